@@ -1,0 +1,1 @@
+"""From a railway depot's repair log to its monthly reliability report."""

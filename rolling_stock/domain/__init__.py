@@ -1,0 +1,1 @@
+"""Plain typed values with no I/O."""

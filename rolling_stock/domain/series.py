@@ -1,0 +1,134 @@
+"""A series of vehicles and its maintenance norms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from rolling_stock.domain.codes import fold
+from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
+from rolling_stock.domain.records import KindClass
+from rolling_stock.domain.text import Name, Text, tr
+from rolling_stock.domain.validation import Parameters
+
+
+class Interval(Parameters):
+    """The time or distance between two repairs. With both, whichever comes first applies."""
+
+    hours: PositiveFloat | None = None
+    days: PositiveFloat | None = None
+    months: PositiveFloat | None = None
+    years: PositiveFloat | None = None
+    km: PositiveFloat | None = None
+    assumed: bool = False
+
+    @property
+    def time_hours(self) -> float | None:
+        parts = [
+            (self.hours, 1),
+            (self.days, 24),
+            (self.months, HOURS_PER_MONTH),
+            (self.years, HOURS_PER_YEAR),
+        ]
+        return sum(amount * size for amount, size in parts if amount) or None
+
+    def in_hours(self, daily_km: float | None) -> float | None:
+        """None when the interval is in km alone and the daily run is unknown."""
+        by_distance = self.km / daily_km * 24 if self.km and daily_km else None
+        return min((hours for hours in (self.time_hours, by_distance) if hours), default=None)
+
+
+class Kind(Parameters):
+    kind_class: KindClass = Field(alias="class")
+    labels: dict[str, str] = Field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+    downtime_hours: NonNegativeFloat | None = None
+    tolerance_percent: tuple[float, float] | None = None
+    renews: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    """The keys above whose values are assumptions rather than norms."""
+
+
+class Strategy(Parameters):
+    labels: dict[str, str] = Field(default_factory=dict)
+    intervals: dict[str, Interval]
+
+
+class Component(Parameters):
+    aliases: tuple[str, ...] = ()
+
+
+class Series(Parameters):
+    name: str
+    labels: dict[str, str] = Field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+    source: str
+    number_digits: PositiveInt | None = None
+    """Set where every unit number has this many digits."""
+    check_digit: bool = False
+    """Whether the number's last digit is a Luhn check digit, as a wagon's is."""
+    chain: tuple[str, ...] = ()
+    """Planned kinds from lowest to highest. A higher repair replaces the lower ones."""
+    default_strategy: str | None = None
+    kinds: dict[str, Kind]
+    strategies: dict[str, Strategy] = Field(default_factory=dict)
+    components: dict[str, Component] = Field(default_factory=dict)
+
+    @property
+    def label(self) -> Name:
+        return Name(self.name, self.labels)
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        return (self.name, *self.labels.values(), *self.aliases)
+
+    def kind_label(self, code: str) -> Name:
+        return Name(code, self.kinds[code].labels if code in self.kinds else {})
+
+    def find_kind(self, text: str) -> str | None:
+        return self._kind_codes.get(fold(text))
+
+    def find_component(self, text: str) -> str | None:
+        return self._component_names.get(fold(text))
+
+    @cached_property
+    def _kind_codes(self) -> dict[str, str]:
+        return {
+            fold(spelling): code
+            for code, kind in self.kinds.items()
+            for spelling in (code, *kind.labels.values(), *kind.aliases)
+        }
+
+    @cached_property
+    def _component_names(self) -> dict[str, str]:
+        return {
+            fold(spelling): name
+            for name, component in self.components.items()
+            for spelling in (name, *component.aliases)
+        }
+
+
+class Catalog(Mapping[str, Series]):
+    """The known series by name."""
+
+    def __init__(self, series: Iterable[Series] = ()) -> None:
+        self._by_name = {one.name: one for one in series}
+        self._by_spelling = {fold(text): one for one in self._by_name.values() for text in one.spellings}
+
+    def __getitem__(self, name: str) -> Series:
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __len__(self) -> int:
+        return len(self._by_name)
+
+    def find(self, text: str) -> Series | None:
+        return self._by_spelling.get(fold(text))
+
+    def label(self, name: str) -> Text:
+        """How to show a stored series name, which may be unknown here or empty."""
+        return self[name].label if name in self else name or tr("No series")

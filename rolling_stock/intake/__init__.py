@@ -1,0 +1,1 @@
+"""A user's file to clean records, plus the rows set aside and why."""

@@ -1,0 +1,40 @@
+"""Reading the small TOML and JSON files: settings, mappings, series and parameters."""
+
+import codecs
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    text = _read_text(path)
+    try:
+        document = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            tr("{file} has a syntax error: {detail}. Mend that line.", file=str(path), detail=str(error))
+        ) from None
+    if not isinstance(document, dict):
+        raise InputError(tr('{file} must hold keys with values, such as {{"key": 1}}.', file=str(path)))
+    return document
+
+
+def _read_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(tr("{file} does not exist. Check the name and folder.", file=str(path))) from None
+    except OSError as error:
+        raise InputError(
+            tr("{file} cannot be read ({detail}). Check the path.", file=str(path), detail=error.strerror)
+        ) from None
+    # Notepad and PowerShell add byte-order marks.
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(tr("{file} is not in UTF-8. Save it again as UTF-8.", file=str(path))) from None

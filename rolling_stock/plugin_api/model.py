@@ -1,0 +1,56 @@
+"""What a model is, and what it returns."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.text import Text
+from rolling_stock.domain.validation import Parameters
+from rolling_stock.plugin_api.blocks import Block
+
+if TYPE_CHECKING:
+    from rolling_stock.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`result` is a dataclass, and becomes the model's JSON. `blocks` become its section."""
+
+    result: object
+    blocks: Sequence[Block]
+
+
+class NoData(Exception):
+    """The log cannot feed this model. Say which column or how many events it lacks."""
+
+    def __init__(self, reason: Text) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Model(ABC):
+    """A calculation that runs on given parameters, and in the report on those estimated from the log.
+
+    Translations are read from `locale/LANGUAGE.po` beside the module that defines the class.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[Text]
+    params: ClassVar[type[Parameters]] = Parameters
+    """The calculator's input. Its defaults make a worked example."""
+    options: ClassVar[type[Parameters]] = Parameters
+    """What `[models.NAME]` in the settings file may set for the monthly report."""
+    position: ClassVar[int] = 100
+    """Sections appear in ascending position."""
+
+    @abstractmethod
+    def calculate(self, params: Any, catalog: Catalog) -> Outcome:
+        """Work from an instance of `self.params`, with no log."""
+
+    @abstractmethod
+    def estimate(self, analysis: Analysis, options: Any) -> Outcome:
+        """Work from the month's analysis and an instance of `self.options`, or raise `NoData`."""
