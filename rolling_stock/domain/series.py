@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
@@ -22,6 +23,8 @@ class Interval(Parameters):
     months: PositiveFloat | None = None
     years: PositiveFloat | None = None
     km: PositiveFloat | None = None
+    km_after: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """A different distance for the first interval after `build`, or after a higher kind."""
     assumed: bool = False
 
     @property
@@ -46,6 +49,8 @@ class Kind(Parameters):
     aliases: tuple[str, ...] = ()
     downtime_hours: NonNegativeFloat | None = None
     tolerance_percent: tuple[float, float] | None = None
+    around: tuple[str, ...] = ()
+    """Kinds that take one visit of this kind before them and one after."""
     renews: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()
     """The keys above whose values are assumptions rather than norms."""
@@ -57,6 +62,7 @@ class Strategy(Parameters):
 
 
 class Component(Parameters):
+    labels: dict[str, str] = Field(default_factory=dict)
     aliases: tuple[str, ...] = ()
 
 
@@ -65,6 +71,8 @@ class Series(Parameters):
     labels: dict[str, str] = Field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     source: str
+    reference_only: bool = False
+    """Whether a depot must check these norms against its own regulation."""
     number_digits: PositiveInt | None = None
     """Set where every unit number has this many digits."""
     check_digit: bool = False
@@ -75,6 +83,10 @@ class Series(Parameters):
     kinds: dict[str, Kind]
     strategies: dict[str, Strategy] = Field(default_factory=dict)
     components: dict[str, Component] = Field(default_factory=dict)
+    models: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """What the series states for each model, by the model's name."""
+    replaces: bool = False
+    """Whether this takes the place of an already loaded series of the same name."""
 
     @property
     def label(self) -> Name:
@@ -106,7 +118,7 @@ class Series(Parameters):
         return {
             fold(spelling): name
             for name, component in self.components.items()
-            for spelling in (name, *component.aliases)
+            for spelling in (name, *component.labels.values(), *component.aliases)
         }
 
 

@@ -1,0 +1,55 @@
+"""All that a plugin needs: the hook marker, what a model receives and the blocks it returns."""
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
+from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.domain.text import Name, Text, tr, trn
+from rolling_stock.domain.validation import Parameters
+from rolling_stock.plugin_api.blocks import (
+    BarChart,
+    Bars,
+    Block,
+    Column,
+    ContourChart,
+    Figure,
+    Finding,
+    Heading,
+    Line,
+    LineChart,
+    Origin,
+    StateDiagram,
+    Table,
+)
+from rolling_stock.plugin_api.hooks import hookimpl
+from rolling_stock.plugin_api.model import Model, NoData, Outcome
+
+__all__ = [
+    "HOURS_PER_MONTH",
+    "HOURS_PER_YEAR",
+    "BarChart",
+    "Bars",
+    "Block",
+    "Catalog",
+    "Column",
+    "ContourChart",
+    "Figure",
+    "Finding",
+    "Heading",
+    "InputError",
+    "Line",
+    "LineChart",
+    "Model",
+    "Month",
+    "Name",
+    "NoData",
+    "Origin",
+    "Outcome",
+    "Parameters",
+    "Series",
+    "StateDiagram",
+    "Table",
+    "Text",
+    "hookimpl",
+    "tr",
+    "trn",
+]

@@ -1,0 +1,132 @@
+"""Loading every plugin, so that one that fails is named and the rest still work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import pluggy
+
+from rolling_stock.domain.codes import fold
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.domain.text import Text, tr
+from rolling_stock.domain.validation import validated
+from rolling_stock.intake.documents import read_document
+from rolling_stock.plugin_api import hooks
+from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
+from rolling_stock.plugin_api.model import Model
+
+if TYPE_CHECKING:
+    from rolling_stock.intake.readers import Reader
+
+Role = Literal["model", "series", "reader"]
+
+
+@dataclass(frozen=True)
+class PluginFailure:
+    name: str
+    source: str
+    message: Text
+
+
+@dataclass(frozen=True)
+class Registry:
+    catalog: Catalog
+    models: Mapping[str, Model]
+    readers: Sequence[Reader]
+    failures: Sequence[PluginFailure]
+    sources: Mapping[tuple[Role, str], str]
+    """The package or file that each loaded thing came from."""
+
+
+def load_registry(folders: Sequence[Path] = ()) -> Registry:
+    """Load the installed plugins, then those in `folders`."""
+    distinct = {folder.resolve(): folder for folder in folders}.values()
+    local = [candidate for folder in distinct for candidate in folder_plugins(folder)]
+    loader = _Loader()
+    for candidate in (*installed_plugins(), *local):
+        loader.load(candidate)
+    return loader.registry()
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self._series: dict[str, Series] = {}
+        self._models: dict[str, Model] = {}
+        self._readers: list[Reader] = []
+        self._failures: list[PluginFailure] = []
+        self._sources: dict[tuple[Role, str], str] = {}
+
+    def registry(self) -> Registry:
+        models = dict(sorted(self._models.items(), key=lambda item: item[1].position))
+        return Registry(Catalog(self._series.values()), models, self._readers, self._failures, self._sources)
+
+    def load(self, candidate: Candidate) -> None:
+        with self._noting_failure(candidate.name, candidate.source):
+            for hook, add in self._hooks_of(candidate.load()):
+                for offered in (item for answer in hook() for item in answer):
+                    is_file = isinstance(offered, Path)
+                    name = offered.stem if is_file else candidate.name
+                    source = str(offered) if is_file else candidate.source
+                    with self._noting_failure(name, source):
+                        add(offered, source)
+
+    def _hooks_of(self, plugin: object) -> list[tuple[pluggy.HookCaller, Callable[[Any, str], None]]]:
+        # A manager for each plugin keeps its faults, and the credit for its offers, its own.
+        manager = pluggy.PluginManager(hooks.PROJECT)
+        manager.add_hookspecs(hooks)
+        manager.register(plugin, "plugin")
+        manager.check_pending()
+        return [
+            (manager.hook.register_models, self._add_model),
+            (manager.hook.register_series, self._add_series),
+            (manager.hook.register_readers, self._add_reader),
+        ]
+
+    @contextmanager
+    def _noting_failure(self, name: str, source: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._failures.append(PluginFailure(name, source, error.message))
+        except (Exception, SystemExit) as error:
+            self._failures.append(PluginFailure(name, source, f"{type(error).__name__}: {error}"))
+
+    def _add_model(self, model: object, source: str) -> None:
+        if not isinstance(model, Model) or not all(hasattr(model, key) for key in ("name", "title")):
+            raise InputError(tr("register_models must return instances of Model, with a name and a title."))
+        if model.name in self._models:
+            raise _taken(source, "name", model.name, self._sources["model", model.name])
+        self._models[model.name] = model
+        self._sources["model", model.name] = source
+
+    def _add_series(self, offered: Path | Series, source: str) -> None:
+        series = validated(Series, read_document(offered) if isinstance(offered, Path) else offered, source)
+        rivals = [one for one in self._series.values() if not (series.replaces and one.name == series.name)]
+        owners = {fold(spelling): one.name for one in rivals for spelling in one.spellings}
+        for spelling in series.spellings:
+            if owner := owners.get(fold(spelling)):
+                key = "name" if spelling == series.name else "aliases"
+                raise _taken(source, key, spelling, self._sources["series", owner])
+        self._series[series.name] = series
+        self._sources["series", series.name] = source
+
+    def _add_reader(self, reader: Reader, source: str) -> None:
+        self._readers.append(reader)
+        self._sources["reader", type(reader).__name__] = source
+
+
+def _taken(source: str, key: str, name: str, other: str) -> InputError:
+    return InputError(
+        tr(
+            '{place}, key "{key}": "{name}" is already taken by {other}. Choose another name.',
+            place=source,
+            key=key,
+            name=name,
+            other=other,
+        )
+    )
