@@ -11,6 +11,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
 from rolling_stock.domain.records import KindClass
+from rolling_stock.domain.simulation import Simulation
 from rolling_stock.domain.text import Name, Text, tr
 from rolling_stock.domain.validation import Parameters
 
@@ -79,12 +80,15 @@ class Series(Parameters):
     """Whether the number's last digit is a Luhn check digit, as a wagon's is."""
     chain: tuple[str, ...] = ()
     """Planned kinds from lowest to highest. A higher repair replaces the lower ones."""
+    overhaul: str | None = None
+    """The lowest kind of the chain that counts as an overhaul. By default it is the highest."""
     default_strategy: str | None = None
     kinds: dict[str, Kind]
     strategies: dict[str, Strategy] = Field(default_factory=dict)
     components: dict[str, Component] = Field(default_factory=dict)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the series states for each model, by the model's name."""
+    simulation: Simulation | None = None
     replaces: bool = False
     """Whether this takes the place of an already loaded series of the same name."""
 

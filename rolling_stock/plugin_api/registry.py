@@ -105,7 +105,7 @@ class _Loader:
         self._sources["model", model.name] = source
 
     def _add_series(self, offered: Path | Series, source: str) -> None:
-        series = validated(Series, read_document(offered) if isinstance(offered, Path) else offered, source)
+        series = validated(Series, _series_document(offered) if isinstance(offered, Path) else offered, source)
         rivals = [one for one in self._series.values() if not (series.replaces and one.name == series.name)]
         owners = {fold(spelling): one.name for one in rivals for spelling in one.spellings}
         for spelling in series.spellings:
@@ -118,6 +118,13 @@ class _Loader:
     def _add_reader(self, reader: Reader, source: str) -> None:
         self._readers.append(reader)
         self._sources["reader", type(reader).__name__] = source
+
+
+def _series_document(path: Path) -> dict[str, Any]:
+    """Invented figures for the simulator may be kept apart from the norms, under `simulated/`."""
+    document = read_document(path)
+    scenario = path.parent / "simulated" / path.name
+    return {"simulation": read_document(scenario), **document} if scenario.is_file() else document
 
 
 def _taken(source: str, key: str, name: str, other: str) -> InputError:
