@@ -1,0 +1,117 @@
+"""The reliability indicators of DSTU 2860 and 2862, as ratios of sums."""
+
+from typing import Literal
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.domain.month import Month
+from rolling_stock.stats.intensity import rate_interval
+
+Grouping = Literal["fleet", "series", "depot", "unit", "component"]
+
+GROUP_KEYS: dict[Grouping, tuple[str, ...]] = {
+    "fleet": (),
+    "series": ("series",),
+    "depot": ("depot",),
+    "unit": ("unit_id", "series", "unit"),
+    "component": ("component",),
+}
+
+_BY_UNITS = """
+WITH sums AS (
+    SELECT {keys} {period} AS period, count(DISTINCT unit_id) FILTER (fleet_hours > 0) AS units,
+           sum(fleet_hours) AS books, sum(up_hours) AS up, sum(planned_hours) AS planned,
+           sum(unplanned_hours) AS unplanned, sum(storage_hours) AS storage, sum(failures)::BIGINT AS failures,
+           sum(failures_without_duration)::BIGINT AS without_duration,
+           $has_durations AND NOT bool_or(untimed) AS timed,
+           sum(km) AS km, sum(up_hours) FILTER (km IS NOT NULL) >= sum(up_hours) / 2 AS mostly_metered,
+           sum(failures) FILTER (km IS NOT NULL)::BIGINT AS metered_failures
+    FROM unit_months JOIN units USING (unit_id) LEFT JOIN unit_km USING (unit_id, month)
+    WHERE month >= $start GROUP BY ALL
+)
+SELECT {keys} period AS month, units, books AS fleet_hours, up AS up_hours,
+       if(timed, planned, NULL) AS planned_hours, if(timed, unplanned, NULL) AS unplanned_hours,
+       if(timed, storage, NULL) AS storage_hours, failures, without_duration AS failures_without_duration,
+       up / nullif(up + planned_hours + unplanned_hours, 0) AS ktu,
+       up / nullif(up + unplanned_hours, 0) AS availability,
+       if(books > 0, up / nullif(failures, 0), NULL) AS mtbf_hours,
+       if(unplanned > 0 OR without_duration < failures, unplanned_hours / nullif(failures, 0), NULL) AS mttr_hours,
+       1000 * failures / nullif(up, 0) AS failure_rate_per_1000h,
+       if(mostly_metered, km, NULL) AS metered_km, metered_failures,
+       1e6 * metered_failures / nullif(metered_km, 0) AS failure_rate_per_million_km
+FROM sums ORDER BY {keys} period
+"""
+
+# A component's hours are the union of its own rows, so two components mended on one visit each carry them.
+_COMPONENT_MONTHS = """
+CREATE OR REPLACE TEMP TABLE component_months AS
+WITH repairs AS NOT MATERIALIZED (
+    SELECT unit_id, series, coalesce(component, '') AS component, start, finish, timed, cost
+    FROM events WHERE kind_class = 'unplanned'
+), visits AS MATERIALIZED (
+    SELECT unit_id, series, component, start, max(finish) AS finish, bool_and(timed) AS timed,
+           sum(cost) AS cost
+    FROM repairs GROUP BY ALL
+), pieces AS (
+    SELECT visits.series, component, greatest(start, observed_from, max(finish) OVER earlier) AS start,
+           least(finish, observed_to) AS finish
+    FROM visits JOIN units USING (unit_id) WHERE finish IS NOT NULL
+    WINDOW earlier AS (PARTITION BY unit_id, component ORDER BY start
+                       ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+), counted AS (
+    SELECT series, component, month_index(start) AS idx, count(*) AS failures, count(finish) AS with_duration,
+           bool_and(timed) AS timed, sum(cost) AS cost
+    FROM visits GROUP BY ALL
+), stood AS (
+    SELECT series, component, idx, as_hours(sum(shared_us(start, finish, month, month_end))) AS hours
+    FROM (SELECT *, unnest(month_indexes(start, finish)) AS idx FROM pieces WHERE finish > start)
+    JOIN months USING (idx) GROUP BY series, component, idx
+)
+SELECT series, component, month, coalesce(failures, 0) AS failures, coalesce(with_duration, 0) AS with_duration,
+       coalesce(timed, true) AS timed, coalesce(hours, 0) AS unplanned_hours, cost
+FROM counted FULL JOIN stood USING (series, component, idx) JOIN months USING (idx)
+"""
+
+# A component is exposed only in the series known to have it: wagons' hours say nothing of diesels.
+_BY_COMPONENT = """
+WITH exposure AS (
+    SELECT series, month, sum(up_hours) AS up
+    FROM unit_months JOIN units USING (unit_id) WHERE month >= $start GROUP BY ALL
+), sums AS (
+    SELECT component, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
+           sum(with_duration) AS with_duration, coalesce(sum(unplanned_hours), 0) AS hours, sum(cost) AS cost,
+           $has_durations AND coalesce(bool_and(timed), true) AS timed
+    FROM (SELECT DISTINCT series, component FROM component_months) JOIN exposure USING (series)
+    LEFT JOIN component_months USING (series, component, month) GROUP BY ALL
+)
+SELECT component, period AS month, up AS up_hours,
+       if(timed AND (hours > 0 OR with_duration > 0 OR failures = 0), hours, NULL) AS unplanned_hours,
+       failures, cost, up / nullif(failures, 0) AS mtbf_hours,
+       unplanned_hours / nullif(failures, 0) AS mttr_hours,
+       1000 * failures / nullif(up, 0) AS failure_rate_per_1000h
+FROM sums ORDER BY component, period
+"""
+
+
+def build_component_months(connection: DuckDBPyConnection) -> None:
+    connection.execute(_COMPONENT_MONTHS)
+
+
+def indicator_table(
+    connection: DuckDBPyConnection, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
+) -> pd.DataFrame:
+    """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
+    sql = (_BY_COMPONENT if by == "component" else _BY_UNITS).format(
+        keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
+        period="month" if monthly else "$start::TIMESTAMP",
+    )
+    table = connection.execute(sql, {"start": since.start, "has_durations": has_durations}).df()
+    table["failure_rate_low"], table["failure_rate_high"] = rate_interval(
+        table["failures"], table["up_hours"] / 1000
+    )
+    if "metered_km" in table:
+        table["failure_rate_per_million_km_low"], table["failure_rate_per_million_km_high"] = rate_interval(
+            table.pop("metered_failures").fillna(0), table["metered_km"] / 1e6
+        )
+    return table

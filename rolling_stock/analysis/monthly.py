@@ -1,0 +1,71 @@
+"""The log as it stood at the end of one month."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import duckdb
+import pandas as pd
+
+from rolling_stock.analysis.coverage import log_span
+from rolling_stock.analysis.distance import build_distance
+from rolling_stock.analysis.hours import build_hours
+from rolling_stock.analysis.indicators import Grouping, build_component_months, indicator_table
+from rolling_stock.analysis.roster import Scope, build_roster
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.series import Catalog
+
+
+class Analysis:
+    """What a model is given. Its tables are described in docs/plugins.md."""
+
+    def __init__(
+        self,
+        connection: duckdb.DuckDBPyConnection,
+        catalog: Catalog,
+        month: Month,
+        scope: Scope | None = None,
+    ) -> None:
+        self.catalog = catalog
+        self.month = month
+        self.first_month = log_span(connection)[0]
+        self._connection = connection
+        self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
+        build_roster(connection, catalog, self.first_month, month, scope or Scope())
+        build_hours(connection, self.first_month, month)
+        connection.execute(
+            "CREATE OR REPLACE TEMP TABLE legs(unit_id INTEGER, start TIMESTAMP, finish TIMESTAMP, km DOUBLE)"
+        )
+        build_distance(connection)
+        build_component_months(connection)
+
+    def query(self, sql: str, params: Sequence[object] | Mapping[str, object] = ()) -> pd.DataFrame:
+        """Run one SELECT over the analysis tables."""
+        statements = self._connection.extract_statements(sql)
+        if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+            raise ValueError("Analysis.query runs a single SELECT statement")
+        return self._connection.execute(sql, params).df()
+
+    def indicators(self, by: Grouping = "fleet", months: int | None = 1) -> pd.DataFrame:
+        """A row a group, over the last `months` months together, or over the whole log for None."""
+        return self._table(by, months, monthly=False)
+
+    def monthly_indicators(self, by: Grouping = "fleet", months: int | None = None) -> pd.DataFrame:
+        """A row a group and month, for the last `months` months, or for the whole log."""
+        return self._table(by, months, monthly=True)
+
+    def since(self, months: int | None) -> Month:
+        """The first of the last `months` months, as far as the log goes back."""
+        return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
+
+    @cached_property
+    def has_durations(self) -> bool:
+        """False when the log says when repairs began but never how long they took."""
+        return not self.query("FROM events WHERE timed LIMIT 1").empty
+
+    def _table(self, by: Grouping, months: int | None, *, monthly: bool) -> pd.DataFrame:
+        key = (by, self.since(months), monthly)
+        if key not in self._indicators:
+            self._indicators[key] = indicator_table(
+                self._connection, by, key[1], monthly=monthly, has_durations=self.has_durations
+            )
+        return self._indicators[key].copy()

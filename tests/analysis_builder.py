@@ -1,0 +1,46 @@
+"""An analysis straight from rows, without files or a store."""
+
+import duckdb
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.series import Catalog
+
+RECORD_COLUMNS = {
+    "series": "VARCHAR DEFAULT ''",
+    "unit": "VARCHAR DEFAULT '1'",
+    "kind": "VARCHAR",
+    "kind_class": "VARCHAR",
+    "start": "TIMESTAMP",
+    "finish": "TIMESTAMP",
+    "timed": "BOOLEAN DEFAULT true",
+    "coarse": "BOOLEAN DEFAULT false",
+    **dict.fromkeys(["component", "depot", "note", "work_order"], "VARCHAR"),
+    **dict.fromkeys(["odometer_km", "cost"], "DOUBLE"),
+}
+REGISTER_COLUMNS = {
+    "series": "VARCHAR DEFAULT ''",
+    "unit": "VARCHAR DEFAULT '1'",
+    **dict.fromkeys(["in_service", "withdrawn", "built"], "TIMESTAMP"),
+    **dict.fromkeys(["depot", "strategy"], "VARCHAR"),
+}
+
+
+def connect(records, register=()):
+    """Rows are dicts of the store's columns. A record is an unplanned repair unless it says otherwise."""
+    records = [{"kind_class": "unplanned", **row} for row in records]
+    records = [{"kind": row["kind_class"], **row} for row in records]
+    connection = duckdb.connect(config={"threads": 1})
+    for table, columns, rows in [
+        ("records", RECORD_COLUMNS, records),
+        ("register", REGISTER_COLUMNS, register),
+    ]:
+        connection.execute(f"CREATE TABLE {table} ({', '.join(map(' '.join, columns.items()))})")
+        for row in rows:
+            marks = ", ".join("?" * len(row))
+            connection.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})", list(row.values()))
+    return connection
+
+
+def analyse(month, records, register=(), catalog=None, scope=None):
+    return Analysis(connect(records, register), catalog or Catalog(), Month.parse(month), scope)
