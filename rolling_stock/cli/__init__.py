@@ -1,0 +1,46 @@
+"""The `rolling-stock` command. Each subcommand imports its machinery only when it runs."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from rolling_stock.cli.common import EXIT_REFUSED, language_option, say
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+
+_COMMAND_MODULES: tuple[str, ...] = ()
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            say(tr("Error: {text}", text=error.message))
+            sys.exit(EXIT_REFUSED)
+
+
+def command_line() -> click.Group:
+    group = _Commands(
+        "rolling-stock",
+        help="From a railway depot's repair log to its monthly reliability report.",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    click.version_option(package_name="rolling-stock")(group)
+    for module in _COMMAND_MODULES:
+        for command in import_module(f"{__name__}.{module}").COMMANDS:
+            if not any(option.name == "lang" for option in command.params):
+                command.params.append(language_option())
+            group.add_command(command)
+    return group
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected Windows stream uses a legacy code page, which may lack Cyrillic.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    command_line()(prog_name="rolling-stock")

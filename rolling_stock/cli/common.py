@@ -1,0 +1,115 @@
+"""What the commands share: options, and talking to the user in their language."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import Text, tr
+
+if TYPE_CHECKING:
+    from rolling_stock.domain.language import Language
+
+
+# The readers check paths themselves, with better messages than click's.
+PATH = click.Path(path_type=Path, readable=False)
+STANDARD_OUTPUT = Path("-")
+EXIT_DONE_WITH_FAULTS = 1
+EXIT_REFUSED = 2
+
+
+def _remember_language(context: click.Context, _: click.Parameter, code: str | None) -> str | None:
+    context.meta["language_code"] = code
+    return code
+
+
+def _remember_folders(
+    context: click.Context, _: click.Parameter, folders: tuple[Path, ...]
+) -> tuple[Path, ...]:
+    context.meta["plugins_dirs"] = folders
+    return folders
+
+
+# Every command gets --lang from the group. It is read through `chosen_language` and `language`.
+def language_option() -> click.Option:
+    return click.Option(
+        ["--lang"], metavar="en|uk", expose_value=False, callback=_remember_language, help="The language."
+    )
+
+
+db_option = click.option("--db", type=PATH, help="The database file.  [default: depot.duckdb]")
+fleet_option = click.option("--fleet", type=PATH, help="The fleet register.")
+mapping_option = click.option("--mapping", type=PATH, help="A TOML file that describes the log's layout.")
+strict_option = click.option("--strict", is_flag=True, help="Exit with code 1 on any warning.")
+json_option = click.option("--json", "json_path", type=PATH, help="Write the results as JSON; - prints them.")
+plugins_dir_option = click.option(
+    "--plugins-dir",
+    "plugins_dirs",
+    type=PATH,
+    multiple=True,
+    callback=_remember_folders,
+    help="A folder of series and models to load.",
+)
+
+
+def chosen_language() -> str | None:
+    """The value of --lang, if given."""
+    code: str | None = click.get_current_context().meta.get("language_code")
+    return code
+
+
+def language() -> Language:
+    """The language of the terminal: --lang, else the settings file's, else English."""
+    from rolling_stock.report.translations import load_language
+    from rolling_stock.settings import Settings, load_settings
+
+    meta = click.get_current_context().meta
+    if "language" not in meta:
+        # A fault in the settings or the language is itself reported through here.
+        settings = Settings(language=chosen_language() or "en")
+        with suppress(InputError):
+            settings = load_settings(meta.get("plugins_dirs", ()), chosen_language())
+        meta["language"] = load_language("en")
+        with suppress(InputError):
+            meta["language"] = load_language(settings.language, settings.plugins_dirs)
+    loaded: Language = meta["language"]
+    return loaded
+
+
+def show(text: Text) -> None:
+    """A result, on standard output."""
+    click.echo(language().say(text))
+
+
+def say(text: Text) -> None:
+    """Progress or a note, on standard error."""
+    click.echo(language().say(text), err=True)
+
+
+def warn(text: Text) -> None:
+    say(tr("Warning: {text}", text=text))
+
+
+def finish(warnings: Iterable[Text], *, strict: bool = False, failed: bool = False) -> None:
+    """Print the warnings, and exit with code 1 if a plugin failed or --strict met a warning."""
+    warnings = list(warnings)
+    for warning in warnings:
+        warn(warning)
+    if failed or (strict and warnings):
+        sys.exit(EXIT_DONE_WITH_FAULTS)
+
+
+def write_json(path: Path, text: str) -> None:
+    from rolling_stock.report.files import write_whole
+
+    if path == STANDARD_OUTPUT:
+        # As bytes, so that it is UTF-8 whatever the console's code page.
+        click.echo(text.encode(), nl=False)
+    else:
+        write_whole(path, text)

@@ -1,0 +1,1 @@
+"""Blocks to HTML, JSON and XLSX, with charts and translations."""

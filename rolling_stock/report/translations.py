@@ -1,0 +1,70 @@
+"""Loading a language from gettext catalogues."""
+
+import gettext
+from collections.abc import Iterable
+from pathlib import Path
+
+from babel import Locale, UnknownLocaleError
+from babel.messages.catalog import Catalog
+from babel.messages.pofile import PoFileError, read_po
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.language import Language
+from rolling_stock.domain.text import tr
+
+_CORE = Path(__file__).parent
+
+
+def load_language(code: str, folders: Iterable[Path] = ()) -> Language:
+    """Merge the core's catalogues with each folder's `locale/CODE.po` and `locale/CODE/*.po`. Later ones win."""
+    files = [file for folder in (_CORE, *folders) for file in _catalogue_files(folder, code)]
+    if code == "en":
+        return Language(translations=_translations(files))
+    try:
+        locale = Locale.parse(code) if files else None
+    except (UnknownLocaleError, ValueError):
+        locale = None
+    if locale is None:
+        raise InputError(
+            tr(
+                'There is no translation into "{code}". Choose en or uk, '
+                "or put locale/{code}.po into a plugin folder.",
+                code=code,
+            )
+        )
+    return Language(
+        code,
+        _translations(files),
+        plural_form=gettext.c2py(Catalog(locale).plural_expr),
+        decimal_mark=get_decimal_symbol(locale),
+        group_mark=get_group_symbol(locale),
+        date_format="%d.%m.%Y" if "." in locale.date_formats["short"].pattern else "%Y-%m-%d",
+    )
+
+
+def _catalogue_files(folder: Path, code: str) -> list[Path]:
+    if not code.isidentifier():
+        return []
+    return sorted([*folder.glob(f"locale/{code}.po"), *folder.glob(f"locale/{code}/*.po")])
+
+
+def _translations(files: Iterable[Path]) -> dict[str, tuple[str, ...]]:
+    translations = {}
+    for file in files:
+        for message in _read_catalogue(file):
+            template = message.id if isinstance(message.id, str) else message.id[0]
+            forms = (message.string,) if isinstance(message.string, str) else tuple(message.string or ())
+            if template and forms and all(forms) and not message.fuzzy:
+                translations[template] = forms
+    return translations
+
+
+def _read_catalogue(file: Path) -> Catalog:
+    try:
+        with file.open("rb") as stream:
+            return read_po(stream, abort_invalid=True)
+    except (OSError, ValueError, PoFileError) as error:
+        raise InputError(
+            tr("{file} has a syntax error: {detail}. Mend that line.", file=str(file), detail=str(error))
+        ) from None

@@ -1,0 +1,46 @@
+"""The settings that hold month after month, from the optional rolling-stock.toml."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+from rolling_stock.domain.validation import Parameters, validated
+from rolling_stock.intake.documents import read_document
+
+SETTINGS_FILE = Path("rolling-stock.toml")
+
+
+class Settings(Parameters):
+    depot_name: str | None = None
+    language: str = "en"
+    db: Path = Path("depot.duckdb")
+    fleet: Path | None = None
+    mapping: Path | None = None
+    plugins_dirs: tuple[Path, ...] = ()
+    templates_dirs: tuple[Path, ...] = ()
+    memory_limit: str | None = None
+    models: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    @field_validator("templates_dirs")
+    @classmethod
+    def _folders_exist(cls, folders: tuple[Path, ...]) -> tuple[Path, ...]:
+        for folder in folders:
+            if not folder.is_dir():
+                raise InputError(
+                    tr("the folder {folder} does not exist. Check its name.", folder=str(folder))
+                )
+        return folders
+
+
+def load_settings(plugins_dirs: Iterable[str | Path] = (), language: str | None = None) -> Settings:
+    """The current folder's settings, with what the caller adds or overrides."""
+    values = read_document(SETTINGS_FILE) if SETTINGS_FILE.exists() else {}
+    settings = validated(Settings, values, str(SETTINGS_FILE))
+    folders = dict.fromkeys((*settings.plugins_dirs, *map(Path, plugins_dirs)))
+    return settings.model_copy(
+        update={"plugins_dirs": tuple(folders), "language": language or settings.language}
+    )
