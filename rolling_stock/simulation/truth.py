@@ -1,0 +1,58 @@
+"""What the simulator knew, for holding estimates against."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.series import Series
+from rolling_stock.domain.simulation import SimulatedComponent, Simulation
+
+
+@dataclass(frozen=True)
+class SeriesTruth:
+    units: int
+    bad_units: tuple[str, ...]
+    components: Mapping[str, SimulatedComponent]
+    """Scales are in up hours, which include idle and trial running."""
+    entries_per_hour: Mapping[str, float]
+    """By kind, a working hour of an ordinary unit, for the kinds that come at a constant rate."""
+    mean_hours: Mapping[str, float]
+    """The mean stay by kind, for all but the unplanned kinds."""
+
+
+@dataclass(frozen=True)
+class Truth:
+    log: Path
+    fleet: Path
+    rows: int
+    last_month: Month
+    series: Mapping[str, SeriesTruth]
+
+
+def planned_hours(series: Series, scenario: Simulation, kind: str) -> float:
+    norm = series.kinds[kind].downtime_hours or 0.0
+    return scenario.planned[kind].mean_hours or norm * scenario.overrun
+
+
+def series_truth(series: Series, scenario: Simulation, units: int, bad_units: tuple[str, ...]) -> SeriesTruth:
+    idle = scenario.stays.get("idle")
+    # Nothing wears while idle, so a life lasts longer on the analysis' clock than on the simulator's.
+    stretch = 1 + (idle.mean_hours / idle.every_hours if idle else 0)
+    components = {
+        name: part.model_copy(update={"scale_hours": part.scale_hours * stretch})
+        for name, part in scenario.components.items()
+    }
+    mean_hours = {kind: planned_hours(series, scenario, kind) for kind in scenario.planned}
+    mean_hours |= {kind: stay.mean_hours for kind, stay in scenario.stays.items()}
+    return SeriesTruth(units, bad_units, components, _constant_rates(scenario), mean_hours)
+
+
+def _constant_rates(scenario: Simulation) -> dict[str, float]:
+    rates = {kind: 1 / stay.every_hours for kind, stay in scenario.stays.items()}
+    rates |= {kind: 1 / repair.every_hours for kind, repair in scenario.planned.items() if repair.every_hours}
+    parts = scenario.components.values()
+    for kind in dict.fromkeys(part.kind for part in parts):
+        if all(part.law == "exponential" for part in parts if part.kind == kind):
+            rates[kind] = sum(1 / part.scale_hours for part in parts if part.kind == kind)
+    return rates
