@@ -43,7 +43,9 @@ FROM fleet ORDER BY series, unit
 """
 
 
-def simulate(units: int, years: float, seed: int, out: Path, catalog: Catalog, bad_share: float = 0.04) -> Truth:
+def simulate(
+    units: int, years: float, seed: int, out: Path, catalog: Catalog, bad_share: float = 0.04
+) -> Truth:
     """Write `log.csv` and `fleet.csv` to `out`, sharing the units among the series that have a scenario."""
     scenarios = [(catalog[name], found) for name in sorted(catalog) if (found := catalog[name].simulation)]
     _check(units, years, seed, scenarios)
@@ -75,7 +77,9 @@ def _check(units: int, years: float, seed: int, scenarios: Sequence[object]) -> 
             )
         )
     if not scenarios:
-        raise InputError(tr("No loaded series has a scenario to simulate. Run `rolling-stock plugins` to see why."))
+        raise InputError(
+            tr("No loaded series has a scenario to simulate. Run `rolling-stock plugins` to see why.")
+        )
 
 
 def _shares(units: int, scenarios: Sequence[tuple[Series, Simulation]]) -> list[int]:
@@ -112,7 +116,8 @@ def _on_the_calendar(visits: pd.DataFrame, units: pd.DataFrame, hours: float) ->
         finish=finish.where(finish < hours * 60),
         odometer_km=visits["clock"] * owner["daily_km"] / 24,
     )
-    return rows[(rows["start"] < hours * 60) & (finish < owner["withdrawn"] * 60)]
+    inside: pd.Series[bool] = (rows["start"] < hours * 60) & (finish < owner["withdrawn"] * 60)
+    return rows[inside]
 
 
 def _write(db: duckdb.DuckDBPyConnection, out: Path, origin: datetime) -> int:
@@ -120,9 +125,15 @@ def _write(db: duckdb.DuckDBPyConnection, out: Path, origin: datetime) -> int:
     try:
         out.mkdir(parents=True, exist_ok=True)
         db.execute(copy.format(_FLEET), {"origin": origin, "file": str(out / "fleet.csv")})
-        db.execute(copy.format(_LOG), {"origin": origin, "note": SIMULATED_NOTE, "file": str(out / "log.csv")})
+        db.execute(
+            copy.format(_LOG), {"origin": origin, "note": SIMULATED_NOTE, "file": str(out / "log.csv")}
+        )
     except (OSError, duckdb.IOException) as error:
         raise InputError(
-            tr("Cannot write to {folder} ({detail}). Choose another folder.", folder=str(out), detail=str(error))
+            tr(
+                "Cannot write to {folder} ({detail}). Choose another folder.",
+                folder=str(out),
+                detail=str(error),
+            )
         ) from None
     return int(db.fetchall()[0][0])

@@ -92,7 +92,9 @@ class Visits:
             events = self._random(stay.every_hours)
             yield events.assign(kind=kind, hours=self._rng.exponential(stay.mean_hours, len(events)))
 
-    def _failures(self, name: str, part: SimulatedComponent, planned: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    def _failures(
+        self, name: str, part: SimulatedComponent, planned: dict[str, pd.DataFrame]
+    ) -> pd.DataFrame:
         renewals = [events for kind, events in planned.items() if name in self._series.kinds[kind].renews]
         weak = self._units["bad"].to_numpy() & part.weak_in_bad_units
         scales = part.scale_hours / np.where(weak, BAD_UNIT_FACTOR, 1.0)

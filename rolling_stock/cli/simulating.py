@@ -1,0 +1,35 @@
+"""The `simulate` command."""
+
+from pathlib import Path
+
+import click
+
+from rolling_stock.cli.common import PATH, finish, show
+from rolling_stock.domain.text import tr
+
+
+@click.command()
+@click.option("--units", type=int, default=120, show_default=True, help="How many vehicles.")
+@click.option("--years", type=float, default=8, show_default=True, help="How long a log.")
+@click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same files.")
+@click.option("--out", type=PATH, default="simulated", show_default=True, help="The folder to write to.")
+def simulate(units: int, years: float, seed: int, out: Path) -> None:
+    """Write the log and fleet register of a simulated depot."""
+    from rolling_stock import simulation
+    from rolling_stock.plugin_api.registry import load_registry
+    from rolling_stock.settings import load_settings
+
+    registry = load_registry(load_settings().plugins_dirs)
+    truth = simulation.simulate(units, years, seed, out, registry.catalog)
+    show(
+        tr(
+            "Simulated log: {log} (rows: {rows:,d}). Its fleet register: {fleet}.",
+            log=str(truth.log),
+            rows=truth.rows,
+            fleet=str(truth.fleet),
+        )
+    )
+    finish((failure.message for failure in registry.failures), failed=bool(registry.failures))
+
+
+COMMANDS = [simulate]
