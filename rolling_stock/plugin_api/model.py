@@ -44,6 +44,8 @@ class Model(ABC):
     """The calculator's input. Its defaults make a worked example."""
     options: ClassVar[type[Parameters]] = Parameters
     """What `[models.NAME]` in the settings file may set for the monthly report."""
+    series_table: ClassVar[type[Parameters]] = Parameters
+    """What `[models.NAME]` in a series file may state."""
     position: ClassVar[int] = 100
     """Sections appear in ascending position."""
 

@@ -105,7 +105,9 @@ class _Loader:
         self._sources["model", model.name] = source
 
     def _add_series(self, offered: Path | Series, source: str) -> None:
-        series = validated(Series, _series_document(offered) if isinstance(offered, Path) else offered, source)
+        series = validated(
+            Series, _series_document(offered) if isinstance(offered, Path) else offered, source
+        )
         rivals = [one for one in self._series.values() if not (series.replaces and one.name == series.name)]
         owners = {fold(spelling): one.name for one in rivals for spelling in one.spellings}
         for spelling in series.spellings:

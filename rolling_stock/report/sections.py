@@ -1,0 +1,120 @@
+"""Blocks prepared for the templates, so that a faulty block fails in its own section alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from numbers import Real
+
+from rolling_stock.domain.language import Language
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.text import Text, tr
+from rolling_stock.plugin_api.blocks import Block, Chart, Figure, Finding, Heading, Origin, Table, Timeline
+from rolling_stock.report import charts
+
+ORIGIN_LABELS: dict[Origin, Text] = {"measured": tr("measured"), "norm": tr("norm"), "assumed": tr("assumed")}
+
+View = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: str
+    blocks: Sequence[Block]
+    groups: Sequence[tuple[str, Sequence[View]]]
+    """Runs of neighbouring blocks of one kind, ready to print."""
+
+    @property
+    def is_one_line(self) -> bool:
+        return len(self.blocks) == 1 and isinstance(self.blocks[0], Finding)
+
+
+def make_section(id: str, title: Text, blocks: Sequence[Block], language: Language) -> Section:
+    views = [_view(block, f"{id}-{position}", language) for position, block in enumerate(blocks)]
+    groups = [(kind, [view for _, view in run]) for kind, run in groupby(views, key=lambda pair: pair[0])]
+    return Section(id, language.say(title), tuple(blocks), groups)
+
+
+def cell_text(value: object, spec: str, language: Language) -> str:
+    if not isinstance(value, tuple):
+        return language.say(value, spec)
+    if not any(map(_is_known, value)):
+        return language.say(None)
+    low, high = ("∞" if end == math.inf else language.say(end, spec) for end in value)
+    return f"{low}\u00a0–\u00a0{high}"
+
+
+def _is_known(value: object) -> bool:
+    return value is not None and value == value
+
+
+def _view(block: Block, id: str, language: Language) -> tuple[str, View]:
+    if isinstance(block, Heading):
+        return "heading", {"text": language.say(block.text)}
+    if isinstance(block, Finding):
+        return "finding", {"id": id, "text": language.say(block.text), "level": block.level}
+    if not isinstance(block, Figure | Table | Chart):
+        raise TypeError(f"a {type(block).__name__} is not a block")
+    note = {"id": id, "note": language.say(block.note or "")}
+    if isinstance(block, Figure):
+        return "figure", note | _figure_view(block, language)
+    if isinstance(block, Table):
+        return "table", note | _table_view(block, language)
+    return "chart", note | _chart_view(block, id, language)
+
+
+def _figure_view(figure: Figure, language: Language) -> View:
+    return {
+        "label": language.say(figure.label),
+        "value": language.say(figure.value, figure.format),
+        "origin": figure.origin and ORIGIN_LABELS[figure.origin],
+        "interval": figure.interval and cell_text(tuple(figure.interval), figure.format, language),
+    }
+
+
+def _table_view(table: Table, language: Language) -> View:
+    shown = table.rows[: table.limit]
+    rows = [
+        [
+            {"text": cell_text(value, column.format, language), "sort": _sort_key(value)}
+            for value, column in zip(row, table.columns, strict=True)
+        ]
+        for row in shown
+    ]
+    columns = [
+        {
+            "title": language.say(column.title),
+            "origin": column.origin and ORIGIN_LABELS[column.origin],
+            "numeric": bool(column.format) or any(isinstance(row[index], Real | tuple) for row in shown),
+        }
+        for index, column in enumerate(table.columns)
+    ]
+    return {"title": language.say(table.title), "columns": columns, "rows": rows, "total": len(table.rows)}
+
+
+def _sort_key(value: object) -> str | None:
+    """A number for the page's script to sort by, an empty string for unknown, or None to sort as text."""
+    if isinstance(value, tuple):
+        value = value[0]
+    if isinstance(value, Month):
+        value = value.start
+    if not _is_known(value):
+        return ""
+    if isinstance(value, date):
+        return value.strftime("%Y%m%d%H%M")
+    if isinstance(value, Real):
+        return f"{float(value):.9g}" if math.isfinite(value) else ""
+    return None
+
+
+def _chart_view(chart: Chart, id: str, language: Language) -> View:
+    return {
+        "title": language.say(chart.title),
+        "svg": charts.draw(chart, language, id),
+        "legend": [vars(entry) | {"label": language.say(entry.label)} for entry in charts.legend(chart)],
+        "above": language.say(getattr(chart, "y_label", "") or getattr(chart, "value_label", "")),
+        "below": language.say(getattr(chart, "x_label", "")),
+        "wide": isinstance(chart, Timeline),
+    }
