@@ -1,6 +1,7 @@
 """The settings that hold month after month, from the optional rolling-stock.toml."""
 
 from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -36,11 +37,21 @@ class Settings(Parameters):
         return folders
 
 
-def load_settings(plugins_dirs: Iterable[str | Path] = (), language: str | None = None) -> Settings:
+def load_settings(
+    plugins_dirs: Iterable[str | Path] = (),
+    language: str | None = None,
+    *,
+    db: str | PathLike[str] | None = None,
+    mapping: str | PathLike[str] | None = None,
+) -> Settings:
     """The current folder's settings, with what the caller adds or overrides."""
     values = read_document(SETTINGS_FILE) if SETTINGS_FILE.exists() else {}
     settings = validated(Settings, values, str(SETTINGS_FILE))
-    folders = dict.fromkeys((*settings.plugins_dirs, *map(Path, plugins_dirs)))
     return settings.model_copy(
-        update={"plugins_dirs": tuple(folders), "language": language or settings.language}
+        update={
+            "plugins_dirs": tuple(dict.fromkeys((*settings.plugins_dirs, *map(Path, plugins_dirs)))),
+            "language": language or settings.language,
+            "db": Path(db or settings.db),
+            "mapping": Path(mapping) if mapping else settings.mapping,
+        }
     )

@@ -22,7 +22,11 @@ _FLOAT_FORMAT = ".12g"
 
 
 def to_json(value: object, language: Language) -> str:
-    return json.dumps(plain(value, language), ensure_ascii=False, allow_nan=False, indent=1) + "\n"
+    return json_text(plain(value, language))
+
+
+def json_text(plain_value: object) -> str:
+    return json.dumps(plain_value, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
 
 
 def plain(value: object, language: Language) -> Any:

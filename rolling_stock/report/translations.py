@@ -1,6 +1,7 @@
 """Loading a language from gettext catalogues."""
 
 import gettext
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -41,6 +42,12 @@ def load_language(code: str, folders: Iterable[Path] = ()) -> Language:
         group_mark=get_group_symbol(locale),
         date_format="%d.%m.%Y" if "." in locale.date_formats["short"].pattern else "%Y-%m-%d",
     )
+
+
+def catalogue_folders(models: Iterable[object]) -> list[Path]:
+    """The folders of the modules that define the models, where each keeps its `locale`."""
+    files = (getattr(sys.modules.get(type(model).__module__), "__file__", None) for model in models)
+    return [Path(file).parent for file in files if file]
 
 
 def _catalogue_files(folder: Path, code: str) -> list[Path]:
