@@ -13,7 +13,7 @@ from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
 from rolling_stock.domain.records import KindClass
 from rolling_stock.domain.simulation import Simulation
 from rolling_stock.domain.text import Name, Text, tr
-from rolling_stock.domain.validation import Parameters
+from rolling_stock.domain.validation import ParameterError, Parameters
 
 
 class Interval(Parameters):
@@ -72,6 +72,7 @@ class Series(Parameters):
     labels: dict[str, str] = Field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     source: str
+    source_labels: dict[str, str] = Field(default_factory=dict)
     reference_only: bool = False
     """Whether a depot must check these norms against its own regulation."""
     number_digits: PositiveInt | None = None
@@ -102,6 +103,21 @@ class Series(Parameters):
 
     def kind_label(self, code: str) -> Name:
         return Name(code, self.kinds[code].labels if code in self.kinds else {})
+
+    @property
+    def source_label(self) -> Name:
+        return Name(self.source, self.source_labels)
+
+    def strategy_label(self, name: str) -> Name:
+        return Name(name, self.strategies[name].labels)
+
+    def find_strategy(self, text: str) -> str | None:
+        spellings = (
+            (name, one)
+            for name, strategy in self.strategies.items()
+            for one in (name, *strategy.labels.values())
+        )
+        return next((name for name, spelling in spellings if fold(spelling) == fold(text)), None)
 
     def find_kind(self, text: str) -> str | None:
         return self._kind_codes.get(fold(text))
@@ -144,6 +160,12 @@ class Catalog(Mapping[str, Series]):
 
     def find(self, text: str) -> Series | None:
         return self._by_spelling.get(fold(text))
+
+    def require(self, text: str, key: str) -> Series:
+        """The series that the parameter `key` names."""
+        if series := self.find(text):
+            return series
+        raise ParameterError.not_among(key, text, self)
 
     def label(self, name: str) -> Text:
         """How to show a stored series name, which may be unknown here or empty."""

@@ -1,10 +1,12 @@
 """All that a plugin needs: the hook marker, what a model receives and the blocks it returns."""
 
+from rolling_stock.analysis import Analysis
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
-from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.domain.series import Catalog, Interval, Series
 from rolling_stock.domain.text import Name, Text, tr, trn
-from rolling_stock.domain.validation import Parameters
+from rolling_stock.domain.validation import ParameterError, Parameters
+from rolling_stock.intake.readers import Reader, Sheet
 from rolling_stock.plugin_api.blocks import (
     BarChart,
     Bars,
@@ -26,6 +28,7 @@ from rolling_stock.plugin_api.model import Model, NoData, Outcome
 __all__ = [
     "HOURS_PER_MONTH",
     "HOURS_PER_YEAR",
+    "Analysis",
     "BarChart",
     "Bars",
     "Block",
@@ -36,6 +39,7 @@ __all__ = [
     "Finding",
     "Heading",
     "InputError",
+    "Interval",
     "Line",
     "LineChart",
     "Model",
@@ -44,8 +48,11 @@ __all__ = [
     "NoData",
     "Origin",
     "Outcome",
+    "ParameterError",
     "Parameters",
+    "Reader",
     "Series",
+    "Sheet",
     "StateDiagram",
     "Table",
     "Text",

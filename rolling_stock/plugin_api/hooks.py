@@ -1,17 +1,13 @@
 """The three things that a plugin can hand over."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pluggy
 
-if TYPE_CHECKING:
-    from rolling_stock.domain.series import Series
-    from rolling_stock.intake.readers import Reader
-    from rolling_stock.plugin_api.model import Model
+from rolling_stock.domain.series import Series
+from rolling_stock.intake.readers import Reader
+from rolling_stock.plugin_api.model import Model
 
 PROJECT = "rolling_stock"
 """The name of both the hooks' project and the entry-point group."""

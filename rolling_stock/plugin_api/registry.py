@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pluggy
 
@@ -16,12 +16,10 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.domain.validation import validated
 from rolling_stock.intake.documents import read_document
+from rolling_stock.intake.readers import Reader
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
 from rolling_stock.plugin_api.model import Model
-
-if TYPE_CHECKING:
-    from rolling_stock.intake.readers import Reader
 
 Role = Literal["model", "series", "reader"]
 
@@ -117,9 +115,11 @@ class _Loader:
         self._series[series.name] = series
         self._sources["series", series.name] = source
 
-    def _add_reader(self, reader: Reader, source: str) -> None:
+    def _add_reader(self, reader: object, source: str) -> None:
+        if not isinstance(reader, Reader):
+            raise InputError(tr("register_readers must return instances of Reader."))
         self._readers.append(reader)
-        self._sources["reader", type(reader).__name__] = source
+        self._sources["reader", reader.name] = source
 
 
 def _series_document(path: Path) -> dict[str, Any]:

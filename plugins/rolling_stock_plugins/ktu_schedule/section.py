@@ -1,0 +1,269 @@
+"""The monthly section: did each series meet its norm, and where did the hours go?"""
+
+from collections.abc import Iterator, Mapping
+
+from rolling_stock.plugin_api import (
+    BarChart,
+    Bars,
+    Block,
+    Catalog,
+    Column,
+    Finding,
+    Month,
+    Series,
+    Table,
+    Text,
+    tr,
+)
+from rolling_stock_plugins.ktu_schedule.comparison import Comparison, Comparisons
+from rolling_stock_plugins.ktu_schedule.gap import Gap, KindGap
+
+_ENOUGH_VISITS = 10
+_STANDARD_ERRORS = 2
+_NAMED = 10
+
+
+def section(found: Comparisons, catalog: Catalog, month: Month) -> list[Block]:
+    pairs = [(catalog[name], one) for name, one in found.by_series.items()]
+    return [
+        *(_verdict(series, one.month) for series, one in pairs),
+        *(warning for series, one in pairs for warning in _warnings(series, one)),
+        _gap_table(pairs),
+        _gap_chart(pairs),
+        *(action for series, one in pairs for action in _actions(series, one, month)),
+        *_kind_table(pairs),
+        *(_ranking(series, one) for series, one in pairs if len(one.ranking) > 1),
+        _basis_table(pairs),
+        *_skipped(found.no_data, catalog),
+    ]
+
+
+def _verdict(series: Series, gap: Gap) -> Finding:
+    values = {"series": series.label, "ktu": gap.ktu, "norm": gap.norm_ktu, "hours": abs(gap.gap_hours)}
+    if gap.gap_hours <= 0:
+        return Finding(
+            tr(
+                "{series} met its norm: Ktu {ktu:.4f} against {norm:.4f}, with {hours:,.0f} h to spare.",
+                **values,
+            ),
+            "good",
+        )
+    causes = {
+        tr("unplanned repairs"): gap.unplanned_hours,
+        tr("visits longer than the norm"): gap.duration_hours,
+        tr("visits more frequent than the norm"): gap.frequency_hours,
+    }
+    cause = max(causes, key=causes.__getitem__)
+    return Finding(
+        tr(
+            "{series} missed its norm: Ktu {ktu:.4f} against {norm:.4f}, or {hours:,.0f} h. "
+            "The largest cause: {cause}, {part:,.0f} h.",
+            cause=cause,
+            part=causes[cause],
+            **values,
+        ),
+        "warning",
+    )
+
+
+def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
+    rows = [
+        [
+            _marked(series.label, bool(one.assumed_kinds)),
+            gap.since if gap is one.month else tr("since {month}", month=gap.since),
+            *(
+                gap.ktu,
+                gap.norm_ktu,
+                gap.gap_hours,
+                gap.frequency_hours,
+                gap.duration_hours,
+                gap.unplanned_hours,
+            ),
+        ]
+        for series, one in pairs
+        for gap in (one.month, one.year)
+        if gap is one.month or (gap and gap.since != one.month.since)
+    ]
+    columns = [
+        Column(tr("Series")),
+        Column(tr("Period")),
+        Column(tr("Ktu"), ".4f", "measured"),
+        Column(tr("Norm"), ".4f", "norm"),
+        Column(tr("Gap, h"), "+,.0f", "measured"),
+        Column(tr("More visits, h"), "+,.0f", "measured"),
+        Column(tr("Longer visits, h"), "+,.0f", "measured"),
+        Column(tr("Unplanned, h"), "+,.0f", "measured"),
+    ]
+    note = tr(
+        "The three causes add up to the gap, and a minus is time saved. The norm allows no unplanned repairs "
+        "and spreads heavy repairs evenly over the service life, so a single month swings around it."
+    )
+    return Table(tr("Actual Ktu against the norm"), columns, rows, note=note)
+
+
+def _gap_chart(pairs: list[tuple[Series, Comparison]]) -> BarChart:
+    gaps = [one.month for _, one in pairs]
+    bars = [
+        Bars(tr("More visits"), [gap.frequency_hours for gap in gaps]),
+        Bars(tr("Longer visits"), [gap.duration_hours for gap in gaps]),
+        Bars(tr("Unplanned repairs"), [gap.unplanned_hours for gap in gaps]),
+    ]
+    labels = [series.label for series, _ in pairs]
+    return BarChart(tr("This month's gap by cause"), labels, bars, value_label=tr("Hours"), format=",.0f")
+
+
+def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
+    kinds = [
+        (series, one, code, kind)
+        for series, one in pairs
+        if one.year
+        for code, kind in one.year.kinds.items()
+    ]
+    rows = [
+        [
+            series.label,
+            _marked(series.kind_label(code), code in one.assumed_kinds),
+            *(kind.visits, kind.norm_visits, kind.mean_hours, kind.norm_downtime_hours),
+            *(kind.frequency_hours, kind.duration_hours),
+        ]
+        for series, one, code, kind in sorted(kinds, key=lambda row: row[3].norm_hours - row[3].hours)
+    ]
+    columns = [
+        Column(tr("Series")),
+        Column(tr("Kind")),
+        Column(tr("Visits"), ",.1f", "measured"),
+        Column(tr("Visits due"), ",.1f", "norm"),
+        Column(tr("Mean stay, h"), ",.1f", "measured"),
+        Column(tr("Allowed, h"), ",.1f", "norm"),
+        Column(tr("More visits, h"), "+,.0f", "measured"),
+        Column(tr("Longer visits, h"), "+,.0f", "measured"),
+    ]
+    note = tr(
+        "Over the last twelve months, as far as the log goes back. A visit across the edge counts in part."
+    )
+    if rows:
+        yield Table(tr("Planned repairs by kind"), columns, rows, note=note, limit=8)
+
+
+def _marked(label: Text, assumed: bool) -> Text:
+    return tr("{name} (assumed)", name=label) if assumed else label
+
+
+def _actions(series: Series, one: Comparison, month: Month) -> Iterator[Finding]:
+    """At most one for each cause, and only against a real norm, where chance cannot explain the excess."""
+    if one.year is None or series.reference_only:
+        return
+    months = 12 * (month.year - one.year.since.year) + month.number - one.year.since.number + 1
+    kinds = {code: kind for code, kind in one.year.kinds.items() if code not in one.assumed_kinds}
+    if slow := [code for code, kind in kinds.items() if _is_slow(kind)]:
+        code = max(slow, key=lambda code: kinds[code].duration_hours)
+        text = tr(
+            "Shorten {kind} of {series}: it takes {mean:,.1f} h on average against a norm of {norm} h.",
+            kind=series.kind_label(code),
+            series=series.label,
+            mean=kinds[code].mean_hours,
+            norm=kinds[code].norm_downtime_hours,
+        )
+        yield Finding(text, "action", hours_at_stake=kinds[code].duration_hours / months)
+    if early := [code for code, kind in kinds.items() if _is_early(series, code, kind)]:
+        code = max(early, key=lambda code: kinds[code].frequency_hours)
+        text = tr(
+            "Check why {series} goes to {kind} early: {visits:,.0f} visits since {month}, "
+            "where the norm has {due:,.0f}.",
+            kind=series.kind_label(code),
+            series=series.label,
+            visits=kinds[code].visits,
+            month=one.year.since,
+            due=kinds[code].norm_visits,
+        )
+        yield Finding(text, "action", hours_at_stake=kinds[code].frequency_hours / months)
+
+
+def _is_slow(kind: KindGap) -> bool:
+    if kind.mean_hours_error is None or kind.visits < _ENOUGH_VISITS:
+        return False
+    return round(kind.duration_hours) > _STANDARD_ERRORS * kind.mean_hours_error * kind.visits
+
+
+def _is_early(series: Series, code: str, kind: KindGap) -> bool:
+    if kind.norm_visits < _ENOUGH_VISITS:
+        return False
+    earliest, _ = series.kinds[code].tolerance_percent or (0, 0)
+    allowed = kind.norm_visits / (1 + earliest / 100)
+    return bool(kind.visits > allowed + _STANDARD_ERRORS * allowed**0.5)
+
+
+def _ranking(series: Series, one: Comparison) -> Table:
+    gap = one.year or one.month
+    rows = [
+        [series.strategy_label(name), ktu, tr("in use") if name in one.strategies else ""]
+        for name, ktu in one.ranking.items()
+    ]
+    return Table(
+        tr("Strategies of {series} at the measured reliability", series=series.label),
+        [Column(tr("Strategy")), Column(tr("Ktu over the service life"), ".4f", "norm"), Column("")],
+        rows,
+        note=tr(
+            "Measured MTBF: {mtbf:,.0f} h, MTTR: {mttr:,.1f} h. All planned kinds are counted. "
+            "The ranking assumes that longer intervals do not raise failures, which the log cannot confirm.",
+            mtbf=gap.mtbf_hours,
+            mttr=gap.mttr_hours,
+        ),
+    )
+
+
+def _warnings(series: Series, one: Comparison) -> Iterator[Finding]:
+    kinds = (one.year or one.month).kinds
+    if rare := [
+        code for code, kind in kinds.items() if kind.norm_visits > max(_ENOUGH_VISITS, 2 * kind.visits)
+    ]:
+        text = tr(
+            "{series}: the log has under half of the {kinds} visits that the norm expects. They were skipped "
+            "or not written down, and either way the actual Ktu is flattered.",
+            series=series.label,
+            kinds=[series.kind_label(code) for code in rare],
+        )
+        yield Finding(text, "warning")
+    if one.unknown_strategies:
+        text = tr(
+            "{series}: the register's strategy {names} is unknown, so the default was used. Choose "
+            "from: {known}.",
+            series=series.label,
+            names=one.unknown_strategies[:_NAMED],
+            known=list(series.strategies),
+        )
+        yield Finding(text, "warning")
+
+
+def _basis_table(pairs: list[tuple[Series, Comparison]]) -> Table:
+    rows = [
+        [
+            series.label,
+            tr("{source}. Check against the depot's own regulation.", source=series.source_label)
+            if series.reference_only
+            else series.source_label,
+            _daily_run(series, one),
+            tr("{kinds}", kinds=[series.kind_label(code) for code in one.unrecorded_kinds]),
+            tr("{kinds}", kinds=[series.kind_label(code) for code in one.assumed_kinds]),
+        ]
+        for series, one in pairs
+    ]
+    titles = [tr("Series"), tr("Source"), tr("Daily run"), tr("Not in the log"), tr("Assumed norms")]
+    note = tr("The norm counts only the kinds that the log records.")
+    return Table(tr("What the norms rest on"), [Column(title) for title in titles], rows, note=note)
+
+
+def _daily_run(series: Series, one: Comparison) -> Text:
+    if one.daily_km and one.daily_km_measured:
+        return tr("{km:,.0f} km, measured", km=one.daily_km)
+    if one.daily_km:
+        return tr("{km:,.0f} km, assumed", km=one.daily_km)
+    if any(interval.km for name in one.strategies for interval in series.strategies[name].intervals.values()):
+        return tr("unknown, so only time limits apply")
+    return tr("not needed")
+
+
+def _skipped(reasons: Mapping[str, Text], catalog: Catalog) -> Iterator[Finding]:
+    for reason in dict.fromkeys(reasons.values()):
+        names = [catalog.label(name) for name, own in reasons.items() if own == reason]
+        yield Finding(tr("Not compared: {series}. {reason}", series=names[:_NAMED], reason=reason))
