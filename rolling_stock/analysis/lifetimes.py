@@ -1,0 +1,133 @@
+"""From the log to lives: the `lives` and `repair_times` tables.
+
+`lives` has a row for each stretch of a part on a unit, from a repair, a renewal or the build to the next
+failure, renewal or the end of observation. The stretch before a part's first such event has no known start
+and is left out.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.analysis.components import Part
+
+# `unseen_hours` is set only for a unit known to have come here new: its service before the log began.
+_UNIT_AGES = """
+CREATE OR REPLACE TEMP TABLE unit_ages AS
+SELECT unit_id, series, observed_from, observed_to,
+       least(greatest(built, observed_from), observed_to) AS first_seen,
+       epoch(observed_from - coalesce(built, in_service)) / 3600 AS prior_hours,
+       CASE WHEN coalesce(in_service, built) <= built + INTERVAL 1 YEAR
+            THEN greatest(0, epoch(observed_from - greatest(built, in_service)) / 3600) END AS unseen_hours
+FROM units WHERE observed_to > observed_from
+"""
+
+_MARKS = """
+CREATE OR REPLACE TEMP TABLE marks AS
+SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::DOUBLE AS entry
+FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
+UNION ALL
+SELECT part, unit_id, start, false, true, 0
+FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
+JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
+WHERE start >= observed_from AND start < observed_to
+UNION ALL
+SELECT part, unit_id, first_seen, false, true, unseen_hours
+FROM unit_ages JOIN parts USING (series) WHERE unseen_hours <= unbroken_hours
+"""
+
+# Each unit's clocks at every mark, and at both ends of its observation. Whole microseconds keep two marks
+# inside one stay in the shop at exactly the same reading.
+_CLOCKS = """
+CREATE OR REPLACE TEMP TABLE clocks AS
+WITH moments AS (
+    SELECT unit_id, moment FROM marks
+    UNION SELECT unit_id, unnest([observed_from, observed_to]) FROM unit_ages
+), stops AS (
+    SELECT unit_id, start, epoch_us(finish) AS finish_us,
+           (sum(epoch_us(finish) - epoch_us(start)) OVER so_far)::BIGINT AS down_us
+    FROM spans WHERE kind_class IN ('unplanned', 'planned', 'storage')
+    WINDOW so_far AS (PARTITION BY unit_id ORDER BY start ROWS UNBOUNDED PRECEDING)
+), runs AS (
+    SELECT unit_id, start, epoch_us(finish) AS finish_us, km, epoch_us(finish) - epoch_us(start) AS length_us,
+           sum(km) OVER so_far AS total_km, (sum(length_us) OVER so_far)::BIGINT AS total_us
+    FROM legs WINDOW so_far AS (PARTITION BY unit_id ORDER BY start ROWS UNBOUNDED PRECEDING)
+), timed AS MATERIALIZED (
+    SELECT m.unit_id, moment,
+           epoch_us(moment) - coalesce(down_us - greatest(0, finish_us - epoch_us(moment)), 0) AS up_us
+    FROM moments m ASOF LEFT JOIN stops s ON s.unit_id = m.unit_id AND s.start <= moment
+)
+SELECT t.unit_id, moment, up_us,
+       coalesce(total_km - km * greatest(0, finish_us - epoch_us(moment)) / length_us, 0) AS read_km,
+       coalesce(total_us - greatest(0, finish_us - epoch_us(moment)), 0) AS read_us
+FROM timed t ASOF LEFT JOIN runs r ON r.unit_id = t.unit_id AND r.start <= moment
+"""
+
+# A unit has a speed, and so lives in km, if its readings cover at least half of its time.
+_UNIT_CLOCKS = """
+CREATE OR REPLACE TEMP TABLE unit_clocks AS
+SELECT u.unit_id, series, prior_hours, a.up_us AS first_us, observed_to,
+       z.up_us AS last_us, z.read_km AS last_km, z.read_us AS last_read_us,
+       (z.up_us - a.up_us) / 3600e6 AS up_hours,
+       (z.read_us - a.read_us) / (epoch_us(observed_to) - epoch_us(observed_from)) AS read_share,
+       if(read_share >= 0.5, (z.read_km - a.read_km) / nullif(read_share * up_hours, 0), NULL) AS km_an_hour
+FROM unit_ages u
+JOIN clocks a ON a.unit_id = u.unit_id AND a.moment = observed_from
+JOIN clocks z ON z.unit_id = u.unit_id AND z.moment = observed_to
+"""
+
+# Marks with no work between them are one: a second row for the same fault, or a fault found at a renewal.
+# Gaps in the odometer are filled at the unit's own speed, since dropping those lives would drop the long ones.
+_LIVES = """
+CREATE OR REPLACE TEMP TABLE lives AS
+WITH merged AS (
+    SELECT part, unit_id, up_us, bool_or(failed) AS failed, bool_or(renewed) AS renewed,
+           if(bool_or(failed), 0, min(entry)) AS entry,
+           min(moment) AS moment, min(read_km) AS read_km, min(read_us) AS read_us
+    FROM marks JOIN clocks USING (unit_id, moment) GROUP BY part, unit_id, up_us
+), stretches AS (
+    SELECT part, unit_id, entry, km_an_hour,
+           (up_us - first_us) / 3600e6 AS start_hours,
+           (coalesce(lead(up_us) OVER w, last_us) - up_us) / 3600e6 AS hours,
+           coalesce(lead(read_km) OVER w, last_km) - read_km AS km_read,
+           (coalesce(lead(read_us) OVER w, last_read_us) - read_us)
+               / (epoch_us(coalesce(lead(moment) OVER w, observed_to)) - epoch_us(moment)) AS share_read,
+           coalesce(lead(failed) OVER w, false) AS failed,
+           coalesce(lead(renewed) OVER w, false) AS ends_cycle,
+           (count(*) FILTER (renewed) OVER w)::INTEGER AS cycle
+    FROM merged JOIN unit_clocks USING (unit_id)
+    WINDOW w AS (PARTITION BY part, unit_id ORDER BY up_us ROWS UNBOUNDED PRECEDING)
+)
+SELECT part, unit_id, cycle, ends_cycle, start_hours, entry, hours, failed, entry * km_an_hour AS entry_km,
+       km_read + greatest(0, 1 - share_read) * hours * km_an_hour AS km
+FROM stretches WHERE hours > 0 ORDER BY part, unit_id, start_hours
+"""
+
+_REPAIR_TIMES = """
+CREATE OR REPLACE TEMP TABLE repair_times AS
+SELECT part, epoch(finish - start) / 3600 AS hours, NOT ongoing AS finished, count(*) AS count
+FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
+WHERE finish IS NOT NULL GROUP BY ALL ORDER BY ALL
+"""
+
+_PARTS = """
+CREATE OR REPLACE TEMP TABLE parts(
+    part INTEGER, series VARCHAR, component VARCHAR, renewed_by VARCHAR[], unbroken_hours DOUBLE);
+INSERT INTO parts BY NAME FROM listed_parts
+"""
+
+
+def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part]) -> None:
+    """`part` in the tables is a position in `parts`.
+
+    A `cycle` is the time between two planned renewals. Cycle 0 began before the log, at an unknown time.
+    """
+    rows = [(at, p.series, p.component, list(p.renewed_by), p.unbroken_hours) for at, p in enumerate(parts)]
+    columns = ["part", "series", "component", "renewed_by", "unbroken_hours"]
+    connection.register("listed_parts", pd.DataFrame(rows, columns=columns, dtype=object))
+    connection.execute(_PARTS)
+    connection.unregister("listed_parts")
+    for statement in (_UNIT_AGES, _MARKS, _CLOCKS, _UNIT_CLOCKS, _LIVES, _REPAIR_TIMES):
+        connection.execute(statement)
+    connection.execute("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE clocks")

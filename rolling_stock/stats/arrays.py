@@ -1,0 +1,74 @@
+"""Sums over many groups at once. A group's rows lie next to each other, along the last axis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Arithmetic loses the element type in numpy's annotations, so these aliases document it instead.
+Floats = NDArray[Any]
+Flags = NDArray[Any]
+Positions = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Points:
+    """Weighted values in groups. `sizes` holds each group's number of rows, which may be 0."""
+
+    value: Floats
+    weight: Floats
+    sizes: Positions
+
+    def total(self, terms: Floats | float = 1.0) -> Floats:
+        """Each group's weighted sum of `terms`."""
+        return self.reduce(np.add, self.weight * terms, 0.0)
+
+    def reduce(self, operation: np.ufunc, terms: Floats, empty: float) -> Floats:
+        result = np.full((*terms.shape[:-1], len(self.sizes)), empty)
+        result[..., self.sizes > 0] = operation.reduceat(terms, self._starts, axis=-1, dtype=result.dtype)
+        return result
+
+    def spread(self, per_group: Floats) -> Floats:
+        """Each group's value, for each of its rows."""
+        return per_group if len(self.sizes) == 1 else np.repeat(per_group, self.sizes, axis=-1)
+
+    def where(self, keep: Flags) -> Points:
+        if keep.all():
+            return self
+        rows = np.flatnonzero(keep)
+        sizes = np.diff(np.searchsorted(rows, np.cumsum(self.sizes)), prepend=0)
+        return Points(self.value[rows], self.weight[rows], sizes)
+
+    def holding(self, value: Floats) -> Points:
+        return replace(self, value=value)
+
+    @cached_property
+    def count(self) -> Floats:
+        return self.reduce(np.add, self.weight, 0.0)
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.total(self.value) / self.count
+
+    @cached_property
+    def smallest(self) -> Floats:
+        return self.reduce(np.minimum, self.value, np.inf)
+
+    @cached_property
+    def largest(self) -> Floats:
+        return self.reduce(np.maximum, self.value, -np.inf)
+
+    @cached_property
+    def logs(self) -> Points:
+        return self.holding(np.log(self.value))
+
+    def less(self, per_group: Floats) -> Points:
+        return self.holding(self.value - self.spread(per_group))
+
+    @cached_property
+    def _starts(self) -> Positions:
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)[self.sizes > 0]

@@ -1,0 +1,115 @@
+"""Maximum likelihood for all groups at once. Groups are the last axis, and NaN marks one with no estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rolling_stock.domain.text import tr
+from rolling_stock.stats.arrays import Flags, Floats
+from rolling_stock.stats.laws import find_family, obstacles
+from rolling_stock.stats.laws.base import Distribution, Family
+from rolling_stock.stats.lives import Lives
+
+# Some quantities of a distribution, stacked along a new first axis.
+Measure = Callable[[Distribution], Floats]
+
+_BATCH_ROWS = 50_000
+_NUDGE = 1e-5
+
+
+@dataclass(frozen=True)
+class Region:
+    """The estimates with their uncertainty. `root` times its transpose is the covariance of `point`."""
+
+    family: Family
+    anchor: Floats
+    point: Floats
+    root: Floats
+
+    @property
+    def law(self) -> Distribution:
+        return self.family.law_at(self.point, self.anchor)
+
+    def shifted(self, offsets: Floats) -> Distribution:
+        """The laws at `offsets[coordinate, shift, group]` standard errors from the estimates."""
+        moves = (self.root[:, :, None] * offsets).sum(axis=1)
+        return self.family.law_at(self.point[:, None] + moves, self.anchor)
+
+    def slopes(self, measure: Measure) -> Floats:
+        """`[quantity, coordinate, group]`: the change in each quantity for one standard error."""
+        nudges = _NUDGE * np.eye(len(self.point))[:, :, None]
+        return np.asarray(measure(self.shifted(nudges)) - measure(self.shifted(-nudges))) / (2 * _NUDGE)
+
+    def errors(self, measure: Measure) -> Floats:
+        """Standard errors by the delta method."""
+        errors: Floats = np.sqrt((self.slopes(measure) ** 2).sum(axis=1))
+        return errors if self.family.smooth else errors * np.nan
+
+    def take(self, groups: slice | Flags) -> Region:
+        return Region(self.family, self.anchor[groups], self.point[:, groups], self.root[:, :, groups])
+
+
+@dataclass(frozen=True)
+class Estimates:
+    lives: Lives
+    region: Region
+    loglik: Floats
+    reasons: NDArray[np.object_]
+    """Why a group has no estimate, or None."""
+
+    @property
+    def found(self) -> Flags:
+        return np.isfinite(self.loglik)
+
+    @property
+    def aicc(self) -> Floats:
+        """NaN where there are too few failures for it. Under censoring, failures are the sample's size."""
+        size = len(self.region.point)
+        spare = self.lives.failures.count - size - 1
+        return -2 * self.loglik + 2 * size + 2 * size * (size + 1) / np.where(spare > 0, spare, np.nan)
+
+
+def estimate(lives: Lives, distribution: str) -> Estimates:
+    family = find_family(distribution)
+    size, groups = len(family.law.parameter_names()), lives.groups
+    region = Region(family, *(np.full((*shape, groups), np.nan) for shape in ((), (size,), (size, size))))
+    result = Estimates(lives, region, np.full(groups, np.nan), np.full(groups, None))
+    with np.errstate(all="ignore"):
+        for batch in lives.batches(_BATCH_ROWS):
+            part = lives if batch == slice(0, groups) else lives.part(batch)
+            _fill(part, region.take(batch), result.loglik[batch], result.reasons[batch])
+    return result
+
+
+def _fill(lives: Lives, region: Region, loglik: Floats, reasons: NDArray[np.object_]) -> None:
+    family, possible = region.family, np.ones(lives.groups, dtype=bool)
+    for blocked, reason in (obstacles.no_failures(lives), obstacles.no_exposure(lives), *family.obstacles(lives)):
+        reasons[blocked & possible] = reason
+        possible &= ~blocked
+    if not possible.any():
+        return
+    peak = family.maximise(lives.select(possible))
+    root = _covariance_root(peak.information)
+    law = family.law_at(peak.point, peak.anchor)
+    checked = [value if name in law.signed else np.log(value) for name, value in law.params.items()]
+    sound = np.isfinite([peak.loglik, *checked, *root.reshape(-1, len(peak.loglik))]).all(axis=0)
+    reasons[np.flatnonzero(possible)[~sound]] = tr(
+        "The likelihood keeps rising towards the edge of this distribution's parameters. Try another distribution."
+    )
+    found = np.flatnonzero(possible)[sound]
+    loglik[found], region.anchor[found] = peak.loglik[sound], peak.anchor[sound]
+    region.point[:, found], region.root[:, :, found] = peak.point[:, sound], root[:, :, sound]
+
+
+def _covariance_root(information: Floats) -> Floats:
+    """NaN unless the information is positive definite."""
+    first = 1 / np.sqrt(information[0, 0])
+    if len(information) == 1:
+        return np.array([[first]])
+    lean = information[0, 1] / information[0, 0]
+    second = 1 / np.sqrt(information[1, 1] - lean * information[0, 1])
+    return np.array([[first, -lean * second], [np.zeros_like(first), second]])

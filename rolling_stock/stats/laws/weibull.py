@@ -1,0 +1,180 @@
+"""The Weibull distribution, and its cases of known shape: exponential and Rayleigh."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import gammainc, gammaln, hyp1f1, xlogy
+
+from rolling_stock.domain.text import tr
+from rolling_stock.stats.arrays import Floats, Points
+from rolling_stock.stats.laws import obstacles
+from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Obstacles, Value
+from rolling_stock.stats.lives import Lives
+from rolling_stock.stats.solvers import find_root
+
+_LOG_SHAPE_RANGE = (-12.0, 30.0)
+
+
+class _PowerHazard(Distribution):
+    @property
+    def _shape_and_scale(self) -> tuple[Value, Value]:
+        raise NotImplementedError
+
+    @property
+    def mean(self) -> Value:
+        shape, scale = self._shape_and_scale
+        return np.exp(np.log(scale) + gammaln(1 + 1 / shape))
+
+    @property
+    def sd(self) -> Value:
+        shape, _ = self._shape_and_scale
+        return self.mean * np.sqrt(np.expm1(gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape)))
+
+    def log_density(self, age: Floats) -> Value:
+        shape, scale = self._shape_and_scale
+        return np.log(shape / scale) + xlogy(shape - 1, age / scale) + self.log_survival(age)
+
+    def log_survival(self, age: Floats) -> Value:
+        shape, scale = self._shape_and_scale
+        return -((age / scale) ** shape)
+
+    def quantile(self, share: Value) -> Value:
+        shape, scale = self._shape_and_scale
+        return scale * (-np.log1p(-share)) ** (1 / shape)
+
+    def restricted_mean(self, age: Value) -> Value:
+        shape, _ = self._shape_and_scale
+        with np.errstate(all="ignore"):
+            spent = -self.log_survival(np.asarray(age, dtype=np.float64))
+            # Early on, the incomplete gamma function would underflow for a large shape.
+            early = age * hyp1f1(1 / shape, 1 + 1 / shape, -np.minimum(spent, 1))
+            return np.where(spent < 1, early, self.mean * gammainc(1 / shape, spent))[()]
+
+
+@dataclass(frozen=True)
+class Weibull(_PowerHazard):
+    shape: Value
+    scale: Value
+    name = "weibull"
+    label = tr("Weibull")
+
+    @property
+    def _shape_and_scale(self) -> tuple[Value, Value]:
+        return self.shape, self.scale
+
+
+@dataclass(frozen=True)
+class Exponential(_PowerHazard):
+    scale: Value
+    name = "exponential"
+    label = tr("exponential")
+
+    @property
+    def _shape_and_scale(self) -> tuple[Value, Value]:
+        return 1.0, self.scale
+
+
+@dataclass(frozen=True)
+class Rayleigh(_PowerHazard):
+    scale: Value
+    name = "rayleigh"
+    label = tr("Rayleigh")
+
+    @property
+    def _shape_and_scale(self) -> tuple[Value, Value]:
+        return 2.0, self.scale * np.sqrt(2)
+
+
+class _Profile:
+    """The likelihood with the scale solved for, which is concave in the shape.
+
+    Log ages count back from each group's largest, so that no power of an age overflows.
+    """
+
+    def __init__(self, lives: Lives) -> None:
+        ends, entries = lives.at_risk
+        self.top = np.log(ends.largest)
+        self._ends, self._entries = ends.logs.less(self.top), entries.logs.less(self.top)
+
+    def moments(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
+        """The sum of age**shape over the time at risk, and the mean and variance of log age that it weighs."""
+        sums = self._sums(self._ends, shape)
+        if len(self._entries.value):
+            sums -= self._sums(self._entries, shape)
+        mean = sums[1] / sums[0]
+        return sums[0], mean, sums[2] / sums[0] - mean**2
+
+    @staticmethod
+    def _sums(points: Points, shape: Floats) -> Floats:
+        terms = np.exp(points.spread(shape) * points.value)
+        terms *= points.weight
+        sums = [points.reduce(np.add, terms, 0.0)]
+        for _ in range(2):
+            terms *= points.value
+            sums.append(points.reduce(np.add, terms, 0.0))
+        return np.array(sums)
+
+
+def _maximise(lives: Lives) -> Maximum:
+    """The coordinates are the log of the cumulative hazard at the anchor, and the log of the shape."""
+    profile, logs = _Profile(lives), lives.failures.logs
+    failures, lag = lives.failures.count, profile.top - logs.mean
+
+    def falling_score(log_shape: Floats) -> tuple[Floats, Floats]:
+        shape = np.exp(log_shape)
+        _, mean, variance = profile.moments(shape)
+        return mean + lag - 1 / shape, 1 / shape + shape * variance
+
+    deviation = np.sqrt(logs.total(logs.less(logs.mean).value ** 2) / failures)
+    start = np.where(deviation > lag / 100, 1.2 / deviation, 1 / lag)
+    log_shape = find_root(falling_score, np.log(start), *_LOG_SHAPE_RANGE, tolerance=1e-7)
+    shape = np.exp(log_shape)
+    total, mean, variance = profile.moments(shape)
+    level = np.log(failures / total) - shape * lag
+    peaked = np.abs(shape * (mean + lag) - 1) < 1e-6
+    loglik = np.where(peaked, failures * (log_shape + level - logs.mean - 1), np.nan)
+    information = np.array([[failures, failures], [failures, failures * (2 + shape**2 * variance)]])
+    return Maximum(np.exp(logs.mean), np.array([level, log_shape]), information, loglik)
+
+
+def _weibull_at(point: Floats, anchor: Floats) -> Weibull:
+    shape = np.exp(point[1])
+    return Weibull(shape, anchor * np.exp(-point[0] / shape))
+
+
+def _maximise_scale(lives: Lives, shape: int) -> Maximum:
+    """The one coordinate is the log of the Weibull scale over the anchor."""
+    anchor, failures = lives.ends.largest, lives.failures.count
+    unit = lives.ends.spread(anchor)
+    log_scale = np.log(lives.ends.total((lives.time / unit) ** shape - (lives.entry / unit) ** shape) / failures)
+    log_scale /= shape
+    loglik = failures * (np.log(shape) - shape * (np.log(anchor) + log_scale) - 1)
+    if shape != 1:
+        loglik += (shape - 1) * failures * lives.failures.logs.mean
+    return Maximum(anchor, np.array([log_scale]), np.array([[shape**2 * failures]]), loglik)
+
+
+def _weibull_obstacles(lives: Lives) -> Obstacles:
+    return [
+        obstacles.failure_at_zero(lives),
+        obstacles.no_spread(lives),
+        obstacles.failures_too_early(lives, logs=True),
+    ]
+
+
+WEIBULL = Family(Weibull, _weibull_obstacles, _maximise, _weibull_at)
+EXPONENTIAL = Family(
+    Exponential,
+    lambda lives: [],
+    partial(_maximise_scale, shape=1),
+    lambda point, anchor: Exponential(anchor * np.exp(point[0])),
+)
+RAYLEIGH = Family(
+    Rayleigh,
+    lambda lives: [obstacles.failure_at_zero(lives)],
+    partial(_maximise_scale, shape=2),
+    lambda point, anchor: Rayleigh(anchor * np.exp(point[0]) / np.sqrt(2)),
+)

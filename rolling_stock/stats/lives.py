@@ -1,0 +1,135 @@
+"""Checked samples of lives, with right censoring, left truncation and counts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import Text, tr
+from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
+
+
+def _row_number(position: int) -> Text:
+    return tr("Row {row}", row=position + 1)
+
+
+@dataclass(frozen=True)
+class Lives:
+    """One sample or many, sorted by group. Build it with `Lives.of`."""
+
+    time: Floats
+    failed: Flags
+    entry: Floats
+    count: Floats
+    sizes: Positions
+
+    @classmethod
+    def of(
+        cls,
+        time: ArrayLike,
+        failed: ArrayLike = True,
+        *,
+        entry: ArrayLike = 0.0,
+        count: ArrayLike = 1.0,
+        group: ArrayLike | None = None,
+        groups: int = 1,
+        place: Callable[[int], Text] = _row_number,
+    ) -> Lives:
+        """`entry` is the age at which a life came under observation, and 0 if it was seen from new.
+
+        `group` numbers the samples from 0; there are at least `groups` of them. `place` names a faulty row.
+        """
+        given = (np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, failed, entry, count))
+        times, flags, entries, counts = np.broadcast_arrays(*given)
+        _check(times, flags, entries, counts, place)
+        columns = [times, flags == 1, entries, counts]
+        codes = np.zeros(len(times), dtype=np.intp) if group is None else np.asarray(group, dtype=np.intp)
+        groups = max(groups, codes.max(initial=0) + 1)
+        # A life that was never at risk and did not fail says nothing.
+        telling = (counts > 0) & (columns[1] | (times > entries))
+        if not telling.all() or (codes[1:] < codes[:-1]).any():
+            rows = np.flatnonzero(telling)
+            rows = rows[np.argsort(codes[rows], kind="stable")]
+            codes, columns = codes[rows], [column[rows] for column in columns]
+        sizes = np.diff(np.searchsorted(codes, np.arange(groups + 1)))
+        return cls(columns[0], columns[1], columns[2], columns[3], sizes)
+
+    @property
+    def groups(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def ends(self) -> Points:
+        return Points(self.time, self.count, self.sizes)
+
+    @cached_property
+    def failures(self) -> Points:
+        return self.ends.where(self.failed)
+
+    @cached_property
+    def survivors(self) -> Points:
+        return self.ends.where(~self.failed)
+
+    @cached_property
+    def entries(self) -> Points:
+        """The entry ages of the left-truncated lives."""
+        return self.ends.holding(self.entry).where(self.entry > 0)
+
+    @cached_property
+    def exposure(self) -> Floats:
+        return self.ends.total(self.time - self.entry)
+
+    @cached_property
+    def at_risk(self) -> tuple[Points, Points]:
+        """The ends, and the entries after 0, of the lives that were watched for some time."""
+        watched = self.time > self.entry
+        if watched.all():
+            return self.ends, self.entries
+        return self.ends.where(watched), self.ends.holding(self.entry).where(watched & (self.entry > 0))
+
+    def select(self, keep: Flags) -> Lives:
+        """Only the groups that are flagged."""
+        return self if keep.all() else self._rows(np.repeat(keep, self.sizes), self.sizes[keep])
+
+    def part(self, groups: slice) -> Lives:
+        rows = slice(self._edges[groups.start], self._edges[groups.stop])
+        return self._rows(rows, self.sizes[groups])
+
+    def sample(self, group: int) -> Lives:
+        return self.part(slice(group, group + 1))
+
+    def batches(self, rows: int) -> Iterator[slice]:
+        """Runs of whole groups with about that many rows, so that the work stays in the processor's cache."""
+        cuts = np.flatnonzero(np.diff(self._edges[:-1] // rows)) + 1
+        return (slice(first, last) for first, last in pairwise([0, *cuts, self.groups]))
+
+    @cached_property
+    def _edges(self) -> Positions:
+        return np.concatenate([[0], np.cumsum(self.sizes)])
+
+    def _rows(self, rows: slice | Flags, sizes: Positions) -> Lives:
+        return Lives(self.time[rows], self.failed[rows], self.entry[rows], self.count[rows], sizes)
+
+
+def _check(time: Floats, failed: Floats, entry: Floats, count: Floats, place: Callable[[int], Text]) -> None:
+    rules = [
+        (np.isfinite(time), tr("the time is blank or not a number. Mend or remove the row.")),
+        (time >= 0, tr("the time is negative. Mend or remove the row.")),
+        ((failed == 0) | (failed == 1), tr('"failed" must be 1 for a failure, or 0 for a life that went on.')),
+        (entry >= 0, tr('"entry" must be an age of 0 or more.')),
+        (entry <= time, tr("the entry comes after the exit. Give both as ages, counted from new.")),
+        (
+            np.isfinite(count) & (count >= 0) & (count == np.floor(count)),
+            tr('"count" must be a whole number, 0 or more.'),
+        ),
+    ]
+    broken = [(int(holds.argmin()), cause) for holds, cause in rules if not holds.all()]
+    if broken:
+        position, cause = min(broken, key=lambda fault: fault[0])
+        raise InputError(tr("{place}: {cause}", place=place(position), cause=cause))
