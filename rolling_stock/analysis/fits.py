@@ -32,12 +32,18 @@ def fit_components(connection: DuckDBPyConnection, catalog: Catalog) -> Sequence
     if not parts:
         return ()
     build_lives(connection, parts)
-    rows = connection.execute("SELECT part, entry, hours, failed FROM lives").fetchnumpy()
+    rows = connection.execute("SELECT part, entry, hours, failed FROM lives").df()
     lives = Lives.of(
-        rows["entry"] + rows["hours"], rows["failed"], entry=rows["entry"], group=rows["part"], groups=len(parts)
+        rows["entry"] + rows["hours"],
+        rows["failed"],
+        entry=rows["entry"],
+        group=rows["part"],
+        groups=len(parts),
     )
-    rows = connection.execute("FROM repair_times").fetchnumpy()
-    repairs = Lives.of(rows["hours"], rows["finished"], count=rows["count"], group=rows["part"], groups=len(parts))
+    rows = connection.execute("FROM repair_times").df()
+    repairs = Lives.of(
+        rows["hours"], rows["finished"], count=rows["count"], group=rows["part"], groups=len(parts)
+    )
     fits = [fit_lives(sample, law) for sample in (lives, repairs) for law in ("exponential", "weibull")]
     return [
         ComponentFit(part.series, part.component, part.component_key, part.failures, part.renewed_by, *laws)

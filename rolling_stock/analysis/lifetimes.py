@@ -78,7 +78,7 @@ JOIN clocks z ON z.unit_id = u.unit_id AND z.moment = observed_to
 """
 
 # Marks with no work between them are one: a second row for the same fault, or a fault found at a renewal.
-# Gaps in the odometer are filled at the unit's own speed, since dropping those lives would drop the long ones.
+# Gaps in the odometer are filled at the unit's own speed, since it is the long lives that span them.
 _LIVES = """
 CREATE OR REPLACE TEMP TABLE lives AS
 WITH merged AS (

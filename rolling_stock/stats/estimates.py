@@ -42,7 +42,7 @@ class Region:
     def slopes(self, measure: Measure) -> Floats:
         """`[quantity, coordinate, group]`: the change in each quantity for one standard error."""
         nudges = _NUDGE * np.eye(len(self.point))[:, :, None]
-        return np.asarray(measure(self.shifted(nudges)) - measure(self.shifted(-nudges))) / (2 * _NUDGE)
+        return np.asarray((measure(self.shifted(nudges)) - measure(self.shifted(-nudges))) / (2 * _NUDGE))
 
     def errors(self, measure: Measure) -> Floats:
         """Standard errors by the delta method."""
@@ -63,7 +63,7 @@ class Estimates:
 
     @property
     def found(self) -> Flags:
-        return np.isfinite(self.loglik)
+        return ~np.isnan(self.loglik)
 
     @property
     def aicc(self) -> Floats:
@@ -87,7 +87,11 @@ def estimate(lives: Lives, distribution: str) -> Estimates:
 
 def _fill(lives: Lives, region: Region, loglik: Floats, reasons: NDArray[np.object_]) -> None:
     family, possible = region.family, np.ones(lives.groups, dtype=bool)
-    for blocked, reason in (obstacles.no_failures(lives), obstacles.no_exposure(lives), *family.obstacles(lives)):
+    for blocked, reason in (
+        obstacles.no_failures(lives),
+        obstacles.no_exposure(lives),
+        *family.obstacles(lives),
+    ):
         reasons[blocked & possible] = reason
         possible &= ~blocked
     if not possible.any():
@@ -98,7 +102,8 @@ def _fill(lives: Lives, region: Region, loglik: Floats, reasons: NDArray[np.obje
     checked = [value if name in law.signed else np.log(value) for name, value in law.params.items()]
     sound = np.isfinite([peak.loglik, *checked, *root.reshape(-1, len(peak.loglik))]).all(axis=0)
     reasons[np.flatnonzero(possible)[~sound]] = tr(
-        "The likelihood keeps rising towards the edge of this distribution's parameters. Try another distribution."
+        "The likelihood keeps rising towards the edge of this distribution's parameters. "
+        "Try another distribution."
     )
     found = np.flatnonzero(possible)[sound]
     loglik[found], region.anchor[found] = peak.loglik[sound], peak.anchor[sound]

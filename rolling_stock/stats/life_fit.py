@@ -28,7 +28,10 @@ def fit_lives(lives: Lives, distribution: str) -> list[LifeFit]:
             estimates.reasons[group],
             {name: columns[name][group] for name in law.parameter_names()},
             columns["mean"][group],
-            {name: (columns[f"{name}_low"][group], columns[f"{name}_high"][group]) for name in quantity_names(law)},
+            {
+                name: (columns[f"{name}_low"][group], columns[f"{name}_high"][group])
+                for name in quantity_names(law)
+            },
             aicc,
         )
         for group, aicc in enumerate(estimates.aicc)

@@ -121,7 +121,10 @@ def _check(time: Floats, failed: Floats, entry: Floats, count: Floats, place: Ca
     rules = [
         (np.isfinite(time), tr("the time is blank or not a number. Mend or remove the row.")),
         (time >= 0, tr("the time is negative. Mend or remove the row.")),
-        ((failed == 0) | (failed == 1), tr('"failed" must be 1 for a failure, or 0 for a life that went on.')),
+        (
+            (failed == 0) | (failed == 1),
+            tr('"failed" must be 1 for a failure, or 0 for a life that went on.'),
+        ),
         (entry >= 0, tr('"entry" must be an age of 0 or more.')),
         (entry <= time, tr("the entry comes after the exit. Give both as ages, counted from new.")),
         (

@@ -16,9 +16,9 @@ def find_root(
     high: Floats | float,
     tolerance: float = 1e-8,
 ) -> Floats:
-    """Newton's method kept inside a shrinking bracket. `rising` gives values and slopes; NaN counts as above 0.
+    """Newton's method kept inside a shrinking bracket. `rising` gives values and slopes.
 
-    Where the sign never changes, the result is the end of the bracket.
+    NaN counts as above 0. Where the sign never changes, the result is the end of the bracket.
     """
     x = np.clip(start, low, high)
     done = np.zeros(x.shape, dtype=bool)

@@ -100,7 +100,7 @@ class _Profile:
         self._ends, self._entries = ends.logs.less(self.top), entries.logs.less(self.top)
 
     def moments(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
-        """The sum of age**shape over the time at risk, and the mean and variance of log age that it weighs."""
+        """The sum of age**shape over the time at risk, and its weighted mean and variance of log age."""
         sums = self._sums(self._ends, shape)
         if len(self._entries.value):
             sums -= self._sums(self._entries, shape)
@@ -149,7 +149,9 @@ def _maximise_scale(lives: Lives, shape: int) -> Maximum:
     """The one coordinate is the log of the Weibull scale over the anchor."""
     anchor, failures = lives.ends.largest, lives.failures.count
     unit = lives.ends.spread(anchor)
-    log_scale = np.log(lives.ends.total((lives.time / unit) ** shape - (lives.entry / unit) ** shape) / failures)
+    log_scale = np.log(
+        lives.ends.total((lives.time / unit) ** shape - (lives.entry / unit) ** shape) / failures
+    )
     log_scale /= shape
     loglik = failures * (np.log(shape) - shape * (np.log(anchor) + log_scale) - 1)
     if shape != 1:
