@@ -1,0 +1,131 @@
+"""The commands that fill, list, take back and empty out the store."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rolling_stock.cli import common
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+
+if TYPE_CHECKING:
+    from rolling_stock.store import Store
+
+
+@click.command("ingest")
+@click.argument("files", nargs=-1, type=common.PATH)
+@common.db_option
+@common.fleet_option
+@common.mapping_option
+@click.option("--dry-run", is_flag=True, help="Store nothing. Show how the files were read, and a mapping.")
+@common.strict_option
+@common.plugins_dir_option
+def ingest_command(
+    files: tuple[Path, ...],
+    db: Path | None,
+    fleet: Path | None,
+    mapping: Path | None,
+    dry_run: bool,
+    strict: bool,
+    plugins_dirs: tuple[Path, ...],
+) -> None:
+    """Read repair logs, or folders of them, into the store."""
+    from rolling_stock.ingestion import ingest
+
+    result = ingest(
+        files,
+        db=db,
+        fleet=fleet,
+        mapping=mapping,
+        plugins_dirs=plugins_dirs,
+        dry_run=dry_run,
+        progress=common.say,
+    )
+    for note in result.notes:
+        # In a dry run standard output is a mapping file, ready to be redirected.
+        lines = common.language().say(note).splitlines()
+        common.show("\n".join(f"# {line}" for line in lines) if dry_run else note)
+    if dry_run:
+        click.echo(f"\n{result.mapping}", nl=False)
+    if result.refusal:
+        raise InputError(result.refusal)
+    common.finish(result.warnings, strict=strict, failed=result.plugin_failed)
+
+
+@click.command("imports")
+@common.db_option
+def imports_command(db: Path | None) -> None:
+    """List the imports in the store."""
+    from rolling_stock.store.accounts import row_account
+
+    with _open(db, write=False) as store:
+        imports = store.imports()
+    for one in imports:
+        common.show(tr("Import {number}, {moment}", number=one.number, moment=one.imported_at))
+        for file in one.files:
+            common.show("  " + common.language().say(row_account(file)))
+    if not imports:
+        common.show(tr("The store has no imports."))
+
+
+@click.command("undo")
+@click.argument("number", metavar="IMPORT", type=int)
+@common.db_option
+def undo_command(number: int, db: Path | None) -> None:
+    """Take an import back, with the corrections it made."""
+    from rolling_stock.store.history import undo_import
+
+    with _open(db, write=True) as store, store.transaction():
+        undone = undo_import(store.connection, number)
+    common.show(
+        tr("Import {number} is undone: {files}.", number=number, files=[one.name for one in undone.files])
+    )
+
+
+@click.command("export")
+@common.db_option
+@click.option("--register", is_flag=True, help="The fleet register, instead of the log.")
+@click.option("--set-aside", is_flag=True, help="The rows set aside, to mend and ingest again.")
+@click.option("--out", type=common.PATH, help="Write a file, marked as UTF-8 for Excel.")
+def export_command(db: Path | None, register: bool, set_aside: bool, out: Path | None) -> None:
+    """Print the stored log as clean CSV."""
+    import codecs
+    import shutil
+    from tempfile import TemporaryDirectory
+
+    from rolling_stock.report.files import check_destinations, write_whole
+    from rolling_stock.store.exporting import export_csv
+
+    if register and set_aside:
+        raise InputError(tr("Choose one of --register and --set-aside."))
+    with TemporaryDirectory(prefix="rolling-stock-") as folder:
+        table = Path(folder, "export.csv")
+        with _open(db, write=False) as store:
+            check_destinations([out] if out else [], [store.path])
+            export_csv(
+                store.connection, "register" if register else "set-aside" if set_aside else "log", table
+            )
+        if out and out != common.STANDARD_OUTPUT:
+            write_whole(out, codecs.BOM_UTF8 + table.read_bytes())
+        else:
+            with table.open("rb") as file:
+                shutil.copyfileobj(file, sys.stdout.buffer)
+
+
+def _open(db: Path | None, *, write: bool) -> AbstractContextManager[Store]:
+    """A store that exists already."""
+    from rolling_stock.settings import load_settings
+    from rolling_stock.store import faults, open_store
+
+    settings = load_settings(db=db)
+    if not settings.db.exists():
+        raise faults.missing(settings.db)
+    return open_store(settings.db, write=write, memory_limit=settings.memory_limit)
+
+
+COMMANDS = [ingest_command, imports_command, undo_command, export_command]

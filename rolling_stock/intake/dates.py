@@ -1,0 +1,171 @@
+"""Reading one spelling of a date, a time of day or both."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from rolling_stock.intake.mapping import DateOrder
+
+DAY_SECONDS = 86_400
+_EXCEL_EPOCH = date(1899, 12, 30)
+_SERIALS = range(10_000, 80_000)  # 1927 to 2118.
+
+_MONTHS = (
+    "jan january січ січень січня янв январь января",
+    "feb february лют лютий лютого фев февр февраль февраля",
+    "mar march бер берез березень березня мар март марта",
+    "apr april кві квіт квітень квітня апр апрель апреля",
+    "may тра трав травень травня май мая",
+    "jun june чер черв червень червня июн июнь июня",
+    "jul july лип липень липня июл июль июля",
+    "aug august сер серп серпень серпня авг август августа",
+    "sep sept september вер верес вересень вересня сен сент сентябрь сентября",
+    "oct october жов жовт жовтень жовтня окт октябрь октября",
+    "nov november лис лист листоп листопад листопада ноя нояб ноябрь ноября",
+    "dec december гру груд грудень грудня дек декабрь декабря",
+)
+_NOISE = re.compile(
+    r"(?<![^\W\d])(?:року|рік|года|р|г|о|об|в|at|of|st|nd|rd|th|пн|вт|ср|чт|пт|сб|нд|вс"
+    r"|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?)(?![^\W\d])\.?|['\"«»]"
+)
+_ZONE = r"(?: ?(?:z|utc|gmt|eet|eest))?(?: ?[+-](?:0\d|1[0-4])(?::?[034][05])?)?"
+_HALF = r"(?: ?(?P<half>[ap])\.?m\.?)?"
+_CLOCK = re.compile(
+    rf"(?:^|[ t_])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?{_HALF}(?P<zone>{_ZONE})(?=$|[ ,])"
+)
+# Without a colon, a time is known only by its place after a whole date.
+_LOOSE_CLOCK = re.compile(
+    r"(?:^|[ t])(?P<h>\d\d?)(?:[.,-]| ?(?:год|ч|h)\.? ?|(?= ?[ap]\.?m)|(?=\d\d(?:\d\d)?$))"
+    rf"(?P<m>\d\d)?(?:[.-]?(?P<s>\d\d))?(?: ?(?:хв|мин)\.?)?{_HALF}$"
+)
+_NUMERIC = re.compile(r"(\d{1,4}) ?([./, -]) ?(\d\d?) ?[./, -] ?(\d{1,4})")
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
+_DAY_COMPACT = re.compile(r"([0-3]\d)([01]\d)((?:19|20)\d\d)")
+_SERIAL = re.compile(r"(\d{1,5})(?:[.,](\d{1,20}))?")
+_DASHES = str.maketrans("‐‑‒–—−\\", "------/", "\u200b\u200e\u200f")
+
+
+@dataclass(frozen=True)
+class Moment:
+    day: date | None = None
+    seconds: int | None = None
+    """Since midnight. 24:00 is the whole day."""
+
+
+def read_moment(text: str, order: DateOrder, today: date) -> Moment | None:
+    """None if the text is not a date or a time, or names one that does not exist."""
+    text = _tidy(text)
+    if serial := _SERIAL.fullmatch(text):
+        if int(serial[1]) not in _SERIALS:
+            return None
+        return Moment(_EXCEL_EPOCH + timedelta(int(serial[1])), _day_part(serial[2]) if serial[2] else None)
+    day_text, clock = _split(text)
+    day = _read_day(day_text, order, today) if day_text else None
+    seconds = _seconds(clock) if clock else None
+    if (day_text and day is None) or (clock and seconds is None) or not text:
+        return None
+    return Moment(day, seconds)
+
+
+def read_time(text: str, order: DateOrder, today: date, *, fractions: bool) -> Moment | None:
+    """A cell of a time column. With `fractions`, 0.25 is a quarter of a day rather than 00:25."""
+    tidy = _tidy(text)
+    if fractions and re.fullmatch(r"0[.,]\d{1,20}", tidy):
+        return Moment(None, _day_part(tidy[2:]))
+    if re.fullmatch(r"\d\d?(?:[.,]\d)?", tidy):  # A number cell drops the zeros of 8.00 and 8.30.
+        tidy += ".00" if tidy.isdigit() else "0"
+    if not re.fullmatch(r"\d+[.-]\d+[.-]\d{4}", tidy) and (clock := _LOOSE_CLOCK.fullmatch(tidy)):
+        seconds = _seconds(clock)
+        return None if seconds is None else Moment(None, seconds)
+    moment = read_moment(text, order, today)
+    if moment and moment.day and moment.day.year <= 1904:  # Office programs' date of a bare time.
+        return Moment(None, moment.seconds)
+    return moment
+
+
+def read_period(text: str, today: date) -> Moment | None:
+    """A year, or a month and year, as its first day. A register often knows no more."""
+    match = re.fullmatch(r"(?:(\d\d?|[^\W\d]+)[ ./-]+)?(\d{4})(?:\.0|-(\d\d))?", _tidy(text))
+    if not match:
+        return None
+    month = match[1] or match[3] or "1"
+    day = _date(match[2], int(month) if month.isdigit() else _month_number(month), "1", today)
+    return Moment(day) if day else None
+
+
+def open_order_mark(text: str) -> str | None:
+    """The separator of a date whose order of day and month is not shown by its form."""
+    match = _NUMERIC.fullmatch(_split(_tidy(text))[0])
+    return match[2] if match and len(match[1]) <= 2 else None
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text[:100]).lower().translate(_DASHES)
+    # Python would read any script's digits, and then fail on some of them.
+    text = re.sub(r"(?![0-9])\d", "?", text)
+    return " ".join(_NOISE.sub(" ", text).split()).strip(" .,;")
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None]:
+    """The date's text, and the time of day."""
+    if clock := _CLOCK.search(text):
+        return f"{text[: clock.start()]} {text[clock.end() :]}".strip(" .,;-"), clock
+    clock = _LOOSE_CLOCK.search(text)
+    day = text[: clock.start()].strip(" .,;") if clock else ""
+    if len(re.findall(r"\d+|[^\W\d]+", day)) == 3 or _COMPACT.fullmatch(day):
+        return day, clock
+    return text, None
+
+
+def _seconds(clock: re.Match[str]) -> int | None:
+    hours, minutes = int(clock["h"]), int(clock["m"] or 0)
+    seconds = float((clock["s"] or "0").replace(",", "."))
+    if clock["half"]:
+        if hours > 12:
+            return None
+        hours = hours % 12 + 12 * (clock["half"] == "p")
+    total = round(hours * 3600 + minutes * 60 + seconds)
+    return total if minutes < 60 and seconds < 60 and total <= DAY_SECONDS else None
+
+
+def _day_part(digits: str) -> int:
+    """Seconds in a decimal fraction of a day: a whole minute, if the digits could be a rounding of one."""
+    seconds = float(f"0.{digits}") * DAY_SECONDS
+    minute = round(seconds / 60) * 60
+    return minute if abs(seconds - minute) <= DAY_SECONDS / 2 / 10 ** len(digits) else round(seconds)
+
+
+def _read_day(text: str, order: DateOrder, today: date) -> date | None:
+    if match := _NUMERIC.fullmatch(text):
+        first, _, second, third = match.groups()
+        if len(first) > 2 or (order == "year-first" and len(third) <= 2):
+            return _date(first, int(second), third, today)
+        day, month = (second, first) if order == "month-first" else (first, second)
+        return _date(third, int(month), day, today)
+    if match := _COMPACT.fullmatch(text):
+        return _date(match[1], int(match[2]), match[3], today)
+    if match := _DAY_COMPACT.fullmatch(text):
+        return _read_day(".".join(match.groups()), order, today)
+    words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
+    if len(words) != 1 or len(numbers) != 2 or re.search(r"[^\w ./,-]", text):
+        return None
+    year, day = numbers if len(numbers[0]) > 2 or order == "year-first" else reversed(numbers)
+    return _date(year, _month_number(words[0]), day, today)
+
+
+def _month_number(word: str) -> int:
+    spellings = {word, word.replace("i", "і")}
+    return next((number for number, names in enumerate(_MONTHS, 1) if spellings & set(names.split())), 0)
+
+
+def _date(year: str, month: int, day: str, today: date) -> date | None:
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if 2000 + number <= today.year + 10 else 1900
+    try:
+        return date(number, month, int(day)) if 1899 <= number < 9999 else None
+    except ValueError:
+        return None

@@ -1,0 +1,130 @@
+"""CSV, TSV and their kin."""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+from rolling_stock.intake import limits
+from rolling_stock.intake.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
+from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.vocabulary import concepts_in
+
+_SEPARATORS = "\t;,| "
+_BLOCK_CHARACTERS = 1 << 18
+_BLANK_LINE = re.compile(r"^(?=\n)", re.MULTILINE)
+_STRAY = "\0\x1a\ufeff"  # Padding, DOS's end of file, and the byte-order marks of joined files.
+
+
+def stage_delimited(stage: Stage, path: Path, encoding: str, separator: str | None) -> Grid:
+    with path.open(encoding=encoding) as file:
+        lines = list(islice(_lines(stage, file), HEAD_ROWS))
+    if sum(line.rstrip("\0").count("\0") for line in lines) > 1:
+        raise InputError(
+            tr("{file} is neither text nor a workbook. Save the table as XLSX or CSV.", file=stage.file)
+        )
+    separator = separator or _find_separator(lines)
+    widths = {number: len(cells) for number, cells in _records(lines, separator)}
+    # One spare column shows the rows that are wider than the header.
+    grid = _stage_whole(stage, path, encoding, separator, max(widths.values(), default=0) + 1)
+    if grid is None:
+        with path.open(encoding=encoding) as file:
+            grid = stage_rows(stage, _records(_lines(stage, file), separator))
+    return replace(grid, separator=separator, encoding=encoding, widths=widths)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The one that splits out a header, and then the one that splits most rows alike."""
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
+    if declared and declared[1] in _SEPARATORS:
+        return declared[1]
+
+    def merit(separator: str) -> tuple[bool, bool, int, int]:
+        rows = [cells for _, cells in _records(lines, separator)]
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+        width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+        headers = (cells for cells in rows[:30] if len(cells) >= width > 1)
+        named = any(sum(bool(concepts_in(cell) - {None}) for cell in cells) > 1 for cells in headers)
+        # Spaces are in every date and title, so they separate only if they do so in every row.
+        if separator == " " and (alike < sum(map(bool, rows)) or not named):
+            return False, False, -1, 0
+        return named and separator != " ", alike > 0 and separator != " ", alike, width
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _stage_whole(stage: Stage, path: Path, encoding: str, separator: str, width: int) -> Grid | None:
+    """Let DuckDB read the file. None if its rows are not its lines, which would lose their numbers."""
+    if width > limits.COLUMNS:
+        return None
+    copy, lines, quoted = stage.scratch / "text.csv", 0, False
+    with path.open(encoding=encoding) as source, copy.open("wb") as target:
+        while block := source.read(_BLOCK_CHARACTERS):
+            rest = source.readline(_BLOCK_CHARACTERS)
+            if len(rest) == _BLOCK_CHARACTERS:
+                return None
+            block = _without_strays(block + rest).removesuffix("\n") + "\n"
+            if block.startswith("\n") or "\n\n" in block:
+                block = _BLANK_LINE.sub(separator, block)  # DuckDB would skip the line.
+            lines += block.count("\n")
+            quoted = quoted or '"' in block
+            target.write(block.encode())
+    columns = {f"c{index}": "VARCHAR" for index in range(width)}
+    table = stage.table(f"FROM {csv_source(copy, columns, separator, parallel=not quoted, skip_faults=True)}")
+    copy.unlink()
+    [(rows, first)] = stage.rows(f"SELECT count(*), coalesce(min(rowid), 0) FROM {table}")
+    if rows != lines or separator == " ":
+        return None
+    return Grid(f"(SELECT (rowid - {first} + 1)::INTEGER AS row, * FROM {table})", width)
+
+
+def _without_strays(text: str) -> str:
+    for stray in _STRAY:
+        text = text.replace(stray, "")
+    return text
+
+
+def _lines(stage: Stage, file: TextIO) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS), ""), 1):
+        if len(line) == limits.LINE_CHARACTERS:
+            raise limits.too_long(place(stage.file, row=number))
+        yield line
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Rows by the line they start on. A stray quotation mark is text: it never swallows later lines."""
+    source = map(_without_strays, lines)
+    unread: deque[str] = deque()
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while (line := unread.popleft() if unread else next(source, None)) is not None:
+            taken.append(line)
+            yield line
+
+    number = 1
+    while True:
+        try:
+            for cells in csv.reader(feed(), delimiter=separator, strict=True, skipinitialspace=True):
+                yield number, cells
+                number += len(taken)
+                taken.clear()
+        except csv.Error:
+            yield number, _split_loosely(taken[0].rstrip("\n"), separator)
+            number += 1
+            unread.extendleft(reversed(taken[1:]))
+            taken.clear()
+        else:
+            return
+
+
+def _split_loosely(line: str, separator: str) -> list[str]:
+    mark = re.escape(separator)
+    cells = re.finditer(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}', line + separator)
+    return [cell[2] if cell[1] is None else cell[1].replace('""', '"') for cell in cells]

@@ -1,0 +1,98 @@
+"""The mapping file: how to read a layout that is not understood without help."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+from rolling_stock.domain.validation import Parameters, validated
+from rolling_stock.intake.documents import read_document
+
+LogField = Literal[
+    "series", "unit", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
+    "component", "depot", "note", "id", "odometer_km", "cost",
+]  # fmt: skip
+FleetField = Literal["series", "unit", "in_service", "withdrawn", "built", "depot", "strategy"]
+DateOrder = Literal["day-first", "month-first", "year-first"]
+DowntimeUnit = Literal["minutes", "hours", "days"]
+
+F = TypeVar("F", bound=str)
+Texts = Annotated[tuple[str, ...], BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
+Column = Annotated[StrictInt, Field(gt=0)] | Texts
+"""A column's position from 1, its header, or the headers it has had. An empty header means none."""
+
+
+class Filter(Parameters):
+    column: Column
+    keep: Texts = ("*",)
+    drop: Texts = ()
+
+    def passes(self, text: str) -> bool:
+        return matches(text, *self.keep) and not matches(text, *self.drop)
+
+
+class _Layout(Parameters, Generic[F]):
+    encoding: str | None = None
+    separator: Annotated[str, Field(pattern=r"^[\t !#-/:-@\[-`{-~]$")] | None = None
+    sheets: Texts = ("*",)
+    header_row: PositiveInt | None = None
+    date_order: DateOrder | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    downtime_unit: DowntimeUnit | None = None
+    fill_down: tuple[F, ...] = ()
+    columns: dict[F, Column] = Field(default_factory=dict)
+    constants: dict[F, str] = Field(default_factory=dict)
+    values: dict[F, dict[str, str]] = Field(default_factory=dict)
+    missing: dict[F | Literal["all"], Texts] = Field(default_factory=dict)
+    filters: tuple[Filter, ...] = ()
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise InputError(
+                tr('"{name}" is not an encoding. Try utf-8, cp1251, koi8-u or cp866.', name=name)
+            ) from None
+        return name
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.model_dump(exclude_defaults=True)
+
+    def rewrite(self, field: F, text: str) -> str | None:
+        """A cell's value after `missing` and `values`. An exact entry wins over a pattern."""
+        if matches(text, *self.missing.get(field, ()), *self.missing.get("all", ())):
+            return None
+        entries = sorted(self.values.get(field, {}).items(), key=lambda entry: "*" in entry[0])
+        return next((value for pattern, value in entries if matches(text, pattern)), text) or None
+
+
+Layout = _Layout[str]
+
+
+class _MappingFile(_Layout[LogField]):
+    fleet: _Layout[FleetField] = Field(default_factory=dict, validate_default=True)
+
+
+def read_mapping(path: Path | None) -> tuple[Layout, Layout]:
+    """The layouts of the log and of the register. The register shares the log's order of dates."""
+    mapping = validated(_MappingFile, read_document(path) if path else {}, str(path))
+    log = {key: value for key, value in mapping if key != "fleet"}
+    fleet: dict[str, Any] = dict(mapping.fleet) | {
+        "date_order": mapping.fleet.date_order or mapping.date_order
+    }
+    return Layout.model_construct(**log), Layout.model_construct(**fleet)
+
+
+def matches(text: str, *patterns: str) -> bool:
+    """Ignores case and outer spaces. A star stands for any text."""
+    text = text.strip().casefold()
+    return any(
+        re.fullmatch(re.escape(pattern.strip().casefold()).replace(r"\*", ".*"), text, re.DOTALL)
+        for pattern in patterns
+    )

@@ -1,0 +1,57 @@
+"""Reading one spelling of a number or a duration."""
+
+import math
+import re
+import unicodedata
+
+_MONEY = r"грн\.?|гривень|uah|руб\.?|usd|eur|[₴$€£]"
+_LABEL = re.compile(rf"^(?:{_MONEY})|(?<=^-)[$€£]|(?:{_MONEY}|км\.?|km)$")
+_SPACED_GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_DASHES = str.maketrans("‐‑‒–—−", "------", "\u200b\u200e\u200f")
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$")
+_AMOUNT = re.compile(r"(\d[\d.,]*) ?([^\W\d]+)\.?,? ?")
+_UNIT_HOURS = (
+    (r"d|days?|д|дн|дні|днів|день|дня|дней|діб|доб[аи]?|сут|сутки|суток", 24.0),
+    (r"h|hrs?|hours?|г|год|годин[аи]?|ч|час|часа|часов", 1.0),
+    (r"m|mins?|minutes?|м|хв|хвилин[аи]?|мин|минут[аы]?", 1 / 60),
+    (r"s|secs?|seconds?|с|сек", 1 / 3600),
+)
+
+
+def read_number(text: str, decimal_mark: str) -> float | None:
+    """The other of point and comma may group thousands."""
+    text = _LABEL.sub("", _tidy(text)).strip()
+    text = _SPACED_GROUPS.sub("", re.sub(r"^\((.*)\)$", r"-\1", text))
+    group, mark = (",", r"\.") if decimal_mark == "." else (r"\.", ",")
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
+    if not re.fullmatch(rf"[+-]?(?:(?:{whole})(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:e[+-]?[0-9]+)?", text):
+        return None
+    number = float(re.sub(group, "", text).replace(",", "."))
+    return number if math.isfinite(number) else None
+
+
+def read_hours(text: str, decimal_mark: str) -> float | None:
+    """A duration that names its own units, such as 36:30, "2 доби 4 год" or P1DT2H."""
+    text, hours = _tidy(text), 0.0
+    # Excel keeps a duration of a day or more as a date in January 1900.
+    text = re.sub(r"^1900-01-(\d\d)(?: |$)", r"\1 d ", text)
+    if re.fullmatch(r"p(?:[\d.]+d)?(?:t[\d.hms]+)?", text):
+        text = text[1:].replace("t", "")
+    if not text:
+        return None
+    position = 0
+    while amount := _AMOUNT.match(text, position):
+        size = next((size for names, size in _UNIT_HOURS if re.fullmatch(names, amount[2])), None)
+        number = read_number(amount[1], decimal_mark)
+        if size is None or number is None:
+            return None
+        hours, position = hours + number * size, amount.end()
+    if clock := _CLOCK.match(text, position):
+        return hours + int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+    return hours if position == len(text) else None
+
+
+def _tidy(text: str) -> str:
+    if len(text) > 100:
+        return ""
+    return " ".join(unicodedata.normalize("NFKC", text).lower().translate(_DASHES).split()).lstrip("'")

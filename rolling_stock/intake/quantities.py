@@ -1,0 +1,126 @@
+"""Number columns to numbers. SQL reads the plain forms, and Python each other spelling once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import Text, tr
+from rolling_stock.intake.grid import place
+from rolling_stock.intake.numbers import read_hours, read_number
+from rolling_stock.intake.stage import Stage, literal
+from rolling_stock.intake.tables import Table
+from rolling_stock.intake.vocabulary import is_blank, is_open_end, is_unknown
+
+# Exactly three digits after a mark could be thousands, unless what comes before rules that out.
+_PLAIN = (
+    "-?([0-9]{1,15}([.,]([0-9]{1,2}|[0-9]{4,20}))?|(0|[0-9]{4,15})[.,][0-9]{3}"
+    "|[0-9]{1,3}([ \u00a0][0-9]{3}){1,4}([.,][0-9]{1,9})?)"
+)
+_MARKS = (".", ",")
+
+
+@dataclass(frozen=True)
+class NumberColumn:
+    """SQL expressions for one field, valid after `joins`."""
+
+    joins: str = ""
+    value: str = "NULL::DOUBLE"
+    unreadable: str = "false"
+    unknown: str = "false"
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    stage: Stage
+    cells: str
+    tables: Sequence[Table]
+    fields: Sequence[str]
+    """All the number fields, since one may show the decimal mark of another."""
+    decimal_mark: str | None
+    remedy: Text
+
+    def column(self, field: str, scale: str = "1", *, durations: bool = False) -> NumberColumn:
+        """`scale` multiplies bare numbers. With `durations`, text that names its units is read as hours."""
+        if not self.stage.value(f"SELECT true FROM {self.cells} WHERE {field} IS NOT NULL LIMIT 1"):
+            return NumberColumn()
+        texts = self._other_spellings(field)
+        mark = self.decimal_mark or self._find_mark(field, texts)
+        answers = self.stage.lookup(
+            (_answer(text, mark, durations) for text in texts),
+            text="VARCHAR",
+            number="DOUBLE",
+            hours="DOUBLE",
+            unreadable="BOOLEAN",
+            unknown="BOOLEAN",
+        )
+        cell, other = f"cells.{field}", f"{field}_other"
+        digits = f"replace(replace(replace({cell}, ',', '.'), ' ', ''), '\u00a0', '')"
+        plain = f"coalesce(try_cast({cell} AS DOUBLE), try_cast({digits} AS DOUBLE))"
+        return NumberColumn(
+            f"LEFT JOIN {answers} AS {other} ON {other}.text = {cell}",
+            f"CASE WHEN {other}.text IS NULL THEN {plain} * {scale}"
+            f" ELSE coalesce({other}.number * {scale}, {other}.hours) END",
+            f"({other}.unreadable IS TRUE)",
+            f"({other}.unknown IS TRUE)",
+        )
+
+    def _other_spellings(self, field: str) -> list[str]:
+        return self.stage.distinct(field, f"{self.cells} WHERE NOT regexp_full_match({field}, '{_PLAIN}')")
+
+    def _find_mark(self, field: str, texts: Sequence[str]) -> str | None:
+        """The column's decimal mark, if any of its numbers depends on it."""
+        doubtful = [text for text in texts if len(set(_readings(text).values())) > 1]
+        if not doubtful:
+            return None
+        separator = self.tables[0].grid.separator
+        written = {mark for mark in _MARKS for text in doubtful if mark in text}
+        # A workbook's true numbers arrive with points, whatever its typed ones have.
+        if separator is None and written == {"."}:
+            return "."
+        for fields in ([field], self.fields):
+            shown = {mark for one in fields for mark in self._shown_marks(one, typed=separator is None)}
+            if len(shown) == 1:
+                return shown.pop()
+        if written == {"," if separator == ";" else "."}:
+            return written.pop()
+        raise self._ambiguous(field, doubtful[0])
+
+    def _shown_marks(self, field: str, *, typed: bool) -> set[str]:
+        """The decimal marks of the numbers that read in one way only."""
+        query = f"{self.cells} WHERE regexp_full_match({field}, '{_PLAIN}')"
+        shown = set(self.stage.distinct(f"regexp_extract({field}, '[.,]')", query)) - {"", "." * typed}
+        readings = (_readings(text) for text in self._other_spellings(field))
+        return shown | {mark for marks in readings if len(marks) == 1 for mark in marks}
+
+    def _ambiguous(self, field: str, text: str) -> InputError:
+        query = f"SELECT sheet, row FROM {self.cells} WHERE {field} = {literal(text)} ORDER BY ALL LIMIT 1"
+        [(sheet, row)] = self.stage.rows(query)
+        return InputError(
+            tr(
+                '{place}: the mark in "{text}" could separate decimals or thousands. {remedy}',
+                place=place(self.stage.file, self.tables[sheet - 1].grid.sheet, row),
+                text=text,
+                remedy=self.remedy,
+            )
+        )
+
+
+def _readings(text: str) -> dict[str, float]:
+    readings = {mark: _first(text, [mark], read_number, read_hours) for mark in _MARKS}
+    return {mark: number for mark, number in readings.items() if number is not None}
+
+
+def _first(text: str, marks: Sequence[str], *readers: Callable[[str, str], float | None]) -> float | None:
+    numbers = (read(text, mark) for read in readers for mark in marks)
+    return next((number for number in numbers if number is not None), None)
+
+
+def _answer(
+    text: str, mark: str | None, durations: bool
+) -> tuple[str, float | None, float | None, bool, bool]:
+    marks = sorted(_MARKS, key=lambda one: one != mark)
+    number = _first(text, marks, read_number)
+    hours = _first(text, marks, read_hours) if durations and number is None else None
+    unknown = is_unknown(text)
+    readable = number is not None or hours is not None or unknown or is_blank(text) or is_open_end(text)
+    return text, number, hours, not readable, unknown

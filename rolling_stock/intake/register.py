@@ -1,0 +1,54 @@
+"""A fleet register's tables to clean entries."""
+
+from collections.abc import Sequence
+
+from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.cells import plain_text, select_cells
+from rolling_stock.intake.headers import FLEET
+from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.moments import parse_moments
+from rolling_stock.intake.names import Roster
+from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.tables import Table
+from rolling_stock.intake.units import parse_units
+from rolling_stock.intake.verdicts import Parsed, Reading, judge
+
+REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy")
+
+
+def read_register(
+    stage: Stage, tables: Sequence[Table], layout: Layout, catalog: Catalog, roster: Roster
+) -> Reading:
+    cells = select_cells(stage, tables, FLEET, layout)
+    dates = parse_moments(stage, cells, ("in_service", "withdrawn", "built"), layout.date_order, periods=True)
+    in_service, withdrawn, built = dates.columns.values()
+    values = ", ".join(REGISTER_VALUES)
+    table = stage.table(f"""
+        WITH read AS (
+            SELECT sheet, row, wanted, shifted, units.series, units.unit, units.doubt AS unit_doubt,
+                {in_service.timestamp()} AS in_service, {withdrawn.timestamp()} AS withdrawn,
+                {built.timestamp()} AS built, {plain_text("cells.depot")} AS depot,
+                regexp_replace({plain_text("cells.strategy")}, '^([0-9]+)[.,]0$', '\\1') AS strategy,
+                {in_service.unreadable} OR {withdrawn.unreadable} AS bad_date,
+                CASE WHEN {built.unreadable} THEN 'bad-built' END AS built_doubt, cells.unit AS unit_text
+            FROM {cells} AS cells {parse_units(stage, cells, tables, catalog, roster)} {dates.joins}),
+        checked AS (
+            SELECT *, CASE
+                WHEN NOT wanted THEN 'filtered'
+                WHEN shifted THEN 'shifted'
+                WHEN unit IS NULL THEN if(regexp_matches(unit_text, '[0-9]'), 'bad-unit', 'no-unit')
+                -- A signature or a total in the unit's column has words, and nothing beside it.
+                WHEN coalesce(in_service, built) IS NULL AND regexp_matches(unit, '\\pL{{5}}|___')
+                    AND NOT regexp_matches(unit, '^\\S+ ?[0-9]+$') THEN 'bad-unit'
+                WHEN bad_date THEN 'bad-date'
+                WHEN withdrawn < in_service THEN 'withdrawn-early'
+            END AS own_fault
+            FROM read)
+        SELECT sheet, row, {values}, unit_doubt, built_doubt, coalesce(own_fault, CASE
+            WHEN ({values}) IS DISTINCT FROM
+                first(({values})) OVER (PARTITION BY series, unit, own_fault ORDER BY sheet, row)
+            THEN 'listed-twice' END) AS fault
+        FROM checked""")
+    signs = "coalesce(regexp_matches(cells.in_service, '[0-9]'), false)::INTEGER"
+    doubts = ("unit_doubt", "built_doubt")
+    return judge(stage, Parsed(table, cells, tables, FLEET, REGISTER_VALUES, doubts, signs, dates.order))

@@ -1,0 +1,87 @@
+"""The temporary tables and files in which one file is taken apart."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.domain.text import Text
+
+Progress = Callable[[Text], None]
+
+# Without these DuckDB reaches for the network, and draws on standard output.
+OFFLINE = """
+    SET autoinstall_known_extensions = false;
+    SET autoload_known_extensions = false;
+    SET enable_progress_bar = false;
+"""
+
+
+class Stage:
+    """Also gathers what the user should be told about the file."""
+
+    def __init__(self, connection: DuckDBPyConnection, file: str, scratch: Path) -> None:
+        self.connection = connection
+        self.file = file
+        self.scratch = scratch
+        self.notes: list[Text] = []
+        self.warnings: list[Text] = []
+        self._tables: list[str] = []
+        self._numbers = count()
+
+    def rows(self, query: str) -> list[tuple[Any, ...]]:
+        return self.connection.execute(query).fetchall()
+
+    def value(self, query: str) -> Any:
+        rows = self.rows(query)
+        return rows[0][0] if rows else None
+
+    def distinct(self, expression: str, source: str) -> list[str]:
+        query = f"SELECT DISTINCT {expression} AS text FROM {source}"
+        return sorted(text for (text,) in self.rows(query) if text is not None)
+
+    def table(self, query: str) -> str:
+        """Keep a query's result, and give the name of its table."""
+        name = f"staged_{next(self._numbers)}"
+        self.connection.execute(f"CREATE TEMP TABLE {name} AS {query}")
+        self._tables.append(name)
+        return name
+
+    def lookup(self, rows: Iterable[Sequence[object]], /, **types: str) -> str:
+        """A table of answers worked out in Python, with these columns and SQL types."""
+        records = json.dumps([dict(zip(types, row, strict=True)) for row in rows], default=str)
+        shape = json.dumps([types])
+        return self.table(f"SELECT unnest(from_json({literal(records)}, '{shape}'), recursive := true)")
+
+    def drop_tables(self) -> None:
+        while self._tables:
+            self.connection.execute(f"DROP TABLE {self._tables.pop()}")
+
+
+@contextmanager
+def open_stage(connection: DuckDBPyConnection, file: str) -> Iterator[Stage]:
+    with TemporaryDirectory(prefix="rolling-stock-", ignore_cleanup_errors=True) as scratch:
+        stage = Stage(connection, file, Path(scratch))
+        try:
+            yield stage
+        finally:
+            # A failed transaction can run nothing more, and its rollback drops the tables.
+            with suppress(duckdb.Error):
+                stage.drop_tables()
+
+
+def literal(text: str | None) -> str:
+    """Any text as an SQL value."""
+    if text is None:
+        return "NULL::VARCHAR"
+    return "'" + text.replace("\0", "").replace("'", "''") + "'"
+
+
+def literals(texts: Iterable[str | None]) -> str:
+    return f"[{', '.join(map(literal, texts))}]::VARCHAR[]"

@@ -1,0 +1,48 @@
+"""The series and unit columns to units, each distinct pair once."""
+
+from collections.abc import Sequence
+
+from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.cells import per_sheet, plain_text
+from rolling_stock.intake.names import Roster, Unit, has_wrong_check_digit, series_hint
+from rolling_stock.intake.stage import Stage, literal
+from rolling_stock.intake.tables import Table
+
+
+def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Catalog, roster: Roster) -> str:
+    """The join that gives `units.series`, `units.unit`, `units.digits` and the code of a `units.doubt`."""
+    hint = per_sheet(
+        [literal(series_hint(catalog, table.grid.sheet, table.header("unit"))) for table in tables]
+    )
+    spellings = stage.rows(f"""
+        SELECT series, unit, hint, coalesce({plain_text("series")}, ''), coalesce({plain_text("unit")}, '')
+        FROM (SELECT coalesce(series, '') AS series, unit, {hint} AS hint, min(sheet * 1e9 + row) AS first
+              FROM {cells} WHERE unit IS NOT NULL GROUP BY ALL)
+        ORDER BY first""")
+    units = {row[:3]: roster.identify(row[3], row[4], row[2]) for row in spellings}
+    table = stage.lookup(
+        ((*key, *_settle(unit, catalog, roster)) for key, unit in units.items() if unit),
+        series_text="VARCHAR",
+        unit_text="VARCHAR",
+        hint="VARCHAR",
+        series="VARCHAR",
+        unit="VARCHAR",
+        digits="INTEGER",
+        doubt="VARCHAR",
+    )
+    return f"""LEFT JOIN {table} AS units ON units.unit_text = cells.unit
+        AND units.series_text = coalesce(cells.series, '') AND units.hint = {hint}"""
+
+
+def _settle(unit: Unit, catalog: Catalog, roster: Roster) -> tuple[str, str, int, str | None]:
+    """Runs once every unit has been met, since a later row may show the series of an earlier one."""
+    digits = len(unit.name) if unit.name.isascii() and unit.name.isdigit() else 0
+    possible = [unit.series] if unit.series else roster.series_of(unit.name)
+    if len(possible) != 1:
+        return "", unit.name, digits, "unclear-series" if possible else None
+    series, doubt = catalog.get(possible[0]), None
+    if series and series.number_digits and not 0 <= series.number_digits - digits <= 1:
+        doubt = "number-length"
+    elif series and series.check_digit and digits and has_wrong_check_digit(unit.name):
+        doubt = "check-digit"
+    return possible[0], unit.name, digits, doubt

@@ -1,0 +1,167 @@
+"""Giving each parsed row its one outcome: kept, filtered, a repeat or set aside."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.intake.grid import place
+from rolling_stock.intake.headers import Form
+from rolling_stock.intake.mapping import DateOrder
+from rolling_stock.intake.problems import problem_cause
+from rolling_stock.intake.stage import Stage, literal, literals
+from rolling_stock.intake.tables import NoTableError, Table
+from rolling_stock.intake.vocabulary import FOOTER_PATTERN
+
+_LISTED_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One file, understood. Its relations last as long as the stage."""
+
+    kept: str
+    """SQL for the clean rows, with their `sheet` and `row`."""
+    problems: str
+    """A table with `sheet`, `row`, `code`, `set_aside`, the `cells` as JSON and the `original` text."""
+    parsed: str
+    """A table with whatever could be read of every row."""
+    tables: Sequence[Table]
+    date_order: DateOrder | None
+    rows: int
+    filtered: int
+    repeats: int
+    set_aside: int
+    refusal: Text | None
+    """Why the file should not be stored, if most of its rows fail."""
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A table with the values, `sheet`, `row`, the code of a `fault` and the code of each doubt."""
+
+    table: str
+    cells: str
+    tables: Sequence[Table]
+    form: Form
+    values: Sequence[str]
+    doubts: Sequence[str]
+    signs: str
+    """SQL counting what, besides its unit, shows a row to be a record rather than a title or a total."""
+    date_order: DateOrder | None
+
+
+def judge(stage: Stage, parsed: Parsed, superseded: str | None = None) -> Reading:
+    """`superseded` is SQL for the `sheet` and `row` of rows that count as repeats without being exact."""
+    faulty = _faulty_rows(stage, parsed)
+    repeats = _repeats(stage, parsed, superseded)
+    kept = f"(FROM {parsed.table} ANTI JOIN {repeats} USING (sheet, row) WHERE fault IS NULL)"
+    [(rows, sound, unwanted)] = stage.rows(
+        f"SELECT count(*), count(*) - count(fault), count(*) FILTER (fault = 'filtered') FROM {parsed.table}"
+    )
+    [(furniture, set_aside)] = stage.rows(
+        f"SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture) FROM {faulty}"
+    )
+    problems = _problems(stage, parsed, faulty, kept)
+    refusal = _mostly_faulty(stage, parsed, problems, set_aside, sound) if set_aside > sound else None
+    if not (sound or set_aside or unwanted):
+        raise NoTableError(
+            tr("{file} has a header but no records under it. Check the export.", file=stage.file)
+        )
+    if unwanted and not sound:
+        stage.warnings.append(tr("{file}: the mapping's filters leave no rows. Check them.", file=stage.file))
+    if furniture:
+        _tell_furniture(stage, parsed, faulty, furniture)
+    repeated = stage.value(f"SELECT count(*) FROM {repeats}")
+    counts = rows, unwanted + furniture, repeated, set_aside
+    return Reading(kept, problems, parsed.table, parsed.tables, parsed.date_order, *counts, refusal)
+
+
+def _faulty_rows(stage: Stage, parsed: Parsed) -> str:
+    """Tells records with a fault from furniture: titles, repeated headers, totals and signatures."""
+    headers = literals({header for table in parsed.tables for header in table.headers if header})
+    component = "cells.component" if "component" in parsed.form.fields else "NULL"
+    return stage.table(f"""
+        WITH faulty AS (
+            SELECT sheet, row, fault, {component} AS component,
+                [trim(cell) FOR cell IN original IF trim(cell) <> ''] AS filled,
+                array_to_string(filled, ' ') AS line,
+                regexp_matches(line, {literal(FOOTER_PATTERN)}) AS is_footer,
+                coalesce(regexp_matches(parsed.unit, '^[0-9]+$') OR parsed.unit IN (
+                    SELECT unit FROM {parsed.table} WHERE fault IS NULL), false)::INTEGER
+                + {parsed.signs} AS signs
+            FROM {parsed.table} AS parsed JOIN {parsed.cells} AS cells USING (sheet, row)
+            WHERE fault <> 'filtered')
+        SELECT sheet, row, fault, coalesce(
+            regexp_full_match(line, '1 2 3( [0-9]+)*')
+            OR signs <= 1 AND is_footer
+            OR signs <= 1 AND len(filled) = 1 AND regexp_matches(line, '\\pL{{4}}') AND component IS NULL
+            OR signs = 0 AND (component IS NULL OR list_has_any(filled, {headers})), true) AS furniture
+        FROM faulty""")
+
+
+def _repeats(stage: Stage, parsed: Parsed, superseded: str | None) -> str:
+    values = ", ".join(parsed.values)
+    sound = f"(SELECT *, hash({values}) AS digest FROM {parsed.table} WHERE fault IS NULL)"
+    # The hash finds the few candidates cheaply, and the values themselves decide.
+    exact = f"""
+        SELECT sheet, row FROM {sound}
+        WHERE digest IN (SELECT digest FROM {sound} GROUP BY digest HAVING count(*) > 1)
+        QUALIFY row_number() OVER (PARTITION BY {values} ORDER BY sheet, row) > 1"""
+    return stage.table(f"({exact}) UNION ({superseded})" if superseded else exact)
+
+
+def _problems(stage: Stage, parsed: Parsed, faulty: str, kept: str) -> str:
+    doubts = ", ".join(parsed.doubts)
+    fields = ", ".join(f"'{field}', {_as_typed(field, parsed.form)}" for field in text_fields(parsed.form))
+    separator = literal(parsed.tables[0].grid.separator or " | ")
+    return stage.table(f"""
+        WITH doubted AS (
+            SELECT sheet, row, unit, unnest([{doubts}]) AS code FROM {kept} WHERE coalesce({doubts}) IS NOT NULL),
+        found AS (
+            SELECT sheet, row, fault AS code, true AS set_aside FROM {faulty} WHERE NOT furniture
+            UNION ALL
+            SELECT sheet, row, code, false FROM doubted WHERE code IS NOT NULL)
+        SELECT found.*, json_object({fields})::VARCHAR AS cells,
+            rtrim(array_to_string([coalesce(cell, '') FOR cell IN original], {separator}), {separator}) AS original
+        FROM found JOIN {parsed.cells} AS cells USING (sheet, row)""")
+
+
+def text_fields(form: Form) -> list[str]:
+    """The fields in which a problem's cells are kept. A separate time has joined its date."""
+    return [field for field in form.fields if not field.endswith("_time")]
+
+
+def _as_typed(field: str, form: Form) -> str:
+    time = f'cells."{field}_time"' if f"{field}_time" in form.fields else "NULL"
+    return f"""nullif(concat_ws(' ', cells."{field}", {time}), '')"""
+
+
+def _mostly_faulty(stage: Stage, parsed: Parsed, problems: str, faulty: int, sound: int) -> Text:
+    [(sheet, row, code, cells)] = stage.rows(f"""
+        SELECT sheet, row, code, cells FROM {problems} WHERE set_aside
+        ORDER BY count(*) OVER (PARTITION BY code) DESC, sheet, row LIMIT 1""")
+    return tr(
+        "{file} was refused, because most of its rows cannot be used ({faulty} of {rows}). "
+        "The commonest fault is as in {place}: {cause}",
+        file=stage.file,
+        faulty=faulty,
+        rows=faulty + sound,
+        place=place(stage.file, parsed.tables[sheet - 1].grid.sheet, row),
+        cause=problem_cause(code, json.loads(cells)),
+    )
+
+
+def _tell_furniture(stage: Stage, parsed: Parsed, faulty: str, count: int) -> None:
+    first = stage.rows(f"SELECT sheet, row FROM {faulty} WHERE furniture ORDER BY ALL LIMIT {_LISTED_ROWS}")
+    several = len(parsed.tables) > 1
+    rows = [f"{parsed.tables[sheet - 1].grid.sheet}!{row}" if several else str(row) for sheet, row in first]
+    stage.notes.append(
+        trn(
+            "{file}: {count} row is a title, a total or a signature, and was filtered out: {rows}.",
+            "{file}: {count} rows are titles, totals or signatures, and were filtered out: {rows}.",
+            count,
+            file=stage.file,
+            rows=rows + ["…"] * (count > len(rows)),
+        )
+    )

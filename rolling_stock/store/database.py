@@ -1,0 +1,188 @@
+"""Opening the store, so that it holds all of a transaction or none of it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
+from rolling_stock.domain.text import tr
+from rolling_stock.intake.stage import OFFLINE, literal
+from rolling_stock.store import faults, history, problems, schema
+
+# Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
+_DEFAULT_MEMORY_LIMIT = "2GB"
+_OLDEST_DUCKDB = "v1.4.0"
+_TABLES = ("imports", "files", "log_rows", "fleet_rows", "problem_rows")
+
+
+class Store:
+    """`connection` resolves `records` and `register`, which hold what is current."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+        self.connection = connection
+        self.path = path
+        self._draft: Path | None = None
+        self._format = 0
+
+    @contextmanager
+    def transaction(self, *, keep: bool = True) -> Iterator[None]:
+        """All or nothing. Without `keep`, nothing."""
+        self.connection.begin()
+        try:
+            schema.migrate(self.connection, self._format)
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        if not keep:
+            self.connection.rollback()
+            return
+        self.connection.commit()
+        self._format = len(schema.MIGRATIONS)
+        if self._draft:
+            self._publish(self._draft)
+
+    def imports(self) -> list[ImportSummary]:
+        return history.list_imports(self.connection)
+
+    def problem_counts(self) -> list[ProblemCount]:
+        return problems.count_problems(self.connection)
+
+    def problems(self, limit: int) -> list[Problem]:
+        return problems.list_problems(self.connection, limit)
+
+    def _open(self, *, write: bool) -> None:
+        _check_signature(self.path)
+        # Opening for writing may change a file, so first make sure that it is ours and sound.
+        self._attach(self.path, write=False)
+        version = schema.stored_format(self.connection)
+        if version is None:
+            raise faults.foreign(self.path)
+        if version > len(schema.MIGRATIONS):
+            raise faults.newer(self.path)
+        self._format = version
+        outdated = version < len(schema.MIGRATIONS)
+        if write or outdated:
+            self._read_every_block()
+            self._detach()
+            self._attach(self.path, write=True)
+        if outdated and not write:
+            with self.transaction():
+                pass
+
+    def _read_every_block(self) -> None:
+        """DuckDB verifies a block's checksum only when it reads the block."""
+        try:
+            for table in _TABLES:
+                self.connection.execute(f"SELECT max(hash(COLUMNS(*))) FROM {table}").fetchall()
+        except duckdb.CatalogException:
+            raise faults.damaged(self.path) from None
+
+    def _create(self) -> None:
+        """A new store is built under another name, so that its own never names half of one."""
+        draft = self.path.with_name(f".{self.path.name}.unfinished")
+        if draft.exists():
+            self._claim_abandoned(draft)
+        _remove(draft)
+        self._attach(draft, write=True)
+        self._draft = draft
+
+    def _claim_abandoned(self, draft: Path) -> None:
+        """Refuses if another run is still writing the draft."""
+        try:
+            self._attach(draft, write=True)
+            self._detach()
+        except duckdb.Error as error:
+            if faults.is_lock(error):
+                raise
+
+    def _publish(self, draft: Path) -> None:
+        self.connection.execute("CHECKPOINT store")
+        self._detach()
+        _log_of(self.path).unlink(
+            missing_ok=True
+        )  # A deleted store's log must not be replayed into this one.
+        draft.rename(self.path)
+        self._draft = None
+        self._attach(self.path, write=True)
+
+    def _attach(self, path: Path, *, write: bool) -> None:
+        mode = f"STORAGE_VERSION '{_OLDEST_DUCKDB}'" if write else "READ_ONLY"
+        self.connection.execute(
+            f"ATTACH {literal(str(path.absolute()))} AS store (TYPE duckdb, {mode}); USE store"
+        )
+
+    def _detach(self) -> None:
+        self.connection.execute("USE memory; DETACH store")
+
+    def _close(self) -> None:
+        self.connection.close()
+        if self._draft:
+            _remove(self._draft)
+
+
+@contextmanager
+def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> Iterator[Store]:
+    """A store that does not exist comes to be with its first transaction."""
+    with TemporaryDirectory(prefix="rolling-stock-", ignore_cleanup_errors=True) as spill:
+        store = Store(duckdb.connect(config={"temp_directory": spill}), path)
+        try:
+            store.connection.execute(OFFLINE)
+            _limit_memory(store.connection, memory_limit or _DEFAULT_MEMORY_LIMIT)
+            if _exists(path):
+                store._open(write=write)
+            elif write:
+                store._create()
+            else:
+                raise faults.missing(path)
+            yield store
+        except (duckdb.Error, OSError) as error:
+            if refusal := faults.refusal(path, error):
+                raise refusal from None
+            raise
+        finally:
+            store._close()
+
+
+def _limit_memory(connection: duckdb.DuckDBPyConnection, limit: str) -> None:
+    try:
+        connection.execute(f"SET memory_limit = {literal(limit)}")
+    except duckdb.Error:
+        raise InputError(
+            tr('"{text}" is not an amount of memory. Write it like memory_limit = "2GB".', text=limit)
+        ) from None
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError as error:
+        raise faults.unusable(path, error.strerror) from None
+
+
+def _check_signature(path: Path) -> None:
+    """DuckDB would take a CSV or SQLite file for something it can open."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(12)
+    except PermissionError:
+        return  # So Windows answers while another program has the store open. DuckDB tells which it is.
+    except OSError as error:
+        raise faults.unusable(path, error.strerror) from None
+    if start[8:] != b"DUCK":
+        raise faults.foreign(path)
+
+
+def _log_of(path: Path) -> Path:
+    return path.with_name(path.name + ".wal")
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        _log_of(path).unlink(missing_ok=True)
+        path.unlink(missing_ok=True)

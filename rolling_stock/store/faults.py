@@ -1,0 +1,109 @@
+"""What can go wrong with the store's file, in the user's words."""
+
+import errno
+import re
+from pathlib import Path
+
+import duckdb
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import Text, tr
+
+_LOCKED = (
+    "set lock|conflicting lock|already open|already attached|used by another process|file handle conflict"
+)
+_FULL = "no space left|not enough space|disk is full|disk full|file too large|quota|max_temp_directory_size"
+_DAMAGED = "corrupt|checksum|not a valid duckdb|could not read|serializ|replay"
+
+
+def refusal(path: Path, error: BaseException) -> InputError | None:
+    """None if the error is not about the file or the machine, and so is a fault in the program."""
+    if isinstance(error, OSError):
+        return (
+            InputError(_out_of_space(path))
+            if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+            else None
+        )
+    if not isinstance(error, duckdb.OperationalError | duckdb.FatalException | duckdb.BinderException):
+        return None
+    message = _explain(path, error, str(error).replace(str(path.absolute()), "").replace(path.name, ""))
+    return InputError(message) if message else None
+
+
+def is_lock(error: duckdb.Error) -> bool:
+    return bool(re.search(_LOCKED, str(error), re.I))
+
+
+def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
+    def says(pattern: str) -> bool:
+        return bool(re.search(rf"\b(?:{pattern})", detail, re.I))
+
+    if says(_FULL):
+        return _out_of_space(path)
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return tr("There is too little memory for this work. Raise memory_limit in rolling-stock.toml.")
+    if is_lock(error):
+        return tr(
+            "{file} is locked: another program is using it. Close that one or let it finish, then try again.",
+            file=str(path),
+        )
+    if says("version number|newer version"):
+        return newer(path).message
+    if says(_DAMAGED):
+        return damaged(path).message
+    if isinstance(error, duckdb.IOException):
+        return unusable(path, str(error).partition("\n")[0]).message
+    return None
+
+
+def _out_of_space(path: Path) -> Text:
+    return tr(
+        "The disk is full, so {file} was left as it was. Free some space, in the temporary folder too, "
+        "and try again.",
+        file=str(path),
+    )
+
+
+def missing(path: Path) -> InputError:
+    return InputError(
+        tr("There is no store at {file}. Give a log to read, or name the store with --db.", file=str(path))
+    )
+
+
+def unusable(path: Path, detail: str | None) -> InputError:
+    return InputError(
+        tr(
+            "The store {file} cannot be opened ({detail}). Check its folder and your rights to it.",
+            file=str(path),
+            detail=detail,
+        )
+    )
+
+
+def foreign(path: Path) -> InputError:
+    return InputError(
+        tr(
+            "{file} is not a rolling-stock store, and was left untouched. Name another file with --db.",
+            file=str(path),
+        )
+    )
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(
+        tr(
+            "The store {file} is damaged, and was left untouched. Restore it from a copy, or read your logs "
+            "into a new store with --db.",
+            file=str(path),
+        )
+    )
+
+
+def newer(path: Path) -> InputError:
+    return InputError(
+        tr(
+            "The store {file} was written by a newer version of rolling-stock, and was left untouched. "
+            "Upgrade the program to open it.",
+            file=str(path),
+        )
+    )

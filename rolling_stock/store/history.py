@@ -1,0 +1,52 @@
+"""The imports, and taking one back."""
+
+from dataclasses import fields
+from itertools import groupby
+
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.imports import FileSummary, ImportSummary
+from rolling_stock.domain.text import tr
+
+SUMMARY_COLUMNS = ", ".join(field.name for field in fields(FileSummary))
+
+
+def list_imports(connection: DuckDBPyConnection) -> list[ImportSummary]:
+    rows = connection.execute(f"""
+        SELECT number, imported_at, {SUMMARY_COLUMNS}
+        FROM imports JOIN files ON import_number = number ORDER BY file_id""").fetchall()
+    return [
+        ImportSummary(number, imported_at, tuple(FileSummary(*row[2:]) for row in files))
+        for (number, imported_at), files in groupby(rows, key=lambda row: row[:2])
+    ]
+
+
+def undo_import(connection: DuckDBPyConnection, number: int) -> ImportSummary:
+    """Leave the store as if the import had never been made. Its number is not used again."""
+    imports = {one.number: one for one in list_imports(connection)}
+    if number not in imports:
+        raise InputError(
+            tr('The store has no import {number}. "rolling-stock imports" lists those it has.', number=number)
+        )
+    files = f"(SELECT file_id FROM files WHERE import_number = {number})"
+    later = connection.execute(f"""
+        SELECT DISTINCT import_number FROM (SELECT import_number, unnest(builds_on) AS base FROM files)
+        WHERE base IN {files} AND import_number <> {number} ORDER BY 1 DESC""").fetchall()
+    if later:
+        raise InputError(
+            tr(
+                "Later imports repeat or correct rows of import {number}, and would lose them. "
+                "First undo these, in this order: {later}.",
+                number=number,
+                later=[one for (one,) in later],
+            )
+        )
+    for table in ("log_rows", "fleet_rows", "problem_rows"):
+        connection.execute(f"DELETE FROM {table} WHERE file_id IN {files}")
+        connection.execute(f"UPDATE {table} SET replaced_by = NULL WHERE replaced_by IN {files}")
+    for table in ("log_rows", "fleet_rows"):
+        connection.execute(f"UPDATE {table} SET series = '', series_from = NULL WHERE series_from IN {files}")
+    connection.execute(f"DELETE FROM files WHERE import_number = {number}")
+    connection.execute(f"UPDATE imports SET undone = true WHERE number = {number}")
+    return imports[number]

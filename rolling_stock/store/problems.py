@@ -1,0 +1,64 @@
+"""The rows that are set aside or doubted, as things now stand."""
+
+import json
+from collections.abc import Sequence
+
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.domain.imports import Problem, ProblemCount
+from rolling_stock.intake.grid import place
+from rolling_stock.intake.problems import problem_message, problem_title
+
+# These two depend on other rows, which any later import may bring, so they are found when asked for.
+_UNREGISTERED = """
+    SELECT unnest(min({'file_id': file_id, 'sheet': sheet, 'row': row})),
+        'not-registered', false, json_object('unit', trim(series || ' ' || unit))::VARCHAR, NULL
+    FROM log_rows ANTI JOIN register USING (series, unit)
+    WHERE replaced_by IS NULL AND EXISTS (FROM register) GROUP BY series, unit"""
+_ODOMETER_BACK = """
+    SELECT file_id, sheet, row, 'odometer-back', false,
+        json_object('unit', unit, 'odometer_km', format('{:.0f}', odometer_km),
+            'before', format('{:.0f}', before))::VARCHAR, NULL
+    FROM (
+        SELECT file_id, sheet, row, unit, odometer_km,
+            lag(odometer_km) OVER (PARTITION BY hash(series, unit) ORDER BY start, odometer_km) AS before
+        FROM log_rows WHERE replaced_by IS NULL AND odometer_km IS NOT NULL)
+    WHERE odometer_km < before"""
+_CURRENT = f"""(
+    SELECT file_id, sheet, row, code, set_aside, cells, original FROM problem_rows WHERE replaced_by IS NULL
+    UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK})"""
+
+
+def count_problems(connection: DuckDBPyConnection) -> list[ProblemCount]:
+    rows = connection.execute(f"""
+        SELECT code, set_aside, count(*) FROM {_CURRENT} GROUP BY ALL ORDER BY 2 DESC, 3 DESC, 1""").fetchall()
+    return [ProblemCount(code, set_aside, problem_title(code), count) for code, set_aside, count in rows]
+
+
+def list_problems(connection: DuckDBPyConnection, limit: int) -> list[Problem]:
+    """Rows set aside come first, and the newest file's before the older ones'."""
+    rows = connection.execute(f"""
+        SELECT code, problem.set_aside, name, sheets[sheet], row, cells, original
+        FROM {_CURRENT} AS problem JOIN files USING (file_id)
+        ORDER BY problem.set_aside DESC, file_id DESC, sheet, row, code LIMIT {int(limit)}""").fetchall()
+    return [as_problem(*row) for row in rows]
+
+
+def sample_problems(
+    connection: DuckDBPyConnection, file_ids: Sequence[int], each: int
+) -> list[tuple[list[Problem], int]]:
+    """For each kind of problem in these files, its first few rows and its count."""
+    rows = connection.execute(f"""
+        SELECT code, problem.set_aside, count(*),
+            min_by((name, sheets[sheet], row, cells, original), (file_id, sheet, row), {each})
+        FROM {_CURRENT} AS problem JOIN files USING (file_id)
+        WHERE file_id IN {list(file_ids)} OR code = 'not-registered'
+        GROUP BY ALL ORDER BY problem.set_aside DESC, min((file_id, sheet, row)), code""").fetchall()
+    return [([as_problem(code, aside, *one) for one in first], count) for code, aside, count, first in rows]
+
+
+def as_problem(
+    code: str, set_aside: bool, file: str, sheet: str | None, row: int, cells: str, original: str | None
+) -> Problem:
+    message = problem_message(place(file, sheet, row), code, json.loads(cells), set_aside=set_aside)
+    return Problem(code, set_aside, file, sheet, row, message, original)
