@@ -8,8 +8,10 @@ import pandas as pd
 
 from rolling_stock.analysis.coverage import log_span
 from rolling_stock.analysis.distance import build_distance
+from rolling_stock.analysis.fits import ComponentFit, fit_components
 from rolling_stock.analysis.hours import build_hours
 from rolling_stock.analysis.indicators import Grouping, build_component_months, indicator_table
+from rolling_stock.analysis.odometer import build_legs
 from rolling_stock.analysis.roster import Scope, build_roster
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
@@ -32,9 +34,7 @@ class Analysis:
         self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
         build_roster(connection, catalog, self.first_month, month, scope or Scope())
         build_hours(connection, self.first_month, month)
-        connection.execute(
-            "CREATE OR REPLACE TEMP TABLE legs(unit_id INTEGER, start TIMESTAMP, finish TIMESTAMP, km DOUBLE)"
-        )
+        build_legs(connection)
         build_distance(connection)
         build_component_months(connection)
 
@@ -56,6 +56,11 @@ class Analysis:
     def since(self, months: int | None) -> Month:
         """The first of the last `months` months, as far as the log goes back."""
         return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
+
+    @cached_property
+    def fits(self) -> Sequence[ComponentFit]:
+        """The life and repair-time laws of each series' components."""
+        return fit_components(self._connection, self.catalog)
 
     @cached_property
     def has_durations(self) -> bool:
