@@ -1,0 +1,76 @@
+"""Set up a virtual environment in the checkout, then run one task in it. Needs only Python 3.11 or later.
+
+python .ci/dev.py demo [OPTIONS]     write the demo report
+python .ci/dev.py test [OPTIONS]     run the tests
+python .ci/dev.py lint               check style and types
+python .ci/dev.py wheel              build the wheel, and run the demo from a fresh install of it
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+
+
+def run(*command: object, cwd: Path = ROOT) -> None:
+    if code := subprocess.call([str(part) for part in command], cwd=cwd):
+        sys.exit(code)
+
+
+def install(environment: Path, *requirement: object) -> None:
+    if not (environment / "pyvenv.cfg").exists():
+        venv.create(environment, with_pip=True)
+    pip = [environment / SCRIPTS / "python", "-m", "pip", "--disable-pip-version-check"]
+    run(*pip, "install", "--quiet", *requirement)
+
+
+def python_with(extras: str = "") -> Path:
+    """The environment's interpreter. Installs again only when pyproject.toml has changed."""
+    environment = ROOT / ".venv"
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    stamp = environment / f"installed-{digest[:16]}"
+    if not stamp.exists():
+        print("Installing into .venv. This takes a minute or two.", flush=True)
+        install(environment, "--editable", f".[{extras}]" if extras else ".")
+        stamp.touch()
+    return environment / SCRIPTS / "python"
+
+
+def demo(options: "list[str]") -> None:
+    run(python_with(), "-m", "rolling_stock", "demo", *options, cwd=Path.cwd())
+
+
+def test(options: "list[str]") -> None:
+    run(python_with("test"), "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4", *options)
+
+
+def lint(_: "list[str]") -> None:
+    python = python_with("lint")
+    run(python, "-m", "ruff", "check", ".")
+    run(python, "-m", "ruff", "format", "--check", ".")
+    run(python, "-m", "mypy")
+
+
+def wheel(_: "list[str]") -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        run(python_with("lint"), "-m", "build", "--outdir", scratch, ROOT)
+        install(scratch / "venv", *scratch.glob("*.whl"))
+        run(scratch / "venv" / SCRIPTS / "rolling-stock", "demo", cwd=scratch)
+        if "<svg" not in (scratch / "demo" / "report.html").read_text(encoding="utf-8"):
+            sys.exit("The installed wheel wrote a report with no charts.")
+
+
+if __name__ == "__main__":
+    tasks = {task.__name__: task for task in (demo, test, lint, wheel)}
+    if sys.version_info < (3, 11):  # noqa: UP036 - an older Python may be asked to run this file
+        sys.exit("rolling-stock needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    tasks[sys.argv[1]](sys.argv[2:])
