@@ -1,1 +1,24 @@
 """From a railway depot's repair log to its monthly reliability report."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rolling_stock.api import make_report
+    from rolling_stock.domain.errors import InputError
+    from rolling_stock.ingestion import ingest
+
+__all__ = ["InputError", "ingest", "make_report"]
+
+# Imported on first use, so that `--help` does not wait for pandas and DuckDB.
+_HOMES = {"InputError": "domain.errors", "ingest": "ingestion", "make_report": "api"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,7 +11,11 @@ from rolling_stock.cli.common import EXIT_REFUSED, language_option, say
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import tr
 
-_COMMAND_MODULES: tuple[str, ...] = ("storing", "simulating",)
+_COMMAND_MODULES: tuple[str, ...] = (
+    "reporting",
+    "storing",
+    "simulating",
+)
 
 
 class _Commands(click.Group):

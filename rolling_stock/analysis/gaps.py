@@ -1,0 +1,73 @@
+"""What the log and the register leave unsaid."""
+
+from dataclasses import dataclass
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.records import SIMULATED_NOTE
+
+
+@dataclass(frozen=True)
+class Gaps:
+    simulated: bool
+    has_register: bool
+    has_build_dates: bool
+    has_components: bool
+    has_costs: bool
+    has_odometers: bool
+    has_planned_repairs: bool
+    unregistered_units: int
+    unknown_series: tuple[str, ...]
+    rows_without_duration: int
+    rows_with_date_only: int
+    rows_off_the_books: int
+    repairs_never_closed: int
+    """Rows with no end that began before the report's month and are taken to be still in the shop."""
+    months_without_rows: tuple[Month, ...]
+    last_row_day: int | None
+    """The day of the report's month on which the whole log's last row starts, if it is in that month."""
+
+
+_COUNTS = """
+SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
+       count(odometer_km) > 0 AS has_odometers,
+       count(*) FILTER (kind_class = 'planned') > 0 AS has_planned_repairs,
+       count(*) FILTER (timed AND finish IS NULL) AS rows_without_duration,
+       count(*) FILTER (coarse) AS rows_with_date_only,
+       count(*) FILTER (start < observed_from OR start >= observed_to) AS rows_off_the_books
+FROM events JOIN units USING (unit_id)
+"""
+
+_UNITS = """
+SELECT bool_or(registered) AS has_register, count(built) > 0 AS has_build_dates,
+       count(*) FILTER (NOT registered) AS unregistered_units,
+       EXISTS (FROM records WHERE note = $note) AS simulated
+FROM units
+"""
+
+_NEVER_CLOSED = """
+SELECT count(*) AS repairs_never_closed FROM resolved_records r JOIN units USING (series, unit)
+WHERE r.finish IS NULL AND timed AND $has_durations AND start = latest_visit AND start < $start
+  AND observed_to > $start AND kind_class IN ('unplanned', 'planned')
+"""
+
+
+def find_gaps(analysis: Analysis) -> Gaps:
+    month = analysis.month
+    [counts] = analysis.query(_COUNTS).to_dict("records")
+    [units] = analysis.query(_UNITS, {"note": SIMULATED_NOTE}).to_dict("records")
+    never_closed = analysis.query(
+        _NEVER_CLOSED, {"start": month.start, "has_durations": analysis.has_durations}
+    )
+    series = analysis.query("SELECT DISTINCT series FROM units WHERE series <> '' ORDER BY 1")["series"]
+    silent = analysis.query(
+        "SELECT month FROM months EXCEPT SELECT date_trunc('month', start) FROM records ORDER BY 1"
+    )
+    last_start = analysis.query("SELECT max(start) AS start FROM records")["start"].iloc[0]
+    return Gaps(
+        **{str(key): value for key, value in (counts | units).items()},
+        repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
+        unknown_series=tuple(name for name in series if name not in analysis.catalog),
+        months_without_rows=tuple(map(Month.of, silent["month"])),
+        last_row_day=last_start.day if Month.of(last_start) == month else None,
+    )

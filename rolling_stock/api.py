@@ -1,0 +1,55 @@
+"""The monthly report as a Python call."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from rolling_stock.analysis.roster import Scope
+from rolling_stock.domain.month import Month
+from rolling_stock.orchestrator import Request, run_month
+from rolling_stock.settings import load_settings
+
+FilePath = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    page: Path
+    """The HTML file that was written."""
+    data: dict[str, Any]
+    """What `--json` gives."""
+    warnings: tuple[str, ...]
+    """What `--strict` would have met, and the plugins that failed."""
+
+
+def make_report(
+    files: FilePath | Iterable[FilePath] = (),
+    *,
+    db: FilePath | None = None,
+    fleet: FilePath | None = None,
+    mapping: FilePath | None = None,
+    month: str | None = None,
+    lang: str | None = None,
+    out: FilePath | None = None,
+    depots: str | Iterable[str] = (),
+    series: str | Iterable[str] = (),
+    plugins_dirs: FilePath | Iterable[FilePath] = (),
+) -> Report:
+    """Do what `rolling-stock report` does. Raises `InputError` where the command would exit with code 2."""
+    settings = load_settings(map(Path, _several(plugins_dirs)), lang, db=db, mapping=mapping)
+    request = Request(
+        files=[Path(file) for file in _several(files)],
+        fleet=Path(fleet) if fleet else None,
+        month=None if month is None else Month.parse(month),
+        scope=Scope(_several(depots), _several(series)),
+        out=Path(out) if out else None,
+        wants_data=True,
+    )
+    run = run_month(request, settings)
+    return Report(run.page, run.data, tuple(map(str, (*run.warnings, *run.faults))))
+
+
+def _several(values: FilePath | Iterable[FilePath]) -> list[str]:
+    return [fspath(value) for value in ([values] if isinstance(values, str | PathLike) else values)]

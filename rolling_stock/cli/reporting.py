@@ -1,0 +1,83 @@
+"""The `report` and `demo` commands."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rolling_stock.cli import common
+from rolling_stock.domain.text import tr
+
+if TYPE_CHECKING:
+    from rolling_stock.orchestrator import Run
+
+
+@click.command()
+@click.argument("files", nargs=-1, type=common.PATH, metavar="[FILE]...")
+@common.db_option
+@common.fleet_option
+@common.mapping_option
+@click.option("--month", metavar="YYYY-MM", help="The month to report on.  [default: the log's latest]")
+@click.option("--depot", "depots", multiple=True, metavar="NAME", help="Report on this depot only.")
+@click.option("--series", multiple=True, metavar="NAME", help="Report on this series only.")
+@click.option("--out", type=common.PATH, help="The HTML file.  [default: report-YYYY-MM.html]")
+@common.json_option
+@common.strict_option
+@common.plugins_dir_option
+def report(
+    files: tuple[Path, ...],
+    db: Path | None,
+    fleet: Path | None,
+    mapping: Path | None,
+    month: str | None,
+    depots: tuple[str, ...],
+    series: tuple[str, ...],
+    out: Path | None,
+    json_path: Path | None,
+    strict: bool,
+    plugins_dirs: tuple[Path, ...],
+) -> None:
+    """Write the monthly report, first ingesting any log files given."""
+    from rolling_stock.analysis.roster import Scope
+    from rolling_stock.domain.month import Month
+    from rolling_stock.orchestrator import Request, run_month
+    from rolling_stock.report.json_output import json_text
+    from rolling_stock.settings import load_settings
+
+    prints_json = json_path == common.STANDARD_OUTPUT
+    request = Request(
+        files=files,
+        fleet=fleet,
+        month=None if month is None else Month.parse(month),
+        scope=Scope(depots, series),
+        out=out,
+        json=None if prints_json else json_path,
+        wants_data=prints_json,
+    )
+    settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)
+    run = run_month(request, settings, common.say)
+    if prints_json:
+        common.write_json(common.STANDARD_OUTPUT, json_text(run.data))
+    _conclude(run, strict=strict)
+
+
+@click.command()
+@click.option("--out", type=common.PATH, default="demo", show_default=True, help="The folder to write to.")
+def demo(out: Path) -> None:
+    """Simulate a depot and write its report."""
+    from rolling_stock.demo import run_demo
+
+    common.say(tr("Simulating a depot. None of its figures is real."))
+    _conclude(run_demo(out, common.language().code), strict=False)
+
+
+def _conclude(run: Run, *, strict: bool) -> None:
+    for note in run.notes:
+        common.say(note)
+    common.say(tr("Wrote the report for {month}: {file}", month=str(run.month), file=str(run.page)))
+    common.finish([*run.warnings, *run.faults], strict=strict, failed=bool(run.faults))
+
+
+COMMANDS = [report, demo]

@@ -1,0 +1,21 @@
+"""A simulated depot, taken through the same path as a real one."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rolling_stock.orchestrator import Request, Run, run_month
+from rolling_stock.plugin_api.registry import load_registry
+from rolling_stock.report.translations import load_language
+from rolling_stock.settings import Settings
+from rolling_stock.simulation import simulate
+
+_UNITS, _YEARS, _SEED = 120, 8, 1
+
+
+def run_demo(out: Path, language: str) -> Run:
+    """The user's own settings and database play no part."""
+    load_language(language)
+    depot = simulate(_UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog)
+    with TemporaryDirectory() as scratch:
+        request = Request([depot.log], depot.fleet, out=out / "report.html", json=out / "report.json")
+        return run_month(request, Settings(language=language, db=Path(scratch) / "demo.duckdb"))

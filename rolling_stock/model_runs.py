@@ -1,0 +1,75 @@
+"""Running each model so that a failure stays inside its own section."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.language import Language
+from rolling_stock.domain.text import Text, tr
+from rolling_stock.domain.validation import ParameterError, Parameters, validated
+from rolling_stock.plugin_api.blocks import Finding
+from rolling_stock.plugin_api.model import Model, NoData
+from rolling_stock.plugin_api.registry import Registry
+from rolling_stock.report.json_output import plain
+from rolling_stock.report.sections import Section, make_section
+from rolling_stock.settings import SETTINGS_FILE, Settings
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    name: str
+    status: Literal["ok", "no-data", "failed"]
+    section: Section
+    result: object = None
+    reason: Text | None = None
+
+
+def model_options(registry: Registry, settings: Settings) -> dict[str, Parameters]:
+    """Each model's checked options from the settings file."""
+    unknown = sorted(settings.models.keys() - registry.models.keys())
+    # The options of a plugin that failed to load must not stop the report.
+    if unknown and not registry.failures:
+        raise InputError(
+            tr(
+                "{file}, [models.{name}]: there is no such model. Choose from: {known}.",
+                file=str(SETTINGS_FILE),
+                name=unknown[0],
+                known=list(registry.models),
+            )
+        )
+    return {
+        name: validated(
+            model.options, settings.models.get(name, {}), str(SETTINGS_FILE), under=f"models.{name}"
+        )
+        for name, model in registry.models.items()
+    }
+
+
+def run_models(
+    registry: Registry, analysis: Analysis, options: Mapping[str, Parameters], language: Language
+) -> Sequence[ModelRun]:
+    return [_run(model, analysis, options[name], language) for name, model in registry.models.items()]
+
+
+def _run(model: Model, analysis: Analysis, options: Parameters, language: Language) -> ModelRun:
+    section_id = f"model-{model.name}"
+    try:
+        try:
+            outcome = model.estimate(analysis, options)
+        except NoData as lack:
+            section = make_section(section_id, model.title, [Finding(lack.reason)], language)
+            return ModelRun(model.name, "no-data", section, reason=lack.reason)
+        section = make_section(section_id, model.title, outcome.blocks, language)
+        return ModelRun(model.name, "ok", section, plain(outcome.result, language))
+    except (Exception, SystemExit) as error:
+        reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
+        section = make_section(section_id, model.title, [Finding(reason, "warning")], language)
+        return ModelRun(model.name, "failed", section, reason=reason)
+
+
+def _cause(error: BaseException, model: Model) -> Text:
+    if isinstance(error, ParameterError):
+        return error.at(f"{SETTINGS_FILE}, [models.{model.name}]").message
+    return error.message if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,89 @@
+"""The month's run: ingest, analyse, run the models, write the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.coverage import choose_month
+from rolling_stock.analysis.roster import Scope
+from rolling_stock.composition import Composition
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.text import Text
+from rolling_stock.ingestion import Ingested, load_files
+from rolling_stock.intake.stage import Progress
+from rolling_stock.model_runs import model_options, run_models
+from rolling_stock.plugin_api.registry import load_registry
+from rolling_stock.report.files import check_destinations, write_whole
+from rolling_stock.report.json_output import json_text
+from rolling_stock.report.quality_section import ImportHistory
+from rolling_stock.report.translations import catalogue_folders, load_language
+from rolling_stock.settings import Settings
+from rolling_stock.store import open_store
+
+
+@dataclass(frozen=True)
+class Request:
+    files: Sequence[Path] = ()
+    fleet: Path | None = None
+    month: Month | None = None
+    scope: Scope = field(default_factory=Scope)
+    out: Path | None = None
+    json: Path | None = None
+    wants_data: bool = False
+    """Whether the caller needs the JSON's contents, which take time for a large fleet."""
+
+
+@dataclass(frozen=True)
+class Run:
+    month: Month
+    page: Path
+    data: dict[str, Any]
+    notes: Sequence[Text]
+    warnings: Sequence[Text]
+    faults: Sequence[Text]
+
+
+def run_month(request: Request, settings: Settings, progress: Progress | None = None) -> Run:
+    registry = load_registry(settings.plugins_dirs)
+    options = model_options(registry, settings)
+    language = load_language(
+        settings.language, [*catalogue_folders(registry.models.values()), *settings.plugins_dirs]
+    )
+    fleet = request.fleet or (settings.fleet if request.files else None)
+    importing = bool(request.files or fleet)
+
+    with open_store(settings.db, write=importing, memory_limit=settings.memory_limit) as store:
+        # Whatever can refuse the run does so before the import is committed.
+        with store.transaction():
+            loaded = Ingested()
+            if importing:
+                loaded = load_files(
+                    store,
+                    request.files,
+                    fleet=fleet,
+                    mapping=settings.mapping,
+                    registry=registry,
+                    progress=progress,
+                )
+            month = choose_month(store.connection, request.month)
+            page = request.out or Path(f"report-{month}.html")
+            inputs = [*request.files, settings.db, fleet, settings.mapping]
+            check_destinations(filter(None, [page, request.json]), filter(None, inputs))
+            analysis = Analysis(store.connection, registry.catalog, month, request.scope)
+
+        runs = run_models(registry, analysis, options, language)
+        report = Composition(analysis, runs, registry.failures, ImportHistory.of(store), settings, language)
+        write_whole(page, report.html)
+        if request.json:
+            write_whole(request.json, json_text(report.data))
+        data = report.data if request.wants_data else {}
+        return Run(
+            month,
+            page,
+            data,
+            loaded.notes,
+            loaded.warnings,
+            report.faults,
+        )

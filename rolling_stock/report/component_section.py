@@ -1,0 +1,55 @@
+"""Components ranked by failures, downtime and cost."""
+
+import pandas as pd
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Table
+from rolling_stock.report.indicator_tables import COLUMNS, component_label, indicator_table
+
+_CHARTED_COMPONENTS = 8
+_KEYS = ("failures", "unplanned_hours", "cost", "mttr_hours", "failure_rate_per_1000h", "failure_rate_ci")
+
+
+def component_blocks(analysis: Analysis) -> list[Block]:
+    year = _ranked(analysis.indicators("component", 12))
+    if year.empty:
+        return [Finding(tr("No failure is recorded in the last twelve months."))]
+    if not year["component"].any():
+        return [Finding(tr('The log names no components. A "component" column would show what fails most.'))]
+    month = _ranked(analysis.indicators("component"))
+    months = len(analysis.monthly_indicators(months=12))
+    blocks: list[Block] = [*_charts(month)]
+    if not month.empty:
+        blocks.append(_table(tr("Components this month"), month))
+    if months > 1:
+        title = trn("Components over {count} month", "Components over the last {count} months", months)
+        blocks.append(_table(title, year))
+    return blocks
+
+
+def _ranked(components: pd.DataFrame) -> pd.DataFrame:
+    involved = components[(components["failures"] > 0) | (components["unplanned_hours"] > 0)]
+    return involved.sort_values(["failures", "unplanned_hours"], ascending=False, kind="stable")
+
+
+def _table(title: Text, components: pd.DataFrame) -> Table:
+    labels = [component_label(name) for name in components["component"]]
+    note = tr("Components mended on one visit each count a failure and their own hours.")
+    return indicator_table(title, tr("Component"), labels, components, _KEYS, note=note, limit=10)
+
+
+def _charts(components: pd.DataFrame) -> list[BarChart]:
+    titles = {
+        "failures": tr("Most failures this month"),
+        "unplanned_hours": tr("Most downtime this month, h"),
+        "cost": tr("Highest repair cost this month"),
+    }
+    charts = []
+    for key, title in titles.items():
+        top = components[components[key] > 0].nlargest(_CHARTED_COMPONENTS, key)
+        if len(top) > 1:
+            labels = [component_label(name) for name in top["component"]]
+            bars = Bars(COLUMNS[key].title, top[key].tolist())
+            charts.append(BarChart(title, labels, [bars], format=",.0f"))
+    return charts[:2]

@@ -1,0 +1,53 @@
+"""The indicators in the shape of the JSON output."""
+
+from typing import Any
+
+import pandas as pd
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.indicators import GROUP_KEYS, Grouping
+
+_INTERVALS = {
+    "failure_rate": "failure_rate_ci",
+    "failure_rate_per_million_km": "failure_rate_per_million_km_ci",
+}
+_MONTH_BY_MONTH: tuple[Grouping, ...] = ("fleet", "series", "depot", "component")
+
+
+def indicators_json(analysis: Analysis) -> dict[str, Any]:
+    """The month's indicators. `by_month` repeats them for every month, all but the units'."""
+    by_month: dict[str, dict[str, Any]] = {}
+    for by in _MONTH_BY_MONTH:
+        table = analysis.monthly_indicators(by)
+        for month, values in zip(table["month"].dt.strftime("%Y-%m"), _rows(table), strict=True):
+            _place(by_month.setdefault(month, _empty()), by, values)
+    current: dict[str, Any] = _empty() | by_month.get(str(analysis.month), {}) | {"by_unit": {}}
+    for values in _rows(analysis.indicators("unit")):
+        _place(current, "unit", values)
+    return current | {"by_month": by_month}
+
+
+def _empty() -> dict[str, Any]:
+    return {"fleet": {}, "by_series": {}, "by_depot": {}, "by_component": {}}
+
+
+def _rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    table = table.drop(columns="month")
+    for prefix, key in _INTERVALS.items():
+        if f"{prefix}_low" in table:
+            bounds = zip(table.pop(f"{prefix}_low"), table.pop(f"{prefix}_high"), strict=True)
+            table[key] = pd.Series(
+                [None if pd.isna(high) else (low, high) for low, high in bounds], dtype=object
+            )
+    return table.to_dict("records")
+
+
+def _place(month: dict[str, Any], by: Grouping, values: dict[str, Any]) -> None:
+    keys = [values.pop(key) for key in GROUP_KEYS[by]]
+    if by == "fleet":
+        month["fleet"] = values
+    elif by == "unit":
+        _, series, unit = keys
+        month["by_unit"].setdefault(series, {})[unit] = values
+    else:
+        month[f"by_{by}"][keys[0]] = values

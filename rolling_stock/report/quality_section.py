@@ -1,0 +1,140 @@
+"""Data quality: the rows read and set aside, what was assumed, and what one more column would give."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.gaps import Gaps
+from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
+from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table
+from rolling_stock.store import Store
+
+_MONTHS_NAMED = 6
+_MOST_PROBLEMS = 10_000
+
+
+@dataclass(frozen=True)
+class ImportHistory:
+    imports: Sequence[ImportSummary]
+    problem_counts: Sequence[ProblemCount]
+    problems: Sequence[Problem]
+
+    @classmethod
+    def of(cls, store: Store) -> "ImportHistory":
+        return cls(store.imports(), store.problem_counts(), store.problems(_MOST_PROBLEMS))
+
+
+def quality_blocks(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> list[Block]:
+    blocks: list[Block] = [_files_table(history.imports), *_problem_tables(history)]
+    if assumptions := [*_about_units(gaps), *_about_rows(analysis, gaps)]:
+        blocks += [Heading(tr("What had to be assumed")), *map(Finding, assumptions)]
+    if unlocks := list(_unlocks(analysis, gaps)):
+        blocks.append(
+            Table(tr("What more data would give"), [Column(tr("Add")), Column(tr("To get"))], unlocks)
+        )
+    return blocks
+
+
+def _files_table(imports: Sequence[ImportSummary]) -> Table:
+    counts = [tr("Rows read"), tr("Stored"), tr("Filtered out"), tr("Repeats"), tr("Set aside")]
+    return Table(
+        tr("Files behind this report"),
+        [Column(tr("Import")), Column(tr("File")), *(Column(title, ",d") for title in counts)],
+        [
+            (entry.number, file.name, file.rows, file.stored, file.filtered, file.repeats, file.set_aside)
+            for entry in reversed(imports)
+            for file in entry.files
+        ],
+    )
+
+
+def _problem_tables(history: ImportHistory) -> list[Table]:
+    if not history.problem_counts:
+        return []
+    outcomes = {True: tr("Set aside"), False: tr("Kept, with a warning")}
+    return [
+        Table(
+            tr("Problems found in the files"),
+            [Column(tr("Problem")), Column(tr("Outcome")), Column(tr("Rows"), ",d")],
+            [(count.title, outcomes[count.set_aside], count.rows) for count in history.problem_counts],
+        ),
+        Table(
+            tr("Rows to mend"),
+            [Column(tr("Place, cause and remedy"))],
+            [(problem.message,) for problem in history.problems],
+            limit=6,
+        ),
+    ]
+
+
+def _about_units(gaps: Gaps) -> Iterator[Text]:
+    if not gaps.has_register:
+        yield tr(
+            "There is no fleet register. Every unit in the log is taken to be on the books for the whole of "
+            "the log, and a unit that never came in is invisible."
+        )
+    elif gaps.unregistered_units:
+        yield trn(
+            "{count} unit in the log is not in the register. It is taken to be on the books throughout.",
+            "{count} units in the log are not in the register. They are taken to be on the books throughout.",
+            gaps.unregistered_units,
+        )
+    if gaps.unknown_series:
+        yield tr("No norms are known for these series: {series}.", series=gaps.unknown_series[:20])
+
+
+def _about_rows(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
+    if not analysis.has_durations:
+        yield tr("The log has no repair durations, so every hour on the books counts as up time.")
+    if gaps.rows_without_duration:
+        yield trn(
+            "{count} row has no end, though its unit came in again later. The event counts, its hours do not.",
+            "{count} rows have no end, though their units came in again later. The events count, their hours "
+            "do not.",
+            gaps.rows_without_duration,
+        )
+    if gaps.rows_with_date_only:
+        yield trn(
+            "{count} row has a date but no time. A unit's failures on one such day count as one.",
+            "{count} rows have a date but no time. A unit's failures on one such day count as one.",
+            gaps.rows_with_date_only,
+        )
+    if gaps.rows_off_the_books:
+        yield trn(
+            "{count} row starts when the register has its unit off the books. Only hours on the books count.",
+            "{count} rows start when the register has their units off the books. Only hours on the books count.",
+            gaps.rows_off_the_books,
+        )
+    if gaps.months_without_rows:
+        yield trn(
+            "No row starts in {count} month ({months}). It is taken as free of failures: check that no file is "
+            "missing.",
+            "No row starts in {count} months (the latest: {months}). They are taken as free of failures: check "
+            "that no file is missing.",
+            len(gaps.months_without_rows),
+            months=gaps.months_without_rows[-_MONTHS_NAMED:],
+        )
+
+
+def _unlocks(analysis: Analysis, gaps: Gaps) -> Iterator[tuple[Text, Text]]:
+    if not analysis.has_durations:
+        yield (
+            tr('The "end" or "downtime_hours" column'),
+            tr("Ktu, availability, MTTR and where the hours went"),
+        )
+    if not gaps.has_register:
+        yield tr("A fleet register (--fleet)"), tr("True fleet hours, including the units that never failed")
+    if not gaps.has_planned_repairs:
+        yield tr("Rows for planned repairs"), tr("The comparison with the norm, and next month's plan")
+    if not gaps.has_components:
+        yield tr('The "component" column'), tr("What fails most, how long it lasts, and the spares to hold")
+    if not gaps.has_costs:
+        yield tr('The "cost" column'), tr("Components and maintenance intervals ranked by money")
+    if not gaps.has_odometers:
+        yield (
+            tr('The "odometer_km" column'),
+            tr("Failures per million km, and repairs that fall due by distance"),
+        )
+    if not gaps.has_build_dates:
+        yield tr('The "built" column in the register'), tr("Failure intensity by age")
