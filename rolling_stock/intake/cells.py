@@ -64,8 +64,8 @@ def _field(stage: Stage, body: str, table: Table, field: str, layout: Layout) ->
     if field in layout.values or {field, "all"} & layout.missing.keys():
         cell = _each_value(stage, body, cell, lambda text: layout.rewrite(field, text), "VARCHAR")
     if field in layout.fill_down:
-        own = f"CASE WHEN trim({cell}) <> '' AND NOT regexp_full_match({cell}, {literal(_DITTO)}) THEN {cell} END"
-        cell = f"last_value({own} IGNORE NULLS) OVER (ORDER BY row)"
+        is_own = f"trim({cell}) <> '' AND NOT regexp_full_match({cell}, {literal(_DITTO)})"
+        cell = f"last_value(CASE WHEN {is_own} THEN {cell} END IGNORE NULLS) OVER (ORDER BY row)"
     if field == "cost" and column in table.grid.copies:
         # A cost merged over several rows was paid once.
         cell = f"CASE WHEN row NOT IN (SELECT unnest({list(table.grid.copies[column])})) THEN {cell} END"

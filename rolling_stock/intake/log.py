@@ -117,7 +117,7 @@ def _checked(values: str) -> str:
     return f"""
         WITH timed AS (
             SELECT *,
-                coalesce(coarse_end AND end_at < start AND end_at = date_trunc('day', start), false) AS end_lacks_time,
+                (coarse_end AND end_at < start AND end_at = start::DATE) IS TRUE AS end_lacks_time,
                 CASE
                     WHEN end_at IS NOT NULL AND NOT (coarse_end AND hours BETWEEN 0 AND {_MOST_HOURS}) IS TRUE
                         THEN CASE WHEN NOT end_lacks_time THEN end_at END
@@ -138,7 +138,8 @@ def _checked(values: str) -> str:
                 WHEN bad_end THEN 'bad-end'
                 WHEN kind IS NULL THEN if(trim(kind_text) <> '', 'unknown-kind', 'no-kind')
                 WHEN finish < start THEN 'end-before-start'
-                WHEN finish IS NULL AND (bad_hours OR hours > {_MOST_HOURS} OR hours < 0 AND NOT has_end_column)
+                WHEN finish IS NULL
+                    AND (bad_hours OR hours > {_MOST_HOURS} OR hours < 0 AND NOT has_end_column)
                     THEN 'bad-downtime'
                 WHEN start > {now} + INTERVAL 1 DAY THEN 'future-start'
                 WHEN finish > {now} + INTERVAL 1 YEAR THEN 'far-end'

@@ -1,4 +1,4 @@
-"""What can be wrong with a row. The store keeps a code and its details, and the wording is added on reading."""
+"""What can be wrong with a row. The store keeps a code and the row's cells; the wording is added later."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

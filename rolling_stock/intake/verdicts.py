@@ -115,15 +115,17 @@ def _problems(stage: Stage, parsed: Parsed, faulty: str, kept: str) -> str:
     doubts = ", ".join(parsed.doubts)
     fields = ", ".join(f"'{field}', {_as_typed(field, parsed.form)}" for field in text_fields(parsed.form))
     separator = literal(parsed.tables[0].grid.separator or " | ")
+    line = f"array_to_string([coalesce(cell, '') FOR cell IN original], {separator})"
     return stage.table(f"""
         WITH doubted AS (
-            SELECT sheet, row, unit, unnest([{doubts}]) AS code FROM {kept} WHERE coalesce({doubts}) IS NOT NULL),
+            SELECT sheet, row, unnest([{doubts}]) AS code FROM {kept}
+            WHERE coalesce({doubts}) IS NOT NULL),
         found AS (
             SELECT sheet, row, fault AS code, true AS set_aside FROM {faulty} WHERE NOT furniture
             UNION ALL
             SELECT sheet, row, code, false FROM doubted WHERE code IS NOT NULL)
         SELECT found.*, json_object({fields})::VARCHAR AS cells,
-            rtrim(array_to_string([coalesce(cell, '') FOR cell IN original], {separator}), {separator}) AS original
+            rtrim({line}, {separator}) AS original
         FROM found JOIN {parsed.cells} AS cells USING (sheet, row)""")
 
 

@@ -112,7 +112,7 @@ class Store:
         self._attach(self.path, write=True)
 
     def _attach(self, path: Path, *, write: bool) -> None:
-        mode = f"STORAGE_VERSION '{_OLDEST_DUCKDB}'" if write else "READ_ONLY"
+        mode = f"READ_ONLY {not write}" if path.exists() else f"STORAGE_VERSION '{_OLDEST_DUCKDB}'"
         self.connection.execute(
             f"ATTACH {literal(str(path.absolute()))} AS store (TYPE duckdb, {mode}); USE store"
         )

@@ -23,7 +23,7 @@ def _log(connection: DuckDBPyConnection) -> str:
     columns = {name: _text(name) for name in ("unit", "series", "kind")}
     columns["start"] = f"CASE WHEN coarse THEN strftime(start, '%Y-%m-%d') ELSE {_moment('start')} END"
     # A blank end would say that the unit is still in the shop.
-    if connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchone():
+    if connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchall():
         columns["end"] = f"CASE WHEN timed THEN {_moment('finish')} ELSE '{UNKNOWN_END}' END"
     columns |= {name: _text(name) for name in ("component", "depot", "note")}
     columns |= {"id": _text("work_order"), "odometer_km": "odometer_km", "cost": "cost"}
@@ -47,7 +47,7 @@ def _set_aside(connection: DuckDBPyConnection) -> str:
         SELECT DISTINCT field FROM (
             SELECT unnest(json_keys(cells)) AS field, cells FROM {rows})
         WHERE (cells ->> field) IS NOT NULL OR field IN ('unit', 'kind', 'start', 'in_service')""").fetchall()
-    timed = connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchone()
+    timed = connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchall()
     wanted = {field for (field,) in found} | {"unit"} | ({"end"} if timed else set())
     fields = dict.fromkeys(field for form in (LOG, FLEET) for field in text_fields(form) if field in wanted)
     columns = {field: _text(f"(cells ->> '{field}')") for field in fields}

@@ -13,7 +13,7 @@ _LOCKED = (
     "set lock|conflicting lock|already open|already attached|used by another process|file handle conflict"
 )
 _FULL = "no space left|not enough space|disk is full|disk full|file too large|quota|max_temp_directory_size"
-_DAMAGED = "corrupt|checksum|not a valid duckdb|could not read|serializ|replay"
+_DAMAGED = "corrupt|checksum|not a valid duckdb|could not read all|could not read enough|serializ|replay"
 
 
 def refusal(path: Path, error: BaseException) -> InputError | None:
@@ -24,7 +24,7 @@ def refusal(path: Path, error: BaseException) -> InputError | None:
             if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
             else None
         )
-    if not isinstance(error, duckdb.OperationalError | duckdb.FatalException | duckdb.BinderException):
+    if not isinstance(error, duckdb.Error):
         return None
     message = _explain(path, error, str(error).replace(str(path.absolute()), "").replace(path.name, ""))
     return InputError(message) if message else None

@@ -66,15 +66,17 @@ class Import:
         """None if the file is new, or if another mapping or new series may now make more of it."""
         earlier = self._earlier_reading(source)
         if earlier and source.mapping == earlier.mapping and earlier.catalog != self._catalog_digest:
-            query = f"FROM problem_rows WHERE file_id = {earlier.file_id} AND code = 'unknown-kind'"
-            return None if self._connection.execute(query).fetchone() else earlier
+            query = f"FROM problem_rows WHERE file_id = {earlier.file_id} AND code = 'unknown-kind' LIMIT 1"
+            return None if self._connection.execute(query).fetchall() else earlier
         return earlier if earlier and source.mapping in ("", earlier.mapping) else None
 
     def _earlier_reading(self, source: Source) -> EarlierReading | None:
-        row = self._connection.execute(f"""
+        rows = self._connection.execute(f"""
             SELECT file_id, import_number, mapping, catalog, {SUMMARY_COLUMNS} FROM files
-            WHERE sha256 = '{source.sha256}' AND role = '{source.role}' ORDER BY file_id DESC""").fetchone()
-        return EarlierReading(row[0], row[1], row[2], row[3], FileSummary(*row[4:])) if row else None
+            WHERE sha256 = '{source.sha256}' AND role = '{source.role}' ORDER BY file_id DESC LIMIT 1""").fetchall()
+        return next(
+            (EarlierReading(row[0], row[1], row[2], row[3], FileSummary(*row[4:])) for row in rows), None
+        )
 
     def add(self, stage: Stage, source: Source, reading: Reading) -> tuple[int, FileSummary, Merge]:
         """Store a file's rows, and give its number in the store."""
@@ -100,7 +102,8 @@ class Import:
         self._connection.execute(f"""
             INSERT INTO files (file_id, import_number, mapping, catalog, sheets, builds_on, {SUMMARY_COLUMNS})
             VALUES ({file_id}, {self.number}, '{source.mapping}', '{self._catalog_digest}',
-                {literals(table.grid.sheet for table in reading.tables)}, {[*merge.builds_on, *withdrawn]}, {values})""")
+                {literals(table.grid.sheet for table in reading.tables)},
+                {[*merge.builds_on, *withdrawn]}, {values})""")
         return file_id, summary, merge
 
     def _withdraw_earlier_reading(self, source: Source, file_id: int) -> list[int]:

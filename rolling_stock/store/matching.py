@@ -54,7 +54,8 @@ def _candidates(stage: Stage, kept: str, catalog: Catalog) -> tuple[str, str]:
     current = "(FROM log_rows WHERE replaced_by IS NULL)"
     old, new = (
         stage.table(f"""
-            FROM {one} WHERE start IN (SELECT start FROM {other}) OR work_order IN (SELECT work_order FROM {other})""")
+            FROM {one} WHERE start IN (SELECT start FROM {other})
+                OR work_order IN (SELECT work_order FROM {other})""")
         for one, other in ((current, kept), (kept, current))
     )
     spellings = stage.rows(f"SELECT series, component FROM {old} UNION SELECT series, component FROM {new}")

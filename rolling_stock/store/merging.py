@@ -111,7 +111,8 @@ def _record_problems(stage: Stage, reading: Reading, file_id: int, table: str) -
     clues = "unit, kind, start, finish" if is_log else "unit, NULL, NULL, NULL"
     stored = f"(FROM {table} WHERE file_id = {file_id})"
     stage.connection.execute(f"""
-        INSERT INTO problem_rows (file_id, sheet, row, code, set_aside, cells, original, unit, kind, start, finish)
+        INSERT INTO problem_rows
+            (file_id, sheet, row, code, set_aside, cells, original, unit, kind, start, finish)
         SELECT {file_id}, sheet, row, code, set_aside, cells, original, {clues}
         FROM {reading.problems} JOIN {reading.parsed} USING (sheet, row)
         WHERE set_aside OR (sheet, row) IN (SELECT (sheet, row) FROM {stored})""")

@@ -31,7 +31,8 @@ _CURRENT = f"""(
 
 def count_problems(connection: DuckDBPyConnection) -> list[ProblemCount]:
     rows = connection.execute(f"""
-        SELECT code, set_aside, count(*) FROM {_CURRENT} GROUP BY ALL ORDER BY 2 DESC, 3 DESC, 1""").fetchall()
+        SELECT code, set_aside, count(*) FROM {_CURRENT}
+        GROUP BY ALL ORDER BY 2 DESC, 3 DESC, 1""").fetchall()
     return [ProblemCount(code, set_aside, problem_title(code), count) for code, set_aside, count in rows]
 
 

@@ -29,8 +29,8 @@ CREATE TABLE log_rows (
 CREATE TABLE fleet_rows (
     file_id INTEGER NOT NULL, sheet INTEGER NOT NULL, row INTEGER NOT NULL,
     replaced_by INTEGER, series_from INTEGER,
-    series VARCHAR NOT NULL, unit VARCHAR NOT NULL, in_service TIMESTAMP, withdrawn TIMESTAMP, built TIMESTAMP,
-    depot VARCHAR, strategy VARCHAR);
+    series VARCHAR NOT NULL, unit VARCHAR NOT NULL, in_service TIMESTAMP, withdrawn TIMESTAMP,
+    built TIMESTAMP, depot VARCHAR, strategy VARCHAR);
 
 CREATE TABLE problem_rows (
     file_id INTEGER NOT NULL, sheet INTEGER NOT NULL, row INTEGER NOT NULL, replaced_by INTEGER,
@@ -56,10 +56,10 @@ def stored_format(connection: DuckDBPyConnection) -> int | None:
         WHERE database_name = current_database() AND table_name = 'store_format'""").fetchall()
     if not {("application",), ("version",)} <= set(columns):
         return None
-    row = connection.execute(
+    rows = connection.execute(
         f"SELECT version FROM store_format WHERE application = '{APPLICATION}'"
-    ).fetchone()
-    return int(row[0]) if row else None
+    ).fetchall()
+    return int(rows[0][0]) if rows else None
 
 
 def migrate(connection: DuckDBPyConnection, version: int) -> None:
