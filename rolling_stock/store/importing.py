@@ -73,7 +73,8 @@ class Import:
     def _earlier_reading(self, source: Source) -> EarlierReading | None:
         rows = self._connection.execute(f"""
             SELECT file_id, import_number, mapping, catalog, {SUMMARY_COLUMNS} FROM files
-            WHERE sha256 = '{source.sha256}' AND role = '{source.role}' ORDER BY file_id DESC LIMIT 1""").fetchall()
+            WHERE sha256 = '{source.sha256}' AND role = '{source.role}'
+            ORDER BY file_id DESC LIMIT 1""").fetchall()
         return next(
             (EarlierReading(row[0], row[1], row[2], row[3], FileSummary(*row[4:])) for row in rows), None
         )

@@ -106,6 +106,8 @@ def test_wind_turbines(public_data):
     load(public_data / "logs/wind-turbine-events.csv", mapping=EXAMPLES / "wind-turbines.toml")
     assert query(FAILURES.format("2015-11-01", 1)) == [(220,)]
     down = {"21": np.zeros(30 * 86_400, bool), "22": np.zeros(30 * 86_400, bool)}
-    for unit, start, end in column("unit, epoch(start - '2015-11-01'), epoch(finish - '2015-11-01')"):
+    for unit, start, end in column(
+        "unit, epoch(start - DATE '2015-11-01'), epoch(finish - DATE '2015-11-01')"
+    ):
         down[unit][int(start) : int(end)] = True
     assert sum(map(np.sum, down.values())) / 3600 == pytest.approx(730.61, abs=0.005)
