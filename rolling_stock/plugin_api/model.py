@@ -17,11 +17,29 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class NormGap:
+    """A series' month against its norm, for the report's first page.
+
+    `causes` are hours lost beyond the norm. They add up to `(norm_ktu - ktu) * service_hours`, and a cause
+    has the same text in every series.
+    """
+
+    series: str
+    service_hours: float
+    ktu: float
+    norm_ktu: float
+    causes: Sequence[tuple[Text, float]]
+    assumed: bool = False
+    """Whether the norm rests on any assumed value."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     """`result` is a dataclass, and becomes the model's JSON. `blocks` become its section."""
 
     result: object
     blocks: Sequence[Block]
+    norms: Sequence[NormGap] = ()
 
 
 class NoData(Exception):
