@@ -15,6 +15,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "reporting",
     "storing",
     "simulating",
+    "extending",
 )
 
 

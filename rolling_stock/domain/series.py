@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
 from rolling_stock.domain.records import KindClass
+from rolling_stock.domain.series_checks import check_series
 from rolling_stock.domain.simulation import Simulation
 from rolling_stock.domain.text import Name, Text, tr
 from rolling_stock.domain.validation import ParameterError, Parameters
@@ -28,6 +29,14 @@ class Interval(Parameters):
     """A different distance for the first interval after `build`, or after a higher kind."""
     assumed: bool = False
 
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if self.km_after and not self.km:
+            raise ParameterError("km", tr("this key is required. Add it."))
+        if not (self.time_hours or self.km):
+            raise ParameterError("", tr("the interval has no length. Add hours, days, months, years or km."))
+        return self
+
     @property
     def time_hours(self) -> float | None:
         parts = [
@@ -44,33 +53,33 @@ class Interval(Parameters):
         return min((hours for hours in (self.time_hours, by_distance) if hours), default=None)
 
 
-class Kind(Parameters):
-    kind_class: KindClass = Field(alias="class")
+class Named(Parameters):
     labels: dict[str, str] = Field(default_factory=dict)
+    """The name in each language."""
     aliases: tuple[str, ...] = ()
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        return (*self.labels.values(), *self.aliases)
+
+
+class Kind(Named):
+    kind_class: KindClass = Field(alias="class")
     downtime_hours: NonNegativeFloat | None = None
-    tolerance_percent: tuple[float, float] | None = None
+    tolerance_percent: tuple[Annotated[float, Field(gt=-100, le=0)], NonNegativeFloat] | None = None
     around: tuple[str, ...] = ()
     """Kinds that take one visit of this kind before them and one after."""
     renews: tuple[str, ...] = ()
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Literal["downtime_hours", "tolerance_percent", "around", "renews"], ...] = ()
     """The keys above whose values are assumptions rather than norms."""
 
 
-class Strategy(Parameters):
-    labels: dict[str, str] = Field(default_factory=dict)
-    intervals: dict[str, Interval]
+class Strategy(Named):
+    intervals: dict[str, Interval] = Field(min_length=1)
 
 
-class Component(Parameters):
-    labels: dict[str, str] = Field(default_factory=dict)
-    aliases: tuple[str, ...] = ()
-
-
-class Series(Parameters):
+class Series(Named):
     name: str
-    labels: dict[str, str] = Field(default_factory=dict)
-    aliases: tuple[str, ...] = ()
     source: str
     source_labels: dict[str, str] = Field(default_factory=dict)
     reference_only: bool = False
@@ -86,12 +95,21 @@ class Series(Parameters):
     default_strategy: str | None = None
     kinds: dict[str, Kind]
     strategies: dict[str, Strategy] = Field(default_factory=dict)
-    components: dict[str, Component] = Field(default_factory=dict)
+    components: dict[str, Named] = Field(default_factory=dict)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the series states for each model, by the model's name."""
     simulation: Simulation | None = None
     replaces: bool = False
     """Whether this takes the place of an already loaded series of the same name."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_series(self)
+        return self
+
+    @property
+    def planned_kinds(self) -> list[str]:
+        return [code for code, kind in self.kinds.items() if kind.kind_class == "planned"]
 
     @property
     def label(self) -> Name:
@@ -99,7 +117,7 @@ class Series(Parameters):
 
     @property
     def spellings(self) -> tuple[str, ...]:
-        return (self.name, *self.labels.values(), *self.aliases)
+        return (self.name, *super().spellings)
 
     def kind_label(self, code: str) -> Name:
         return Name(code, self.kinds[code].labels if code in self.kinds else {})
@@ -113,9 +131,7 @@ class Series(Parameters):
 
     def find_strategy(self, text: str) -> str | None:
         spellings = (
-            (name, one)
-            for name, strategy in self.strategies.items()
-            for one in (name, *strategy.labels.values())
+            (name, one) for name, strategy in self.strategies.items() for one in (name, *strategy.spellings)
         )
         return next((name for name, spelling in spellings if fold(spelling) == fold(text)), None)
 
@@ -128,9 +144,7 @@ class Series(Parameters):
     @cached_property
     def _kind_codes(self) -> dict[str, str]:
         return {
-            fold(spelling): code
-            for code, kind in self.kinds.items()
-            for spelling in (code, *kind.labels.values(), *kind.aliases)
+            fold(spelling): code for code, kind in self.kinds.items() for spelling in (code, *kind.spellings)
         }
 
     @cached_property
@@ -138,7 +152,7 @@ class Series(Parameters):
         return {
             fold(spelling): name
             for name, component in self.components.items()
-            for spelling in (name, *component.labels.values(), *component.aliases)
+            for spelling in (name, *component.spellings)
         }
 
 

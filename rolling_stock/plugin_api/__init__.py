@@ -23,7 +23,7 @@ from rolling_stock.plugin_api.blocks import (
     Table,
 )
 from rolling_stock.plugin_api.hooks import hookimpl
-from rolling_stock.plugin_api.model import Model, NoData, Outcome
+from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome
 
 __all__ = [
     "HOURS_PER_MONTH",
@@ -46,6 +46,7 @@ __all__ = [
     "Month",
     "Name",
     "NoData",
+    "NormGap",
     "Origin",
     "Outcome",
     "ParameterError",

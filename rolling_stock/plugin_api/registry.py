@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,12 +15,14 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.text import Text, tr
-from rolling_stock.domain.validation import validated
+from rolling_stock.domain.validation import ParameterError, nearest, validated
 from rolling_stock.intake.documents import read_document
 from rolling_stock.intake.readers import Reader
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
 from rolling_stock.plugin_api.model import Model
+
+MODEL_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,59}")
 
 Role = Literal["model", "series", "reader"]
 
@@ -29,6 +32,10 @@ class PluginFailure:
     name: str
     source: str
     message: Text
+
+    @property
+    def summary(self) -> Text:
+        return tr("The plugin {name} did not load. {message}", name=self.name, message=self.message)
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,7 @@ def load_registry(folders: Sequence[Path] = ()) -> Registry:
     loader = _Loader()
     for candidate in (*installed_plugins(), *local):
         loader.load(candidate)
+    loader.check_model_tables()
     return loader.registry()
 
 
@@ -73,6 +81,19 @@ class _Loader:
                     with self._noting_failure(name, source):
                         add(offered, source)
 
+    def check_model_tables(self) -> None:
+        """A series' table for a model can be checked only once both have loaded. A wrong one is dropped."""
+        for name, series in self._series.items():
+            source, sound = self._sources["series", name], {}
+            for model, table in series.models.items():
+                with self._noting_failure(name, source):
+                    if model in self._models:
+                        validated(self._models[model].series_table, table, source, under=f"models.{model}")
+                    elif nearest(model, self._models):
+                        raise ParameterError.not_among(f"models.{model}", model, self._models)
+                    sound[model] = table
+            self._series[name] = series.model_copy(update={"models": sound})
+
     def _hooks_of(self, plugin: object) -> list[tuple[pluggy.HookCaller, Callable[[Any, str], None]]]:
         # A manager for each plugin keeps its faults, and the credit for its offers, its own.
         manager = pluggy.PluginManager(hooks.PROJECT)
@@ -89,16 +110,22 @@ class _Loader:
     def _noting_failure(self, name: str, source: str) -> Iterator[None]:
         try:
             yield
+        except ParameterError as error:
+            self._failures.append(PluginFailure(name, source, error.at(source).message))
         except InputError as error:
             self._failures.append(PluginFailure(name, source, error.message))
         except (Exception, SystemExit) as error:
-            self._failures.append(PluginFailure(name, source, f"{type(error).__name__}: {error}"))
+            self._failures.append(PluginFailure(name, source, f"{source}: {type(error).__name__}: {error}"))
 
     def _add_model(self, model: object, source: str) -> None:
         if not isinstance(model, Model) or not all(hasattr(model, key) for key in ("name", "title")):
-            raise InputError(tr("register_models must return instances of Model, with a name and a title."))
+            raise ParameterError(
+                "", tr("register_models must return instances of Model, with a name and a title.")
+            )
+        if not MODEL_NAME.fullmatch(model.name):
+            raise ParameterError("name", tr("use Latin letters, digits and hyphens, such as wheel-wear."))
         if model.name in self._models:
-            raise _taken(source, "name", model.name, self._sources["model", model.name])
+            raise _taken("name", model.name, self._sources["model", model.name])
         self._models[model.name] = model
         self._sources["model", model.name] = source
 
@@ -111,13 +138,13 @@ class _Loader:
         for spelling in series.spellings:
             if owner := owners.get(fold(spelling)):
                 key = "name" if spelling == series.name else "aliases"
-                raise _taken(source, key, spelling, self._sources["series", owner])
+                raise _taken(key, spelling, self._sources["series", owner])
         self._series[series.name] = series
         self._sources["series", series.name] = source
 
     def _add_reader(self, reader: object, source: str) -> None:
         if not isinstance(reader, Reader):
-            raise InputError(tr("register_readers must return instances of Reader."))
+            raise ParameterError("", tr("register_readers must return instances of Reader."))
         self._readers.append(reader)
         self._sources["reader", reader.name] = source
 
@@ -129,13 +156,7 @@ def _series_document(path: Path) -> dict[str, Any]:
     return {"simulation": read_document(scenario), **document} if scenario.is_file() else document
 
 
-def _taken(source: str, key: str, name: str, other: str) -> InputError:
-    return InputError(
-        tr(
-            '{place}, key "{key}": "{name}" is already taken by {other}. Choose another name.',
-            place=source,
-            key=key,
-            name=name,
-            other=other,
-        )
+def _taken(key: str, name: str, other: str) -> ParameterError:
+    return ParameterError(
+        key, tr('"{name}" is already taken by {other}. Choose another name.', name=name, other=other)
     )

@@ -1,10 +1,22 @@
 """Technical utilisation (Ktu) under a maintenance strategy."""
 
-from rolling_stock.plugin_api import Analysis, Catalog, Figure, Model, Outcome, hookimpl, tr
-from rolling_stock_plugins.ktu_schedule.calculation import Scenario, calculate
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock_plugins.ktu_schedule.calculation import Calculation, Scenario, calculate
 from rolling_stock_plugins.ktu_schedule.comparison import compare_all
+from rolling_stock_plugins.ktu_schedule.page import page
 from rolling_stock_plugins.ktu_schedule.params import Options, Params
-from rolling_stock_plugins.ktu_schedule.section import section
+from rolling_stock_plugins.ktu_schedule.schedule import Array
+from rolling_stock_plugins.ktu_schedule.section import norm_gaps, section
+from rolling_stock_plugins.ktu_schedule.studies import Studies, ages, run_studies
+
+
+@dataclass(frozen=True)
+class Result(Calculation):
+    studies: Studies
+    over_life: Mapping[str, Array]
 
 
 class KtuSchedule(Model):
@@ -15,12 +27,17 @@ class KtuSchedule(Model):
     position = 10
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
-        result = calculate(Scenario(catalog.require(params.series, "series"), params))
-        return Outcome(result, [Figure(tr("Ktu"), result.ktu, ".4f", origin="norm")])
+        scenario = Scenario(catalog.require(params.series, "series"), params)
+        answer, studies = calculate(scenario), run_studies(scenario)
+        hours = ages(answer.hours)
+        over_life = {"hours": hours, "ktu": answer.availability * scenario.life().planned_ktu(hours)}
+        return Outcome(
+            Result(**vars(answer), studies=studies, over_life=over_life), page(scenario, answer, studies)
+        )
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         found = compare_all(analysis, options)
-        return Outcome(found, section(found, analysis.catalog, analysis.month))
+        return Outcome(found, section(found, analysis.catalog, analysis.month), norm_gaps(found))
 
 
 @hookimpl

@@ -8,11 +8,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rolling_stock.plugin_api import HOURS_PER_YEAR, ParameterError, Series, tr
+from rolling_stock.plugin_api import HOURS_PER_YEAR, Interval, ParameterError, Series, tr
 from rolling_stock_plugins.ktu_schedule.params import Params, known_strategy
 from rolling_stock_plugins.ktu_schedule.schedule import (
     Array,
     Schedule,
+    assumed_kinds,
     availability,
     build_schedule,
     needs_daily_run,
@@ -61,6 +62,7 @@ class Scenario:
         self.series = series
         self.params = params
         self.strategy = known_strategy(series, params.strategy, "strategy")
+        self.first_hours = params.years * HOURS_PER_YEAR
         self.to2 = series.find_kind("TO-2")
         self.availability = availability(params.mtbf_hours, params.mttr_hours)
         self._downtimes = self._by_kind(params.downtime_hours, "downtime_hours")
@@ -76,12 +78,23 @@ class Scenario:
             if self.params.daily_km or name == self.strategy or not needs_daily_run(one.intervals)
         ]
 
+    @property
+    def assumed_kinds(self) -> set[str]:
+        """Those for which the series has no real norm, or the user gave a figure."""
+        return {*assumed_kinds(self.series, self.intervals()), *self._intervals, *self._downtimes}
+
+    @property
+    def is_assumed(self) -> bool:
+        changed = self.params.mtbf_hours or self.params.interval_scale != 1
+        return bool(changed or self.assumed_kinds & set(self.schedule().counts(0)))
+
+    def intervals(self, strategy: str | None = None) -> dict[str, Interval]:
+        own = self._intervals if strategy in (None, self.strategy) else {}
+        return self.series.strategies[strategy or self.strategy].intervals | own
+
     def schedule(self, strategy: str | None = None) -> Schedule:
         """With the user's own intervals and downtimes, but not yet scaled."""
-        name = strategy or self.strategy
-        intervals = self.series.strategies[name].intervals | (
-            self._intervals if name == self.strategy else {}
-        )
+        intervals = self.intervals(strategy)
         if self.params.daily_km is None and needs_daily_run(intervals):
             raise ParameterError("daily_km", tr("the intervals are in km. Add the daily run."))
         schedule = build_schedule(self.series, intervals, self.params.daily_km)
@@ -93,7 +106,7 @@ class Scenario:
         )
 
     def life(self) -> Life:
-        first = Life(self.scaled(), self.params.years * HOURS_PER_YEAR)
+        first = Life(self.scaled(), self.first_hours)
         self._check(first.schedule)
         if extension := self.params.extension:
             strategy = known_strategy(self.series, extension.strategy or self.strategy, "extension.strategy")
@@ -101,7 +114,7 @@ class Scenario:
         return first
 
     def _by_kind(self, values: Mapping[str, V], key: str) -> dict[str, V]:
-        planned = [code for code, kind in self.series.kinds.items() if kind.kind_class == "planned"]
+        planned = self.series.planned_kinds
         for text in values:
             if self.series.find_kind(text) not in planned:
                 raise ParameterError.not_among(f"{key}.{text}", text, planned)
@@ -146,7 +159,7 @@ class Calculation:
 def calculate(scenario: Scenario) -> Calculation:
     life, params = scenario.life(), scenario.params
     ceiling = float(life.planned_ktu(life.hours))
-    if ceiling <= 0:
+    if min(ceiling, life.schedule.ktu(life.first_hours)) <= 0:
         raise ParameterError(
             "intervals" if params.intervals else "downtime_hours",
             tr(

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Analysis, NoData, Series, Text, tr
 from rolling_stock_plugins.ktu_schedule.gap import Gap, Norm, measure_gap
 from rolling_stock_plugins.ktu_schedule.params import Options, SeriesOptions, known_strategy
-from rolling_stock_plugins.ktu_schedule.schedule import availability, build_schedule, needs_daily_run
+from rolling_stock_plugins.ktu_schedule.schedule import (
+    assumed_kinds,
+    availability,
+    build_schedule,
+    needs_daily_run,
+)
 
 YEAR_MONTHS = 12
 
@@ -72,10 +77,9 @@ def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> Com
         raise NoData(tr("The series was not in service this month, or its repairs have no durations."))
     registered = list(analysis.query(_STRATEGIES, [series.name, analysis.month.start])["strategy"])
     used = tuple(dict.fromkeys(norm.strategy(text) for text in registered))
-    intervals = [item for strategy in used for item in series.strategies[strategy].intervals.items()]
-    by_distance = any(interval.km for _, interval in intervals)
-    assumed = {kind for kind, interval in intervals if interval.assumed}
-    assumed |= {code for code, kind in series.kinds.items() if "downtime_hours" in kind.assumed}
+    intervals = [series.strategies[strategy].intervals for strategy in used]
+    by_distance = any(interval.km for own in intervals for interval in own.values())
+    assumed = {kind for own in intervals for kind in assumed_kinds(series, own)}
     scheduled = {kind for strategy in used for kind in norm.schedules[strategy].counts(0)}
     return Comparison(
         month=month,

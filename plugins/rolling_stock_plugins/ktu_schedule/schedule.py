@@ -108,6 +108,12 @@ def _visits(hours: Array | np.float64, first: float, interval: float) -> Array:
     return np.maximum(0, 1 + _whole(np.asarray(hours - first) / interval))
 
 
+def assumed_kinds(series: Series, intervals: Mapping[str, Interval]) -> set[str]:
+    """The kinds whose interval or downtime is an assumption rather than a norm."""
+    by_downtime = {code for code, kind in series.kinds.items() if "downtime_hours" in kind.assumed}
+    return by_downtime | {code for code, interval in intervals.items() if interval.assumed}
+
+
 def needs_daily_run(intervals: Mapping[str, Interval]) -> bool:
     return any(interval.time_hours is None for interval in intervals.values())
 

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from rolling_stock.plugin_api import (
-    BarChart,
-    Bars,
     Block,
     Catalog,
     Column,
     Finding,
     Month,
+    NormGap,
     Series,
     Table,
     Text,
@@ -29,13 +28,35 @@ def section(found: Comparisons, catalog: Catalog, month: Month) -> list[Block]:
         *(_verdict(series, one.month) for series, one in pairs),
         *(warning for series, one in pairs for warning in _warnings(series, one)),
         _gap_table(pairs),
-        _gap_chart(pairs),
         *(action for series, one in pairs for action in _actions(series, one, month)),
         *_kind_table(pairs),
         *(_ranking(series, one) for series, one in pairs if len(one.ranking) > 1),
         _basis_table(pairs),
         *_skipped(found.no_data, catalog),
     ]
+
+
+def norm_gaps(found: Comparisons) -> list[NormGap]:
+    return [
+        NormGap(
+            name,
+            gap.service_hours,
+            gap.ktu,
+            gap.norm_ktu,
+            list(_causes(gap).items()),
+            bool(one.assumed_kinds),
+        )
+        for name, one in found.by_series.items()
+        for gap in [one.month]
+    ]
+
+
+def _causes(gap: Gap) -> dict[Text, float]:
+    return {
+        tr("Visits more frequent than the norm"): gap.frequency_hours,
+        tr("Visits longer than the norm"): gap.duration_hours,
+        tr("Unplanned repairs"): gap.unplanned_hours,
+    }
 
 
 def _verdict(series: Series, gap: Gap) -> Finding:
@@ -48,11 +69,7 @@ def _verdict(series: Series, gap: Gap) -> Finding:
             ),
             "good",
         )
-    causes = {
-        tr("unplanned repairs"): gap.unplanned_hours,
-        tr("visits longer than the norm"): gap.duration_hours,
-        tr("visits more frequent than the norm"): gap.frequency_hours,
-    }
+    causes = _causes(gap)
     cause = max(causes, key=causes.__getitem__)
     return Finding(
         tr(
@@ -69,7 +86,7 @@ def _verdict(series: Series, gap: Gap) -> Finding:
 def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
     rows = [
         [
-            _marked(series.label, bool(one.assumed_kinds)),
+            marked(series.label, bool(one.assumed_kinds)),
             gap.since if gap is one.month else tr("since {month}", month=gap.since),
             *(
                 gap.ktu,
@@ -101,17 +118,6 @@ def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
     return Table(tr("Actual Ktu against the norm"), columns, rows, note=note)
 
 
-def _gap_chart(pairs: list[tuple[Series, Comparison]]) -> BarChart:
-    gaps = [one.month for _, one in pairs]
-    bars = [
-        Bars(tr("More visits"), [gap.frequency_hours for gap in gaps]),
-        Bars(tr("Longer visits"), [gap.duration_hours for gap in gaps]),
-        Bars(tr("Unplanned repairs"), [gap.unplanned_hours for gap in gaps]),
-    ]
-    labels = [series.label for series, _ in pairs]
-    return BarChart(tr("This month's gap by cause"), labels, bars, value_label=tr("Hours"), format=",.0f")
-
-
 def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
     kinds = [
         (series, one, code, kind)
@@ -122,7 +128,7 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
     rows = [
         [
             series.label,
-            _marked(series.kind_label(code), code in one.assumed_kinds),
+            marked(series.kind_label(code), code in one.assumed_kinds),
             *(kind.visits, kind.norm_visits, kind.mean_hours, kind.norm_downtime_hours),
             *(kind.frequency_hours, kind.duration_hours),
         ]
@@ -145,7 +151,7 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
         yield Table(tr("Planned repairs by kind"), columns, rows, note=note, limit=8)
 
 
-def _marked(label: Text, assumed: bool) -> Text:
+def marked(label: Text, assumed: bool) -> Text:
     return tr("{name} (assumed)", name=label) if assumed else label
 
 

@@ -1,0 +1,123 @@
+"""The `model`, `plugins`, `new-series` and `new-model` commands."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rolling_stock.cli import common
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+
+if TYPE_CHECKING:
+    from rolling_stock.calculator import Calculation
+
+folder_option = click.option(
+    "--out",
+    type=common.PATH,
+    help="The folder to write to.  [default: the settings' first plugin folder, or plugins]",
+)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--params", type=common.PATH, help="A TOML or JSON file.  [default: the worked example]")
+@click.option("--out", type=common.PATH, help="The HTML file.  [default: NAME.html]")
+@common.json_option
+@common.plugins_dir_option
+def model(
+    name: str, params: Path | None, out: Path | None, json_path: Path | None, plugins_dirs: tuple[Path, ...]
+) -> None:
+    """Run one model as a calculator, with no log."""
+    from rolling_stock.calculator import calculate
+    from rolling_stock.report.files import check_destinations
+    from rolling_stock.report.json_output import json_text
+    from rolling_stock.settings import load_settings
+
+    settings = load_settings(plugins_dirs, common.chosen_language())
+    page = out or Path(f"{name}.html")
+    prints_json = json_path == common.STANDARD_OUTPUT
+    check_destinations(
+        filter(None, [page, None if prints_json else json_path]), filter(None, [params, settings.db])
+    )
+    try:
+        done = calculate(name, params, settings, page)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        common.say(
+            tr("The model {name} failed: {cause}", name=name, cause=f"{type(error).__name__}: {error}")
+        )
+        sys.exit(common.EXIT_DONE_WITH_FAULTS)
+    if json_path:
+        common.write_json(json_path, json_text(done.data))
+    if not prints_json:
+        _show_headlines(done)
+    common.say(tr("Wrote {file}", file=str(page)))
+    common.finish([failure.summary for failure in done.failures], failed=bool(done.failures))
+
+
+def _show_headlines(done: Calculation) -> None:
+    from rolling_stock.plugin_api import Figure
+
+    say = done.language.say
+    for block in done.blocks:
+        if isinstance(block, Figure):
+            click.echo(f"{say(block.label)}: {say(block.value, block.format)}")
+
+
+@click.command()
+@common.plugins_dir_option
+def plugins(plugins_dirs: tuple[Path, ...]) -> None:
+    """List the models, series and readers that loaded, from where, and what failed."""
+    from rolling_stock.plugin_api.registry import load_registry
+    from rolling_stock.settings import load_settings
+
+    registry = load_registry(load_settings(plugins_dirs).plugins_dirs)
+    width = max((len(name) for _, name in registry.sources), default=0)
+    for role, heading in {"model": tr("Models"), "series": tr("Series"), "reader": tr("Readers")}.items():
+        if found := [(name, source) for (own, name), source in registry.sources.items() if own == role]:
+            common.show(heading)
+            for name, source in found:
+                common.show(f"  {name:<{width}}  {source}")
+    if registry.failures:
+        common.show(tr("Failed"))
+    for failure in registry.failures:
+        common.show(tr("  {text}", text=failure.summary))
+    common.finish([], failed=bool(registry.failures))
+
+
+@click.command("new-series")
+@click.argument("name")
+@folder_option
+def new_series(name: str, out: Path | None) -> None:
+    """Write a commented series file to start from. A built-in series' name gives a copy to adjust."""
+    from rolling_stock.scaffold import write_series
+
+    _say_next_step(write_series(name, out))
+
+
+@click.command("new-model")
+@click.argument("name")
+@folder_option
+def new_model(name: str, out: Path | None) -> None:
+    """Write a commented, working model to start from."""
+    from rolling_stock.scaffold import write_model
+
+    _say_next_step(write_model(name, out))
+
+
+def _say_next_step(file: Path) -> None:
+    common.show(tr("Wrote {file}", file=str(file)))
+    common.say(
+        tr(
+            'Edit it, then check it with: rolling-stock plugins --plugins-dir "{folder}"',
+            folder=str(file.parent),
+        )
+    )
+
+
+COMMANDS = [model, plugins, new_series, new_model]

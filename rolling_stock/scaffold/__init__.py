@@ -1,0 +1,67 @@
+"""Starting points for a user's own series and models."""
+
+import re
+from pathlib import Path
+from string import Template
+
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
+from rolling_stock.plugin_api.registry import MODEL_NAME, Registry, load_registry
+from rolling_stock.report.files import write_whole
+from rolling_stock.settings import load_settings
+
+_SERIES_NAME = re.compile(r"[^\W_]([\w .-]{0,58}[^\W_])?")
+
+
+def write_series(name: str, folder: Path | None) -> Path:
+    if not _SERIES_NAME.fullmatch(name):
+        raise InputError(
+            tr('"{name}" cannot name a series. Use letters, digits and hyphens, such as VL80.', name=name)
+        )
+    folder, registry = _destination(folder)
+    known = registry.catalog.find(name)
+    if known is None:
+        return _write_new(folder / f"{name}.toml", _filled("series.toml.txt", name))
+    source = Path(registry.sources["series", known.name])
+    if known.replaces or known.name not in load_registry().catalog or not source.is_file():
+        raise _taken(name, str(source))
+    text = "# This copy takes the place of the installed series.\nreplaces = true\n\n"
+    return _write_new(folder / f"{known.name}.toml", text + source.read_text(encoding="utf-8-sig"))
+
+
+def write_model(name: str, folder: Path | None) -> Path:
+    if not MODEL_NAME.fullmatch(name):
+        raise InputError(
+            tr(
+                '"{name}" cannot name a model. Use Latin letters, digits and hyphens, such as wheel-wear.',
+                name=name,
+            )
+        )
+    folder, registry = _destination(folder)
+    if name in registry.models:
+        raise _taken(name, registry.sources["model", name])
+    return _write_new(folder / f"{name.replace('-', '_')}.py", _filled("model.py.txt", name))
+
+
+def _destination(folder: Path | None) -> tuple[Path, Registry]:
+    """The folder to write to, and what is already loaded beside it."""
+    configured = load_settings().plugins_dirs
+    folder = folder or next(iter(configured), Path("plugins"))
+    return folder, load_registry([one for one in (*configured, folder) if one.is_dir()])
+
+
+def _filled(template: str, name: str) -> str:
+    return Template((Path(__file__).parent / template).read_text(encoding="utf-8")).substitute(name=name)
+
+
+def _write_new(path: Path, text: str) -> Path:
+    if path.exists():
+        raise InputError(tr("{file} already exists. Edit it, or choose another name.", file=str(path)))
+    write_whole(path, text)
+    return path
+
+
+def _taken(name: str, other: str) -> InputError:
+    return InputError(
+        tr('"{name}" is already taken by {other}. Choose another name.', name=name, other=other)
+    )
