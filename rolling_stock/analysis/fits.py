@@ -1,51 +1,155 @@
-"""Life and repair-time laws by series and component."""
+"""How each series' components fail: the trend test first, then the law of the life and of the repair."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import isnan
+from typing import Literal
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.components import find_parts
+from rolling_stock.analysis.ageing import Ageing, Trends, find_trends, fit_ageing
+from rolling_stock.analysis.components import Part, find_parts
 from rolling_stock.analysis.lifetimes import build_lives
 from rolling_stock.domain.series import Catalog
-from rolling_stock.stats.life_fit import LifeFit, fit_lives
+from rolling_stock.stats.arrays import Flags
+from rolling_stock.stats.estimates import estimate
+from rolling_stock.stats.life_fit import LifeFit, describe
 from rolling_stock.stats.lives import Lives
+from rolling_stock.stats.ranking import rank
+
+Verdict = Literal["renewal", "worsening", "improving", "too-few"]
 
 LEAST_FAILURES = 5
+# In order of preference among laws that fit about equally well.
+_LIFE_LAWS = ("exponential", "weibull", "gamma", "lognormal")
+_REPAIR_LAWS = ("exponential", "lognormal", "weibull", "gamma")
+
+# A large part's lives are rounded to four digits, which turns millions of rows into thousands of counts.
+_LIVES = """
+WITH measured AS (
+    SELECT part, {entry} AS entry, {length} AS length, failed, count(*) OVER (PARTITION BY part) > 20000 AS large
+    FROM lives WHERE length > 0
+)
+SELECT part, entry, entry + if(large, round(length, 3 - floor(log10(length))::INTEGER), length) AS time, failed,
+       count(*) AS count
+FROM measured GROUP BY ALL ORDER BY ALL
+"""
+
+# A few repairs of no length are slips. Many are real, as in a log of dates, and only the exponential fits them.
+_REPAIRS = """
+SELECT part, 0 AS entry, hours AS time, finished AS failed, count FROM repair_times
+WINDOW whole AS (PARTITION BY part)
+QUALIFY hours > 0 OR sum(count) FILTER (hours = 0) OVER whole > 0.05 * sum(count) OVER whole ORDER BY ALL
+"""
 
 
 @dataclass(frozen=True)
 class ComponentFit:
+    """Times are up hours. `life` and `weibull` are set for the verdict `renewal`, `ageing` for a trend."""
+
     series: str
     component: str | None
+    """None stands for whole units, in a series whose log mostly names no component."""
     component_key: str | None
     failures: int
+    up_hours: float
     renewed_by: tuple[str, ...]
-    exponential: LifeFit
-    weibull: LifeFit
-    repair_exponential: LifeFit
-    repair_weibull: LifeFit
+    verdict: Verdict = "too-few"
+    trend_p_value: float | None = None
+    """None where too few units failed repeatedly for a test."""
+    life: LifeFit | None = None
+    rivals: tuple[str, ...] = ()
+    """The other laws that the data cannot tell from the chosen one."""
+    fit_p_value: float | None = None
+    weibull: LifeFit | None = None
+    oldest_hours: float | None = None
+    """The longest life seen, ended or not. What a law says beyond it is extrapolation."""
+    life_km: LifeFit | None = None
+    ageing: Ageing | None = None
+    repair: LifeFit | None = None
+
+
+@dataclass(frozen=True)
+class _Choice:
+    fit: LifeFit
+    rivals: tuple[str, ...]
 
 
 def fit_components(connection: DuckDBPyConnection, catalog: Catalog) -> Sequence[ComponentFit]:
-    parts = [part for part in find_parts(connection, catalog) if part.failures >= LEAST_FAILURES]
-    if not parts:
-        return ()
+    parts = find_parts(connection, catalog)
+    frequent = [part for part in parts if part.failures >= LEAST_FAILURES]
+    fitted = dict(zip(frequent, _fit(connection, frequent), strict=True)) if frequent else {}
+    return [fitted.get(part) or _counted(part) for part in parts]
+
+
+def _counted(part: Part) -> ComponentFit:
+    return ComponentFit(part.series, part.component, part.component_key, part.failures, part.up_hours, part.renewed_by)
+
+
+def _fit(connection: DuckDBPyConnection, parts: Sequence[Part]) -> list[ComponentFit]:
     build_lives(connection, parts)
-    rows = connection.execute("SELECT part, entry, hours, failed FROM lives").df()
-    lives = Lives.of(
-        rows["entry"] + rows["hours"],
-        rows["failed"],
-        entry=rows["entry"],
-        group=rows["part"],
-        groups=len(parts),
+    trends = find_trends(connection, len(parts))
+    hours = _read(connection, _LIVES.format(entry="entry", length="hours"), len(parts))
+    km = _read(connection, _LIVES.format(entry="entry_km", length="km"), len(parts))
+    repairs = _read(connection, _REPAIRS, len(parts))
+
+    lives = _choose(hours, _LIFE_LAWS, ~trends.found)
+    weibulls = _choose(hours, ["weibull"], np.isin(np.arange(len(parts)), list(lives)))
+    lives_km = _choose(km, _LIFE_LAWS, np.isin(np.arange(len(parts)), list(lives)))
+    repair_laws = _choose(repairs, _REPAIR_LAWS, np.ones(len(parts), dtype=bool))
+
+    fits = []
+    for at, part in enumerate(parts):
+        p_value = float(trends.p_value[at])
+        fit = replace(_counted(part), trend_p_value=None if isnan(p_value) else p_value)
+        if at in repair_laws:
+            fit = replace(fit, repair=repair_laws[at].fit)
+        if trends.found[at]:
+            fit = _with_trend(fit, connection, at, trends)
+        elif at in lives:
+            fit = _with_life(fit, lives[at], weibulls.get(at), lives_km.get(at))
+        fits.append(fit)
+    return fits
+
+
+def _with_trend(fit: ComponentFit, connection: DuckDBPyConnection, at: int, trends: Trends) -> ComponentFit:
+    ageing = fit_ageing(connection, at, since_renewal=bool(fit.renewed_by and trends.within_cycles[at]))
+    return replace(fit, verdict="worsening" if trends.worsening[at] else "improving", ageing=ageing)
+
+
+def _with_life(fit: ComponentFit, life: _Choice, weibull: _Choice | None, km: _Choice | None) -> ComponentFit:
+    return replace(
+        fit,
+        verdict="renewal",
+        life=life.fit,
+        rivals=life.rivals,
+        fit_p_value=life.fit.goodness_of_fit(),
+        oldest_hours=float(life.fit.lives.time.max()),
+        weibull=weibull.fit if weibull else None,
+        life_km=km.fit if km else None,
     )
-    rows = connection.execute("FROM repair_times").df()
-    repairs = Lives.of(
-        rows["hours"], rows["finished"], count=rows["count"], group=rows["part"], groups=len(parts)
+
+
+def _read(connection: DuckDBPyConnection, query: str, parts: int) -> Lives:
+    rows = connection.execute(query).df()
+    return Lives.of(
+        rows["time"], rows["failed"], entry=rows["entry"], count=rows["count"], group=rows["part"], groups=parts
     )
-    fits = [fit_lives(sample, law) for sample in (lives, repairs) for law in ("exponential", "weibull")]
-    return [
-        ComponentFit(part.series, part.component, part.component_key, part.failures, part.renewed_by, *laws)
-        for part, *laws in zip(parts, *fits, strict=True)
-    ]
+
+
+def _choose(lives: Lives, laws: Sequence[str], wanted: Flags) -> dict[int, _Choice]:
+    """The preferred law, by part, for the wanted parts that have enough failures and any estimate."""
+    wanted = wanted & (lives.failures.count >= LEAST_FAILURES)
+    if not wanted.any():
+        return {}
+    parts, lives = np.flatnonzero(wanted), lives.select(wanted)
+    candidates = [estimate(lives, law) for law in laws]
+    ranking, choices = rank(candidates), {}
+    for position, candidate in enumerate(candidates):
+        won = ranking.preferred == position
+        fits = describe(candidate.select(won), "auto") if won.any() else []
+        for column, fit in zip(np.flatnonzero(won), fits, strict=True):
+            rivals = [laws[other] for other in np.flatnonzero(ranking.plausible[:, column]) if other != position]
+            choices[int(parts[column])] = _Choice(fit, tuple(rivals))
+    return choices

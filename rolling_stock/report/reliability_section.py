@@ -1,30 +1,164 @@
 """The report's section on how components fail."""
 
+from collections.abc import Iterator, Sequence
+
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.text import tr
+from rolling_stock.analysis.ageing import Ageing
+from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
+from rolling_stock.domain.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
+from rolling_stock.report.life_charts import growth_chart, hazard_chart, survival_chart
+from rolling_stock.stats import LifeFit
+
+_MOST_FINDINGS = 3
+_SURVIVAL_CHARTS = 2
+_HAZARD_CURVES = 4
+# With dozens of rows, a looser level would call some good fits poor.
+_POOR_FIT = 0.01
+
+_COLUMNS = (
+    Column(tr("Component")),
+    Column(tr("Failures"), ",d"),
+    Column(tr("How it fails")),
+    Column(tr("Law of life")),
+    Column(tr("Mean life, h"), "sig3"),
+    Column(tr("95 % interval"), "sig3"),
+    Column(tr("Mean life, km"), "sig3"),
+    Column(tr("10 % fail by, h"), "sig3"),
+    Column(tr("Mean repair, h"), "sig3"),
+)
+_AGE_LABELS = {
+    "renewal": tr("Up hours since the planned renewal"),
+    "build": tr("Hours since the unit was built"),
+    "log": tr("Up hours since the log began"),
+}
+
+Labelled = Sequence[tuple[Text, ComponentFit]]
 
 
 def reliability_blocks(analysis: Analysis) -> list[Block]:
-    if not analysis.fits:
-        return [Finding(tr("No component has failed often enough for its life to be estimated."))]
-    columns = [
-        Column(tr("Series")),
-        Column(tr("Component")),
-        Column(tr("Failures")),
-        Column(tr("Mean life, h"), "sig3", "measured"),
-        Column(tr("Weibull shape"), ".2f", "measured"),
-        Column(tr("Mean repair, h"), "sig3", "measured"),
+    judged = sorted((fit for fit in analysis.fits if fit.verdict != "too-few"), key=_weight, reverse=True)
+    if not judged:
+        text = tr(
+            "No component has enough lives of known length to estimate: it takes {least} failures that each "
+            "follow a logged repair.",
+            least=LEAST_FAILURES,
+        )
+        return [Finding(text)]
+    several = len({fit.series for fit in judged}) > 1
+    fits = [(_label(analysis, fit, with_series=several), fit) for fit in judged]
+    return [*_findings(fits), _table(fits, left_out=len(analysis.fits) - len(judged)), *_charts(fits)]
+
+
+def _weight(fit: ComponentFit) -> tuple[float, int]:
+    """Hours in repair, where they are known."""
+    return fit.failures * (_seen_mean(fit.repair) or 0), fit.failures
+
+
+def _label(analysis: Analysis, fit: ComponentFit, *, with_series: bool) -> Text:
+    component = fit.component or tr("Whole unit")
+    series = analysis.catalog.label(fit.series)
+    return tr("{series}: {component}", series=series, component=component) if with_series else component
+
+
+def _findings(fits: Labelled) -> Iterator[Block]:
+    worsening = [(label, fit.ageing) for label, fit in fits if fit.verdict == "worsening" and fit.ageing]
+    for label, ageing in worsening[:_MOST_FINDINGS]:
+        yield Finding(_worsening(label, ageing), "warning")
+    tested = sum(fit.trend_p_value is not None for _, fit in fits)
+    yield Finding(
+        tr(
+            "Components tested for a trend: {tested} of {total}. Where none was found, or too few units failed "
+            "repeatedly to tell, a repair is taken to renew the component. Where one was found, the component is "
+            "modelled as ageing and has no single mean life.",
+            tested=tested,
+            total=len(fits),
+        )
+    )
+
+
+def _worsening(label: Text, ageing: Ageing) -> Text:
+    shape, q = ageing.power_law.intervals.get("shape"), ageing.repair_effect.q_interval
+    # The fit can disagree with the trend test, as when units of all ages got worse in the same years.
+    if shape is None or shape[0] <= 1:
+        return tr("{name}: failures come faster and faster, and age alone does not explain it.", name=label)
+    growth = 2 ** (ageing.power_law.params["shape"] - 1)
+    if q is None or q[1] - q[0] > 0.8:
+        return tr(
+            "{name}: repairs do not renew it. At twice the age it fails {growth:.1f} times as often.",
+            name=label,
+            growth=growth,
+        )
+    return tr(
+        "{name}: repairs do not renew it. At twice the age it fails {growth:.1f} times as often, and a repair "
+        "takes away {least:.0%} to {most:.0%} of the wear since the last one.",
+        name=label,
+        growth=growth,
+        least=1 - q[1],
+        most=1 - q[0],
+    )
+
+
+def _table(fits: Labelled, left_out: int) -> Table:
+    rows = [_row(label, fit) for label, fit in fits]
+    known = [at for at in range(len(_COLUMNS)) if any(row[at] is not None for row in rows)]
+    note = tr(
+        "Lives are in up hours from a repair or a planned renewal. A figure that lies far beyond the ages seen is "
+        "not shown. Components with too few failures to judge: {left_out}.",
+        left_out=left_out,
+    )
+    columns, rows = [_COLUMNS[at] for at in known], [[row[at] for at in known] for row in rows]
+    return Table(tr("Life and repair of each component"), columns, rows, note=note)
+
+
+def _row(label: Text, fit: ComponentFit) -> list[object]:
+    life, mean = fit.life, _seen_mean(fit.life)
+    return [
+        label,
+        fit.failures,
+        _pattern(fit),
+        _law(fit),
+        mean,
+        life.intervals["mean"] if life and mean else None,
+        _seen_mean(fit.life_km),
+        life.b10 if life and life.law.quantile(0.1) <= life.lives.time.max() else None,
+        _seen_mean(fit.repair),
     ]
-    rows = [
-        [
-            analysis.catalog.label(fit.series),
-            fit.component or tr("Whole unit"),
-            fit.failures,
-            fit.weibull.mean,
-            fit.weibull.params["shape"],
-            fit.repair_exponential.mean,
-        ]
-        for fit in sorted(analysis.fits, key=lambda fit: -fit.failures)
-    ]
-    return [Table(tr("How each component fails"), columns, rows)]
+
+
+def _seen_mean(fit: LifeFit | None) -> float | None:
+    """The exponential's mean is the hours between failures, which needs no life to have lasted that long."""
+    seen = fit and (fit.distribution == "exponential" or fit.law.mean <= 2 * fit.lives.time.max())
+    return fit.mean if fit and seen else None
+
+
+def _pattern(fit: ComponentFit) -> Text:
+    if fit.life is None:
+        return tr("More and more often") if fit.verdict == "worsening" else tr("Less and less often")
+    if fit.life.distribution == "exponential":
+        return tr("No effect of age found")
+    low, high = fit.weibull.intervals["shape"] if fit.weibull else (0, 2)
+    if low > 1:
+        return tr("Wears out")
+    return tr("Soon after repair, or on a few units") if high < 1 else tr("No steady rise or fall with age")
+
+
+def _law(fit: ComponentFit) -> Text | None:
+    if fit.life is None:
+        return None
+    if fit.fit_p_value is not None and fit.fit_p_value < _POOR_FIT:
+        return tr("{law} (poor fit)", law=fit.life.law.label)
+    return tr("{law} (others fit as well)", law=fit.life.law.label) if fit.rivals else fit.life.law.label
+
+
+def _charts(fits: Labelled) -> Iterator[Block]:
+    lives = [(label, fit.life) for label, fit in fits if fit.life]
+    age = tr("Up hours since repair or renewal")
+    for label, life in lives[:_SURVIVAL_CHARTS]:
+        yield survival_chart(tr("Survival: {name}", name=label), life, age)
+    if len(lives) > 1:
+        rate = tr("Failures per 1,000 h")
+        yield hazard_chart(tr("Risk of failure by age"), lives[:_HAZARD_CURVES], age, rate, per=1000)
+    trends = [(label, fit.ageing) for label, fit in fits if fit.ageing and fit.ageing.power_law.status == "ok"]
+    for label, ageing in trends[:1]:
+        yield growth_chart(tr("Failures by age: {name}", name=label), ageing.power_law, _AGE_LABELS[ageing.age_from])

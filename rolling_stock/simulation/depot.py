@@ -44,7 +44,7 @@ FROM fleet ORDER BY series, unit
 
 
 def simulate(
-    units: int, years: float, seed: int, out: Path, catalog: Catalog, bad_share: float = 0.04
+    units: int, years: float, seed: int, out: Path, catalog: Catalog, bad_share: float = 0.04, language: str = "en"
 ) -> Truth:
     """Write `log.csv` and `fleet.csv` to `out`, sharing the units among the series that have a scenario."""
     scenarios = [(catalog[name], found) for name in sorted(catalog) if (found := catalog[name].simulation)]
@@ -61,6 +61,7 @@ def simulate(
                 fleet = draw_units(series, scenario, count, hours, bad_share, rng)
                 fleet["depot"] = [f"Depot {position % depots + 1}" for position in range(count)]
                 _add_series(db, series, scenario, fleet, hours, rng)
+                _name_components(db, series, language)
                 bad_units = tuple(map(str, fleet["number"][fleet["bad"]]))
                 truths[series.name] = series_truth(series, scenario, count, bad_units)
         rows = _write(db, out, origin)
@@ -102,6 +103,13 @@ def _add_series(
         units = fleet.iloc[first : first + batch].reset_index(drop=True)
         db.register("drawn", _on_the_calendar(Visits(series, scenario, units, rng).draw(), units, hours))
         db.execute("INSERT INTO log BY NAME SELECT *, ? AS series FROM drawn", [series.name])
+
+
+def _name_components(db: duckdb.DuckDBPyConnection, series: Series, language: str) -> None:
+    for name, component in series.components.items():
+        if language in component.labels:
+            rename = "UPDATE log SET component = ? WHERE series = ? AND component = ?"
+            db.execute(rename, [component.labels[language], series.name, name])
 
 
 def _on_the_calendar(visits: pd.DataFrame, units: pd.DataFrame, hours: float) -> pd.DataFrame:

@@ -36,8 +36,10 @@ class Region:
 
     def shifted(self, offsets: Floats) -> Distribution:
         """The laws at `offsets[coordinate, shift, group]` standard errors from the estimates."""
-        moves = (self.root[:, :, None] * offsets).sum(axis=1)
-        return self.family.law_at(self.point[:, None] + moves, self.anchor)
+        return self.family.law_at(self.point[:, None] + self.moves(offsets), self.anchor)
+
+    def moves(self, offsets: Floats) -> Floats:
+        return np.asarray((self.root[:, :, None] * offsets).sum(axis=1))
 
     def slopes(self, measure: Measure) -> Floats:
         """`[quantity, coordinate, group]`: the change in each quantity for one standard error."""
@@ -63,14 +65,25 @@ class Estimates:
 
     @property
     def found(self) -> Flags:
-        return ~np.isnan(self.loglik)
+        return np.asarray(~np.isnan(self.loglik))
 
     @property
     def aicc(self) -> Floats:
         """NaN where there are too few failures for it. Under censoring, failures are the sample's size."""
         size = len(self.region.point)
         spare = self.lives.failures.count - size - 1
-        return -2 * self.loglik + 2 * size + 2 * size * (size + 1) / np.where(spare > 0, spare, np.nan)
+        penalty = 2 * size + 2 * size * (size + 1) / np.where(spare > 0, spare, np.nan)
+        return np.asarray(penalty - 2 * self.loglik)
+
+    def select(self, keep: Flags) -> Estimates:
+        return Estimates(
+            self.lives.select(keep), self.region.take(keep), self.loglik[keep], self.reasons[keep]
+        )
+
+    def part(self, groups: slice) -> Estimates:
+        return Estimates(
+            self.lives.part(groups), self.region.take(groups), self.loglik[groups], self.reasons[groups]
+        )
 
 
 def estimate(lives: Lives, distribution: str) -> Estimates:
@@ -80,12 +93,12 @@ def estimate(lives: Lives, distribution: str) -> Estimates:
     result = Estimates(lives, region, np.full(groups, np.nan), np.full(groups, None))
     with np.errstate(all="ignore"):
         for batch in lives.batches(_BATCH_ROWS):
-            part = lives if batch == slice(0, groups) else lives.part(batch)
-            _fill(part, region.take(batch), result.loglik[batch], result.reasons[batch])
+            _fill(result.part(batch))
     return result
 
 
-def _fill(lives: Lives, region: Region, loglik: Floats, reasons: NDArray[np.object_]) -> None:
+def _fill(blank: Estimates) -> None:
+    lives, region, loglik, reasons = blank.lives, blank.region, blank.loglik, blank.reasons
     family, possible = region.family, np.ones(lives.groups, dtype=bool)
     for blocked, reason in (
         obstacles.no_failures(lives),

@@ -1,13 +1,153 @@
-"""Confidence intervals on any quantity of a fitted distribution."""
+"""Confidence intervals on any quantities of a fitted distribution.
+
+A profile-likelihood interval is the range of a quantity over the contour where the log-likelihood has fallen
+by a set amount. So the contour is found along rays from the peak, and serves every quantity at once.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.estimates import Estimates, Measure
+from rolling_stock.stats.solvers import find_root
+
+Method = Literal["auto", "profile", "wald"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+# From this many failures on, "auto" takes the Wald interval, which is then almost the same and far quicker.
+WALD_FROM = 1000
+_RAYS = 12
+_MOST_ZOOMS = 14
+_SETTLED = 1e-3
+_BATCH_ROWS = 4000
+_MOST_CELLS = 2_000_000
 
 
-def bounds(estimates: Estimates, measure: Measure, level: float = 0.95) -> Floats:
+def bounds(estimates: Estimates, measure: Measure, method: Method, level: float) -> Floats:
+    """`[side, quantity, group]`. A side that the data leave open is infinite."""
     region = estimates.region
-    margin = ndtri((1 + level) / 2) * region.errors(measure)
-    return np.array([measure(region.law) - margin, measure(region.law) + margin])
+    with np.errstate(all="ignore"):
+        centre, margin = measure(region.law), ndtri((1 + level) / 2) * region.errors(measure)
+        limits = np.array([centre - margin, centre + margin])
+        small = (estimates.lives.failures.count < WALD_FROM) | (not region.family.smooth)
+        profiled = estimates.found & (small if method == "auto" else method == "profile")
+        if profiled.any():
+            chosen = estimates.select(profiled)
+            batches = chosen.lives.batches(_BATCH_ROWS)
+            found = [_profile(chosen.part(batch), measure, level) for batch in batches]
+            limits[:, :, profiled] = np.concatenate(found, axis=-1)
+    return limits
+
+
+def _profile(estimates: Estimates, measure: Measure, level: float) -> Floats:
+    if not estimates.region.family.smooth:
+        return _corner_bounds(estimates, measure, level)
+    contour = _Contour(estimates, measure, float(ndtri((1 + level) / 2)))
+    if len(estimates.region.point) == 1:
+        heights, _ = contour.heights(np.array([[0.0], [np.pi]]), contour.depth)
+        peaks = heights.max(axis=1)
+    else:
+        peaks = _highest(contour)
+    lows, highs = np.split(peaks, 2)
+    return np.array([-lows, highs])
+
+
+@dataclass(frozen=True)
+class _Contour:
+    """Where the root of the deviance is `depth`. For a normal likelihood it is a circle of that radius."""
+
+    estimates: Estimates
+    measure: Measure
+    depth: float
+    reach: tuple[float, float] = (60.0, 7.0)
+    """How far a ray may go in each working coordinate before the contour counts as open."""
+
+    def heights(self, angles: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
+        """`[target, ray, group]`, where the targets are the negated quantities and then the quantities.
+
+        Also gives the rays' lengths.
+        """
+        region = self.estimates.region
+        directions = np.array([np.cos(angles), np.sin(angles)])[: len(region.point)]
+        radius, miss = self.radius(directions, guess)
+        values = self.measure(region.shifted(directions * radius))
+        heights = np.concatenate([-values, values])
+        # Off a contour that is open, what has moved outwards may go on doing so.
+        centre = self.measure(region.law)[:, None]
+        unbounded = ~(np.abs(miss) < 0.05) & ~(heights <= np.concatenate([-centre, centre]))
+        return np.where(unbounded, np.inf, np.where(np.isnan(heights), -np.inf, heights)), radius
+
+    def radius(self, directions: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
+        """The length of each ray, and by how much its end misses the contour."""
+        pace = np.abs(self.estimates.region.moves(directions))
+        farthest = (np.array(self.reach)[: len(pace), None, None] / pace).min(axis=0)
+        last_radius, last_miss = np.zeros_like(farthest), np.full_like(farthest, -self.depth)
+
+        def miss_and_secant(radius: Floats) -> tuple[Floats, Floats]:
+            nonlocal last_radius, last_miss
+            miss = np.sqrt(2 * np.maximum(self._drop(directions * radius), 0)) - self.depth
+            secant = (miss - last_miss) / (radius - last_radius)
+            last_radius, last_miss = radius, miss
+            return miss, secant
+
+        start = np.minimum(guess, farthest / 2)
+        return find_root(miss_and_secant, start, 0.0, farthest, tolerance=1e-4), last_miss
+
+    def _drop(self, offsets: Floats) -> Floats:
+        lives, region = self.estimates.lives, self.estimates.region
+        rays = offsets.shape[1]
+        pieces = np.array_split(offsets, min(rays, 1 + rays * len(lives.time) // _MOST_CELLS), axis=1)
+        logliks = np.concatenate([region.shifted(piece).loglik(lives) for piece in pieces])
+        return np.asarray(self.estimates.loglik - logliks)
+
+
+def _highest(contour: _Contour) -> Floats:
+    """Each target's greatest height: take the best of a few rays, then close in on it from both sides."""
+    step = 2 * np.pi / _RAYS
+    heights, radii = contour.heights(step * np.arange(_RAYS)[:, None], contour.depth)
+    best = heights.argmax(axis=1)
+    angle, radius = step * best, np.take_along_axis(radii, best, axis=0)
+    trio = _around(np.moveaxis(heights, 1, 0), best)
+    peak, done = _vertex(trio), np.zeros(best.shape, dtype=bool)
+    targets = np.arange(len(best))
+    for _ in range(_MOST_ZOOMS):
+        step /= 2
+        sides = [contour.heights(angle + turn, radius) for turn in (-step, step)]
+        (left, left_radius), (right, right_radius) = ((found[targets, targets], r) for found, r in sides)
+        five = np.array([trio[0], left, trio[1], right, trio[2]])
+        best = five[1:4].argmax(axis=0)
+        angle, radius = angle + (best - 1) * step, np.choose(best, [left_radius, radius, right_radius])
+        trio = _around(five, best + 1)
+        better = np.where(done, peak, _vertex(trio))
+        width = np.tile(np.add(*np.split(np.where(np.isfinite(better), better, 0), 2)), (2, 1))
+        # A parabola through a spike says little, so the three heights must also be close.
+        blunt = trio[1] - np.minimum(trio[0], trio[2]) < 0.05 * np.abs(width)
+        done |= np.isinf(better) | (blunt & (np.abs(better - peak) < _SETTLED * np.abs(width)))
+        peak = better
+        if done.all():
+            break
+    return peak
+
+
+def _around(heights: Floats, middle: Floats) -> Floats:
+    return np.take_along_axis(heights, np.array([middle - 1, middle, middle + 1]) % len(heights), axis=0)
+
+
+def _vertex(trio: Floats) -> Floats:
+    gain = (trio[2] - trio[0]) ** 2 / (8 * (2 * trio[1] - trio[0] - trio[2]))
+    return np.asarray(trio[1] + np.where(np.isfinite(gain), gain, 0))
+
+
+def _corner_bounds(estimates: Estimates, measure: Measure, level: float) -> Floats:
+    """For the ends of a uniform, whose deviance has two degrees of freedom each.
+
+    Every quantity rises with both ends, so its bounds are at two corners of their box.
+    """
+    contour = _Contour(estimates, measure, float(np.sqrt(-2 * np.log1p(-level))), reach=(1e6, 1e6))
+    directions = np.array([[-1.0, 0, 0], [0, -1, 1]])[:, :, None]
+    (earlier, shorter, longer), _ = contour.radius(directions, contour.depth)
+    corners = np.array([[-earlier, np.zeros_like(earlier)], [-shorter, longer]])
+    return np.sort(np.moveaxis(measure(estimates.region.shifted(corners)), 1, 0), axis=0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -93,11 +93,24 @@ class Lives:
             return self.ends, self.entries
         return self.ends.where(watched), self.ends.holding(self.entry).where(watched & (self.entry > 0))
 
+    def count_at_risk(self, ages: Floats) -> Floats:
+        """How many lives of all groups could have been seen to fail at each age."""
+
+        def below(values: Floats) -> Floats:
+            order = np.argsort(values)
+            return np.concatenate([[0], np.cumsum(self.count[order])])[np.searchsorted(values[order], ages)]
+
+        # A life that failed as it entered was at risk at that moment.
+        entry = np.where(self.entry > 0, np.minimum(self.entry, np.nextafter(self.time, 0)), -np.inf)
+        return below(entry) - below(self.time)
+
     def select(self, keep: Flags) -> Lives:
         """Only the groups that are flagged."""
         return self if keep.all() else self._rows(np.repeat(keep, self.sizes), self.sizes[keep])
 
     def part(self, groups: slice) -> Lives:
+        if groups == slice(0, self.groups):
+            return self
         rows = slice(self._edges[groups.start], self._edges[groups.stop])
         return self._rows(rows, self.sizes[groups])
 
@@ -132,6 +145,11 @@ def _check(time: Floats, failed: Floats, entry: Floats, count: Floats, place: Ca
             tr('"count" must be a whole number, 0 or more.'),
         ),
     ]
+    refuse_broken_rows(rules, place)
+
+
+def refuse_broken_rows(rules: Sequence[tuple[Flags, Text]], place: Callable[[int], Text] = _row_number) -> None:
+    """Name the first row for which a rule does not hold."""
     broken = [(int(holds.argmin()), cause) for holds, cause in rules if not holds.all()]
     if broken:
         position, cause = min(broken, key=lambda fault: fault[0])

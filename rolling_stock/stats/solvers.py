@@ -1,12 +1,17 @@
 """Many small equations and maxima solved side by side. Each stops by its own test, as it would alone."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from rolling_stock.stats.arrays import Floats
+from rolling_stock.stats.arrays import Flags, Floats
 
 _MOST_STEPS = 200
+# A Newton step this short leaves an error of about its square.
+_ARRIVED = 1e-5
 
 
 def find_root(
@@ -35,3 +40,63 @@ def find_root(
         if done.all():
             break
     return np.asarray(x)
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """A function of two coordinates, x and y, with its first and second derivatives."""
+
+    value: Floats
+    x: Floats
+    y: Floats
+    xx: Floats
+    xy: Floats
+    yy: Floats
+
+    def through(self, inner: Slopes) -> Slopes:
+        """The chain rule, where this function's x is `inner` of a new x and the same y."""
+        return Slopes(
+            self.value,
+            self.x * inner.x,
+            self.y + self.x * inner.y,
+            self.xx * inner.x**2 + self.x * inner.xx,
+            (self.xx * inner.y + self.xy) * inner.x + self.x * inner.xy,
+            self.yy + 2 * self.xy * inner.y + self.xx * inner.y**2 + self.x * inner.yy,
+        )
+
+    def packed(self) -> Floats:
+        return np.array([self.value, self.x, self.y, self.xx, self.xy, self.yy])
+
+
+def climb(
+    function: Callable[[Floats], Slopes], start: Floats, lowest_y: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Damped Newton ascent. Gives the peaks, their heights and the negated Hessians.
+
+    The height is NaN where no peak was reached, as when y sinks to `lowest_y`.
+    """
+    point, here = start, function(start).packed()
+    damping = np.ones(start.shape[1])
+    for _ in range(_MOST_STEPS):
+        step, concave = _newton_step(Slopes(*here))
+        length = np.abs(step).max(axis=0)
+        arrived = concave & (length < _ARRIVED)
+        moving = ~arrived & (point[1] > lowest_y) & (damping > _ARRIVED) & np.isfinite(length)
+        if not moving.any():
+            break
+        trial = point + np.where(moving, damping * step / np.maximum(length, 1), 0)
+        there = function(trial).packed()
+        # So near the peak, a gain is lost in the rounding of the height.
+        close = concave & (length < 100 * _ARRIVED)
+        better = moving & np.isfinite(there).all(axis=0) & ((there[0] >= here[0]) | close)
+        point, here = np.where(better, trial, point), np.where(better, there, here)
+        damping = np.where(better, np.minimum(2 * damping, 1), np.where(moving, damping / 4, damping))
+    return point + step, np.where(arrived, here[0], np.nan), -np.array([here[3:5], here[4:6]])
+
+
+def _newton_step(at: Slopes) -> tuple[Floats, Flags]:
+    """Where the function is not concave, curvatures are taken by size so that the step still climbs."""
+    lean = at.xy / at.xx
+    curvature = at.yy - lean * at.xy
+    along_y = (at.y - lean * at.x) / np.abs(curvature)
+    return np.array([at.x / np.abs(at.xx) - lean * along_y, along_y]), (at.xx < 0) & (curvature < 0)

@@ -4,8 +4,15 @@ import numpy as np
 
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.estimates import Estimates
-from rolling_stock.stats.intervals import bounds
+from rolling_stock.stats.intensity import rate_interval
+from rolling_stock.stats.intervals import Method, bounds
 from rolling_stock.stats.laws.base import Distribution
+from rolling_stock.stats.laws.weibull import Weibull, scale_for_shape
+
+LEVEL = 0.95
+# The estimate of the shape is too large by about 1/r of itself when r failures are a small part of the
+# sample, and by 1.38/r when they are all of it.
+_BIAS_RANGE = (1.0, 1.38)
 
 
 def quantity_names(law: Distribution | type[Distribution]) -> tuple[str, ...]:
@@ -19,16 +26,43 @@ def _quantities(law: Distribution) -> Floats:
     return np.array([value if name in law.signed else np.log(value) for name, value in pairs])
 
 
-def summarise(estimates: Estimates) -> dict[str, Floats]:
-    region = estimates.region
+def summarise(estimates: Estimates, intervals: Method | None) -> dict[str, Floats]:
+    """Each quantity with its `_se`, and with `intervals` its `_low` and `_high`. NaN is unknown."""
     columns = {}
     with np.errstate(all="ignore"):
-        law = region.law
-        values, errors = _quantities(law), region.errors(_quantities)
-        limits = bounds(estimates, _quantities)
+        law = estimates.region.law
+        values, errors = (
+            (*law.params.values(), law.mean, law.quantile(0.1)),
+            estimates.region.errors(_quantities),
+        )
+        limits = bounds(estimates, _quantities, intervals, LEVEL) if intervals else None
         for row, name in enumerate(quantity_names(law)):
-            natural = np.asarray if name in law.signed else np.exp
-            columns[name] = natural(values[row])
-            columns[f"{name}_se"] = errors[row] * (1 if name in law.signed else columns[name])
-            columns[f"{name}_low"], columns[f"{name}_high"] = natural(limits[:, row])
-    return columns
+            signed = name in law.signed
+            columns[name] = values[row]
+            columns[f"{name}_se"] = errors[row] if signed else errors[row] * values[row]
+            if limits is not None:
+                columns[f"{name}_low"], columns[f"{name}_high"] = (
+                    limits[:, row] if signed else np.exp(limits[:, row])
+                )
+        if isinstance(law, Weibull):
+            columns["corrected_shape"], columns["corrected_scale"] = _corrected(estimates, law)
+    return columns | {
+        "loglik": estimates.loglik,
+        "aicc": estimates.aicc,
+        "mtbf_lower_bound": _bound(estimates),
+    }
+
+
+def _corrected(estimates: Estimates, law: Weibull) -> tuple[Floats, Floats]:
+    """The bias is known for neither left-truncated samples nor fewer than three failures."""
+    lives, failures = estimates.lives, estimates.lives.failures.count
+    bias = np.interp(failures / lives.ends.count, (0, 1), _BIAS_RANGE) / failures
+    shape = np.where((failures >= 3) & (lives.entries.sizes == 0), law.shape * (1 - bias), np.nan)
+    return shape, scale_for_shape(lives, shape)
+
+
+def _bound(estimates: Estimates) -> Floats:
+    """Where there is no estimate: the one-sided bound on the mean life at a constant failure rate."""
+    lives = estimates.lives
+    _, highest_rate = rate_interval(lives.failures.count, lives.exposure, 2 * LEVEL - 1)
+    return np.where(estimates.found, np.nan, 1 / highest_rate)

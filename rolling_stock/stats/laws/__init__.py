@@ -7,10 +7,12 @@ from types import MappingProxyType
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import tr
 from rolling_stock.stats.laws.base import Distribution, Family
+from rolling_stock.stats.laws.gamma import GAMMA
+from rolling_stock.stats.laws.normal import LOGNORMAL, NORMAL, TRUNCATED_NORMAL
+from rolling_stock.stats.laws.uniform import UNIFORM
 from rolling_stock.stats.laws.weibull import EXPONENTIAL, RAYLEIGH, WEIBULL
 
-# Among laws that fit about equally well, the earlier is preferred.
-_FAMILIES = (EXPONENTIAL, WEIBULL, RAYLEIGH)
+_FAMILIES = (EXPONENTIAL, WEIBULL, GAMMA, LOGNORMAL, RAYLEIGH, NORMAL, TRUNCATED_NORMAL, UNIFORM)
 FAMILIES: Mapping[str, Family] = MappingProxyType({family.law.name: family for family in _FAMILIES})
 DISTRIBUTIONS = tuple(FAMILIES)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rolling_stock.domain.text import Text
-from rolling_stock.stats.arrays import Flags, Floats
+from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.lives import Lives
 
 # A number, or an array where one object stands for many distributions.
@@ -73,6 +73,17 @@ class Distribution(ABC):
         ages = np.asarray(age, dtype=np.float64)
         with np.errstate(all="ignore"):
             return np.exp(self.log_density(ages) - self.log_survival(ages))
+
+    def loglik(self, lives: Lives) -> Floats:
+        """Each group's log-likelihood. The parameters are arrays whose last axis is the groups."""
+
+        def total(points: Points, term: Callable[[Any, Floats], Floats]) -> Floats:
+            by_row = type(self)(*(points.spread(value) for value in self.params.values()))
+            return points.total(term(by_row, points.value))
+
+        density, survival = type(self).log_density, type(self).log_survival
+        ends = total(lives.failures, density) + total(lives.survivors, survival)
+        return np.asarray(ends - total(lives.entries, survival))
 
 
 @dataclass(frozen=True)

@@ -50,3 +50,8 @@ def failures_too_early(lives: Lives, *, logs: bool, all_truncated: bool = False)
         "Failures come so early in the watched time that the likelihood keeps rising as this distribution "
         "flattens, and has no maximum. Try another distribution."
     )
+
+
+def on_log_scale(lives: Lives) -> list[Obstacle]:
+    """For a law that is a shift and a stretch of one curve over the log of age."""
+    return [failure_at_zero(lives), no_spread(lives), failures_too_early(lives, logs=True)]

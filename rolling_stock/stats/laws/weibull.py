@@ -11,7 +11,7 @@ from scipy.special import gammainc, gammaln, hyp1f1, xlogy
 from rolling_stock.domain.text import tr
 from rolling_stock.stats.arrays import Floats, Points
 from rolling_stock.stats.laws import obstacles
-from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Obstacles, Value
+from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
 from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import find_root
 
@@ -145,29 +145,29 @@ def _weibull_at(point: Floats, anchor: Floats) -> Weibull:
     return Weibull(shape, anchor * np.exp(-point[0] / shape))
 
 
-def _maximise_scale(lives: Lives, shape: int) -> Maximum:
-    """The one coordinate is the log of the Weibull scale over the anchor."""
-    anchor, failures = lives.ends.largest, lives.failures.count
-    unit = lives.ends.spread(anchor)
-    log_scale = np.log(
-        lives.ends.total((lives.time / unit) ** shape - (lives.entry / unit) ** shape) / failures
+def scale_for_shape(lives: Lives, shape: Floats) -> Floats:
+    """The most likely Weibull scale when the shape is given."""
+    top = lives.ends.largest
+
+    def powers(points: Points) -> Floats:
+        return points.total((points.value / points.spread(top)) ** points.spread(shape))
+
+    return np.asarray(
+        top * ((powers(lives.ends) - powers(lives.entries)) / lives.failures.count) ** (1 / shape)
     )
-    log_scale /= shape
-    loglik = failures * (np.log(shape) - shape * (np.log(anchor) + log_scale) - 1)
+
+
+def _maximise_scale(lives: Lives, shape: int) -> Maximum:
+    """The anchor is the Weibull scale itself, and the one coordinate is the log of a factor on it."""
+    failures = lives.failures.count
+    scale = scale_for_shape(lives, np.full(lives.groups, float(shape)))
+    loglik = failures * (np.log(shape) - shape * np.log(scale) - 1)
     if shape != 1:
         loglik += (shape - 1) * failures * lives.failures.logs.mean
-    return Maximum(anchor, np.array([log_scale]), np.array([[shape**2 * failures]]), loglik)
+    return Maximum(scale, np.zeros((1, lives.groups)), np.array([[shape**2 * failures]]), loglik)
 
 
-def _weibull_obstacles(lives: Lives) -> Obstacles:
-    return [
-        obstacles.failure_at_zero(lives),
-        obstacles.no_spread(lives),
-        obstacles.failures_too_early(lives, logs=True),
-    ]
-
-
-WEIBULL = Family(Weibull, _weibull_obstacles, _maximise, _weibull_at)
+WEIBULL = Family(Weibull, obstacles.on_log_scale, _maximise, _weibull_at)
 EXPONENTIAL = Family(
     Exponential,
     lambda lives: [],

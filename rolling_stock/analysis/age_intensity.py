@@ -1,0 +1,29 @@
+"""The failure intensity by the units' age."""
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.stats.intensity import rate_interval
+
+# A month goes whole to the age that the unit had in its middle.
+_BY_AGE = """
+SELECT series, greatest(0, floor(epoch(month + INTERVAL 15 DAY - built) / (365.25 * 86400)))::INTEGER AS age_years,
+       count(DISTINCT unit_id) AS units, sum(up_hours) AS up_hours, sum(failures)::BIGINT AS failures,
+       sum(km) AS km, (sum(failures) FILTER (km IS NOT NULL))::BIGINT AS metered_failures
+FROM unit_months JOIN units USING (unit_id) LEFT JOIN unit_km USING (unit_id, month)
+WHERE fleet_hours > 0 AND built IS NOT NULL GROUP BY series, age_years HAVING sum(up_hours) > 0
+ORDER BY series, age_years
+"""
+
+
+def intensity_by_age(connection: DuckDBPyConnection) -> pd.DataFrame:
+    """A row for each series and whole year of age, over the units whose build date is known."""
+    table = connection.execute(_BY_AGE).df()
+    metered = table.pop("metered_failures").fillna(0).astype(float)
+    for name, failures, exposure in (
+        ("per_1000h", table["failures"], table["up_hours"] / 1e3),
+        ("per_million_km", metered, table["km"].where(table["km"] > 0) / 1e6),
+    ):
+        table[f"failure_rate_{name}"] = failures / exposure
+        table[f"failure_rate_{name}_low"], table[f"failure_rate_{name}_high"] = rate_interval(failures, exposure)
+    return table
