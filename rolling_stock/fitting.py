@@ -33,7 +33,9 @@ def fit(
     if intervals is not None and intervals not in METHODS:
         raise InputError(tr('"intervals" must be one of: {known}.', known=METHODS))
     lives, groups = grouped_lives(frame, by)
-    candidates = [estimate(lives, name) for name in (DISTRIBUTIONS if distribution is None else [distribution])]
+    candidates = [
+        estimate(lives, name) for name in (DISTRIBUTIONS if distribution is None else [distribution])
+    ]
     summaries = [
         {
             "distribution": np.full(lives.groups, one.region.family.law.name, dtype=object),
@@ -51,7 +53,9 @@ def fit(
     ranking = rank(candidates)
     if distribution is None:
         columns |= {"delta_aicc": ranking.delta, "plausible": ranking.plausible}
-    return _table(groups, {name: np.take_along_axis(cells, ranking.order, 0) for name, cells in columns.items()})
+    return _table(
+        groups, {name: np.take_along_axis(cells, ranking.order, 0) for name, cells in columns.items()}
+    )
 
 
 def _table(groups: pd.DataFrame, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -101,7 +105,9 @@ def _time_column(frame: pd.DataFrame, keys: Sequence[str]) -> Hashable:
     for name in needed:
         if name not in frame:
             found = [str(column) for column in frame.columns[:30]]
-            raise InputError(tr('The table needs a column "{name}". It has: {found}.', name=name, found=found))
+            raise InputError(
+                tr('The table needs a column "{name}". It has: {found}.', name=name, found=found)
+            )
     if frame.columns.has_duplicates:
         raise InputError(tr("Two of the table's columns have the same name. Rename or remove one."))
     return "time" if "time" in others else others[0]
@@ -114,7 +120,9 @@ def _numbers(column: "pd.Series[float]", place: Callable[[int], Text], blank: fl
         unreadable = np.flatnonzero(column.isna() & cells.notna())
         if len(unreadable):
             text = str(cells.iloc[unreadable[0]])[:60]
-            cause = tr('"{text}" in the column "{header}" is not a number. Correct it.', text=text, header=cells.name)
+            cause = tr(
+                '"{text}" in the column "{header}" is not a number. Correct it.', text=text, header=cells.name
+            )
             raise InputError(tr("{place}: {cause}", place=place(int(unreadable[0])), cause=cause))
     numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)
     return numbers if np.isnan(blank) else np.where(np.isnan(numbers), blank, numbers)

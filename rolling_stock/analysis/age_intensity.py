@@ -25,5 +25,7 @@ def intensity_by_age(connection: DuckDBPyConnection) -> pd.DataFrame:
         ("per_million_km", metered, table["km"].where(table["km"] > 0) / 1e6),
     ):
         table[f"failure_rate_{name}"] = failures / exposure
-        table[f"failure_rate_{name}_low"], table[f"failure_rate_{name}_high"] = rate_interval(failures, exposure)
+        table[f"failure_rate_{name}_low"], table[f"failure_rate_{name}_high"] = rate_interval(
+            failures, exposure
+        )
     return table

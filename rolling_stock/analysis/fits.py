@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from math import isnan
 from typing import Literal
 
@@ -84,7 +85,9 @@ def fit_components(connection: DuckDBPyConnection, catalog: Catalog) -> Sequence
 
 
 def _counted(part: Part) -> ComponentFit:
-    return ComponentFit(part.series, part.component, part.component_key, part.failures, part.up_hours, part.renewed_by)
+    return ComponentFit(
+        part.series, part.component, part.component_key, part.failures, part.up_hours, part.renewed_by
+    )
 
 
 def _fit(connection: DuckDBPyConnection, parts: Sequence[Part]) -> list[ComponentFit]:
@@ -134,7 +137,12 @@ def _with_life(fit: ComponentFit, life: _Choice, weibull: _Choice | None, km: _C
 def _read(connection: DuckDBPyConnection, query: str, parts: int) -> Lives:
     rows = connection.execute(query).df()
     return Lives.of(
-        rows["time"], rows["failed"], entry=rows["entry"], count=rows["count"], group=rows["part"], groups=parts
+        rows["time"],
+        rows["failed"],
+        entry=rows["entry"],
+        count=rows["count"],
+        group=rows["part"],
+        groups=parts,
     )
 
 
@@ -150,6 +158,7 @@ def _choose(lives: Lives, laws: Sequence[str], wanted: Flags) -> dict[int, _Choi
         won = ranking.preferred == position
         fits = describe(candidate.select(won), "auto") if won.any() else []
         for column, fit in zip(np.flatnonzero(won), fits, strict=True):
-            rivals = [laws[other] for other in np.flatnonzero(ranking.plausible[:, column]) if other != position]
+            plausible = compress(laws, ranking.plausible[:, column])
+            rivals = [law for law in plausible if law != fit.distribution]
             choices[int(parts[column])] = _Choice(fit, tuple(rivals))
     return choices

@@ -14,6 +14,7 @@ from rolling_stock.domain.text import tr
 _COMMAND_MODULES: tuple[str, ...] = (
     "reporting",
     "storing",
+    "fitting",
     "simulating",
     "extending",
 )

@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 )
 @click.option("--out", type=common.PATH, help="Also write an HTML page with plots.")
 @common.json_option
-def fit(file: Path, distribution: str | None, intervals: Method, out: Path | None, json_path: Path | None) -> None:
+def fit(
+    file: Path, distribution: str | None, intervals: Method, out: Path | None, json_path: Path | None
+) -> None:
     """Fit life distributions to a table with `time` and `failed`, and optionally `entry`, `count`, `group`."""
     from rolling_stock.fitting import grouped_lives
     from rolling_stock.intake.lives import read_lives

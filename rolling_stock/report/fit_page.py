@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, LineChart, Table
 from rolling_stock.report.life_charts import hazard_chart, probability_chart, survival_chart
@@ -36,7 +38,15 @@ def _group_label(name: str | None) -> Text:
 
 def _findings(ranked: Sequence[RankedFit]) -> list[Block]:
     best = ranked[0].fit
-    findings = [Finding(tr("Failures: {failures:,d}. Censored: {censored:,d}.", failures=best.failures, censored=best.censored))]
+    findings = [
+        Finding(
+            tr(
+                "Failures: {failures:,d}. Censored: {censored:,d}.",
+                failures=best.failures,
+                censored=best.censored,
+            )
+        )
+    ]
     refused: dict[Text, list[Text]] = {}
     for one in ranked:
         if one.fit.reason:
@@ -58,9 +68,13 @@ def _cautions(ranked: Sequence[RankedFit]) -> list[Finding]:
     if len(plausible := [one.fit.law.label for one in ranked if one.plausible]) > 1:
         texts.append(tr("The data cannot tell these apart: {laws}.", laws=plausible))
     if p_value is not None and p_value < 0.05:
-        texts.append(tr("The fit is poor ({law}, p = {p:sig2}). Look at the plots.", law=best.law.label, p=p_value))
+        texts.append(
+            tr("The fit is poor ({law}, p = {p:sig2}). Look at the plots.", law=best.law.label, p=p_value)
+        )
     if best.distribution != "exponential" and best.law.mean > best.lives.time.max():
-        texts.append(tr("The mean lies beyond the oldest age seen, so it rests on the choice of distribution."))
+        texts.append(
+            tr("The mean lies beyond the oldest age seen, so it rests on the choice of distribution.")
+        )
     return [Finding(text, "warning") for text in texts]
 
 
@@ -78,7 +92,8 @@ def _estimates(fit: LifeFit) -> Table:
         Column(tr("95 % interval"), "sig4"),
     ]
     note = fit.corrected_params and tr(
-        "With the small-sample bias taken out: shape {shape:sig4}, scale {scale:sig4}.", **fit.corrected_params
+        "With the small-sample bias taken out: shape {shape:sig4}, scale {scale:sig4}.",
+        **fit.corrected_params,
     )
     return Table(tr("Distribution: {law}", law=fit.law.label), columns, rows, note=note or None)
 
@@ -135,5 +150,7 @@ def _with_fitted_band(chart: LineChart, fit: LifeFit) -> LineChart:
     if fit.lives.entry.min() > 0:
         return chart
     observed, fitted = chart.lines
-    low, high = fit.survival_band(fitted.x)
-    return replace(chart, lines=[observed, replace(fitted, low=(100 * low).tolist(), high=(100 * high).tolist())])
+    low, high = fit.survival_band(np.array(fitted.x))
+    return replace(
+        chart, lines=[observed, replace(fitted, low=(100 * low).tolist(), high=(100 * high).tolist())]
+    )

@@ -28,7 +28,9 @@ def survival_chart(title: Text, fit: LifeFit, age_label: Text) -> LineChart:
         Line(fit.law.label, ages.tolist(), (100 * np.exp(-_hazard_since_entry(fit, ages))).tolist()),
     ]
     note = tr("Of those that reached the age of {age:sig3}.", age=youngest) if youngest else None
-    return LineChart(title, lines, x_label=age_label, y_label=tr("Not yet failed, %"), y_from_zero=True, note=note)
+    return LineChart(
+        title, lines, x_label=age_label, y_label=tr("Not yet failed, %"), y_from_zero=True, note=note
+    )
 
 
 def probability_chart(title: Text, fits: Sequence[LifeFit], age_label: Text) -> LineChart:
@@ -43,9 +45,13 @@ def probability_chart(title: Text, fits: Sequence[LifeFit], age_label: Text) -> 
         lines = [Line(tr("Observed"), curve.ages[shown].tolist(), heights.tolist(), style="points")]
         oldest = _watched_ages(fits[0])[1]
         ages = np.geomspace(curve.ages[shown].min(initial=oldest), oldest, _CURVE_POINTS)
-        lines += [Line(fit.law.label, ages.tolist(), np.log(_hazard_since_entry(fit, ages)).tolist()) for fit in fits]
+        lines += [
+            Line(fit.law.label, ages.tolist(), np.log(_hazard_since_entry(fit, ages)).tolist())
+            for fit in fits
+        ]
     ticks = [
-        (float(np.log(-np.log1p(-percent / 100))), tr("{percent} %", percent=percent)) for percent in _PAPER_PERCENTS
+        (float(np.log(-np.log1p(-percent / 100))), tr("{percent} %", percent=percent))
+        for percent in _PAPER_PERCENTS
     ]
     return LineChart(title, lines, x_label=age_label, y_label=tr("Share failed"), x_log=True, y_ticks=ticks)
 
@@ -81,7 +87,9 @@ def _watched_ages(fit: LifeFit) -> tuple[float, float]:
 def _hazard_since_entry(fit: LifeFit, ages: Floats) -> Floats:
     youngest, _ = _watched_ages(fit)
     with np.errstate(divide="ignore"):
-        return np.asarray((fit.law.log_survival(np.array(youngest)) if youngest else 0) - fit.law.log_survival(ages))
+        return np.asarray(
+            (fit.law.log_survival(np.array(youngest)) if youngest else 0) - fit.law.log_survival(ages)
+        )
 
 
 def _thinned(count: int) -> Positions:

@@ -159,6 +159,10 @@ def _charts(fits: Labelled) -> Iterator[Block]:
     if len(lives) > 1:
         rate = tr("Failures per 1,000 h")
         yield hazard_chart(tr("Risk of failure by age"), lives[:_HAZARD_CURVES], age, rate, per=1000)
-    trends = [(label, fit.ageing) for label, fit in fits if fit.ageing and fit.ageing.power_law.status == "ok"]
+    trends = [
+        (label, fit.ageing) for label, fit in fits if fit.ageing and fit.ageing.power_law.status == "ok"
+    ]
     for label, ageing in trends[:1]:
-        yield growth_chart(tr("Failures by age: {name}", name=label), ageing.power_law, _AGE_LABELS[ageing.age_from])
+        yield growth_chart(
+            tr("Failures by age: {name}", name=label), ageing.power_law, _AGE_LABELS[ageing.age_from]
+        )

@@ -44,7 +44,13 @@ FROM fleet ORDER BY series, unit
 
 
 def simulate(
-    units: int, years: float, seed: int, out: Path, catalog: Catalog, bad_share: float = 0.04, language: str = "en"
+    units: int,
+    years: float,
+    seed: int,
+    out: Path,
+    catalog: Catalog,
+    bad_share: float = 0.04,
+    language: str = "en",
 ) -> Truth:
     """Write `log.csv` and `fleet.csv` to `out`, sharing the units among the series that have a scenario."""
     scenarios = [(catalog[name], found) for name in sorted(catalog) if (found := catalog[name].simulation)]

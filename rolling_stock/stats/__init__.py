@@ -2,13 +2,13 @@
 
 from rolling_stock.stats.histories import Histories
 from rolling_stock.stats.intensity import rate_interval
-from rolling_stock.stats.survival_curve import kaplan_meier
 from rolling_stock.stats.laws import DISTRIBUTIONS, distribution
 from rolling_stock.stats.laws.base import Distribution
 from rolling_stock.stats.life_fit import LifeFit, fit_lives
 from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.mcf import mean_cumulative
 from rolling_stock.stats.repair import kijima, power_law
+from rolling_stock.stats.survival_curve import kaplan_meier
 from rolling_stock.stats.trend import laplace_test, mil_hdbk_189_test, order_test
 
 __all__ = [

@@ -24,7 +24,9 @@ class Histories:
     """Whether the unit was watched only until its last failure."""
 
     @classmethod
-    def of(cls, unit: ArrayLike, age: ArrayLike, events: ArrayLike = 1, *, entry: ArrayLike = 0.0) -> Histories:
+    def of(
+        cls, unit: ArrayLike, age: ArrayLike, events: ArrayLike = 1, *, entry: ArrayLike = 0.0
+    ) -> Histories:
         """A row gives the failures of a unit at an age. A row with 0 `events` ends the unit's observation.
 
         `entry` is the age from which the row's unit was watched.

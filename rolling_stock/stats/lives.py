@@ -148,7 +148,9 @@ def _check(time: Floats, failed: Floats, entry: Floats, count: Floats, place: Ca
     refuse_broken_rows(rules, place)
 
 
-def refuse_broken_rows(rules: Sequence[tuple[Flags, Text]], place: Callable[[int], Text] = _row_number) -> None:
+def refuse_broken_rows(
+    rules: Sequence[tuple[Flags, Text]], place: Callable[[int], Text] = _row_number
+) -> None:
     """Name the first row for which a rule does not hold."""
     broken = [(int(holds.argmin()), cause) for holds, cause in rules if not holds.all()]
     if broken:

@@ -56,6 +56,8 @@ def ranked_fits(lives: Lives, distributions: Sequence[str], intervals: Method) -
 
     def ranked(position: int, group: int) -> RankedFit:
         fit, cell = fits[position][group], (position, group)
-        return RankedFit(fit, float(ranking.delta[cell]), bool(ranking.plausible[cell]), fit.goodness_of_fit())
+        return RankedFit(
+            fit, float(ranking.delta[cell]), bool(ranking.plausible[cell]), fit.goodness_of_fit()
+        )
 
     return [[ranked(position, group) for position in order] for group, order in enumerate(ranking.order.T)]

@@ -67,7 +67,9 @@ def kijima(histories: Histories, kind: Literal[1, 2] = 1) -> RepairEffect:
     place = np.arange(len(ends)) - np.repeat(np.cumsum(events.sizes + 1) - events.sizes - 1, events.sizes + 1)
     usable = np.repeat(histories.entry == 0, events.sizes + 1) | ((place > 0) & (kind == 1))
     if failed.any() and not failed[usable].any():
-        return RepairEffect(tr("No failure follows a known repair history. Add units that were watched from new."))
+        return RepairEffect(
+            tr("No failure follows a known repair history. Add units that were watched from new.")
+        )
     gaps, starts, failed, place = (ends - starts)[usable], starts[usable], failed[usable], place[usable]
 
     def compounded(q: Floats) -> Floats:

@@ -50,7 +50,9 @@ def order_test(histories: Histories) -> Trend:
     return _normal_trend(-float(order_scores(gaps[known], units[known], np.zeros_like(units[known]), 1)[0]))
 
 
-def order_scores(values: Floats, run: Positions, group: Positions, groups: int, *, scale: bool = True) -> Floats:
+def order_scores(
+    values: Floats, run: Positions, group: Positions, groups: int, *, scale: bool = True
+) -> Floats:
     """For each group, a standard normal score for values that grow along their run, or NaN with too few.
 
     If nothing changes with time, every order of a run's values is as likely as the one seen, whatever their
