@@ -133,9 +133,10 @@ class Scenario:
                 raise ParameterError(
                     f"intervals.{changed}",
                     tr(
-                        "{lower} would come every {long:,.0f} h, and the higher {higher} every "
+                        "the intervals are out of order: {lower} would come every {long:,.0f} h, and "
+                        "the higher {higher} every "
                         "{short:,.0f} h. "
-                        "Make the intervals grow along the chain.",
+                        "Correct one of the two.",
                         lower=lower,
                         higher=higher,
                         long=hours[lower],

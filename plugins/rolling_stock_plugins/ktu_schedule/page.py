@@ -34,10 +34,12 @@ def page(scenario: Scenario, result: Calculation, found: Studies) -> list[Block]
         _ranking(scenario, found, origin),
         *_strategy_charts(scenario),
         Heading(tr("Intervals within their tolerance")),
-        *_tolerances(scenario, found, origin),
+        _scales(found, origin),
+        *_differentiated(scenario, found),
         Heading(tr("Unplanned repairs")),
         *_unplanned(scenario, found),
         *_polynomial(found),
+        *_as_in_the_paper(scenario),
     ]
 
 
@@ -89,7 +91,7 @@ def _visits(scenario: Scenario, result: Calculation) -> Table:
 
 def _ranking(scenario: Scenario, found: Studies, origin: Origin) -> Table:
     series = scenario.series
-    rows: list[list[object]] = [
+    rows = [
         [
             series.strategy_label(row.strategy),
             row.ktu,
@@ -108,15 +110,6 @@ def _ranking(scenario: Scenario, found: Studies, origin: Origin) -> Table:
         Column(tr("With fuelling"), ".4f", "assumed"),
         Column(tr("As a second life"), ".4f", "assumed"),
     ]
-    if accompanying := [code for code, kind in series.kinds.items() if kind.around]:
-        labels = [series.kind_label(code) for code in accompanying]
-        columns.append(Column(tr("Without {kinds}", kinds=labels), ".4f", "assumed"))
-        for row, ranked in zip(rows, found.ranking, strict=True):
-            schedule = scenario.scaled(ranked.strategy)
-            bare = replace(
-                schedule, downtime_hours={**schedule.downtime_hours, **dict.fromkeys(accompanying, 0.0)}
-            )
-            row.append(scenario.availability * bare.ktu(scenario.first_hours))
     note = tr(
         "Fuelling adds {hours} h to TO-2. A second life follows the chosen strategy and one overhaul. "
         "The ranking assumes that longer intervals do not raise failures.",
@@ -138,14 +131,29 @@ def _strategy_charts(scenario: Scenario) -> Iterator[LineChart]:
     yield _over_life(tr("With a second life on each strategy"), extended)
 
 
-def _tolerances(scenario: Scenario, found: Studies, origin: Origin) -> Iterator[Block]:
+def _scales(found: Studies, origin: Origin) -> Table:
     columns = [
         Column(tr("Intervals, share of the norm"), ".0%"),
         Column(tr("Ktu"), ".4f", origin),
         Column(tr("Ktu with TO-2 scaled too"), ".4f", origin),
     ]
     rows = [[row.scale, row.ktu, row.with_to2_scaled] for row in found.interval_scales]
-    yield Table(tr("Shorter and longer intervals"), columns, rows)
+    return Table(tr("Shorter and longer intervals"), columns, rows)
+
+
+def _as_in_the_paper(scenario: Scenario) -> Iterator[Block]:
+    """The paper's figures leave out the TO-5 that its text includes."""
+    params, to5 = scenario.params, scenario.series.find_kind("TO-5")
+    if to5 and scenario.schedule().downtime_hours.get(to5):
+        downtimes = {**params.downtime_hours, to5: 0}
+        bare = Scenario(scenario.series, params.model_copy(update={"downtime_hours": downtimes}))
+        found = studies.run_studies(bare)
+        yield Heading(tr("Without TO-5, as in the paper's figures"))
+        yield _ranking(bare, found, "assumed")
+        yield _scales(found, "assumed")
+
+
+def _differentiated(scenario: Scenario, found: Studies) -> Iterator[Block]:
     if stepped := studies.differentiated(scenario):
         lines = [
             _line(scenario, tr("Norm"), scenario.schedule()),

@@ -1,0 +1,29 @@
+"""Reliability through design, testing, manufacture and operation."""
+
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock_plugins.lifecycle_stages.page import page
+from rolling_stock_plugins.lifecycle_stages.params import Assumptions, Options, Params
+from rolling_stock_plugins.lifecycle_stages.section import estimate, section
+from rolling_stock_plugins.lifecycle_stages.stages import calculate
+
+
+class LifecycleStages(Model):
+    name = "lifecycle-stages"
+    title = tr("Reliability through the life cycle")
+    params = Params
+    options = Options
+    series_table = Assumptions
+    position = 40
+
+    def calculate(self, params: Params, catalog: Catalog) -> Outcome:
+        result = calculate(params)
+        return Outcome(result, page(params, result))
+
+    def estimate(self, analysis: Analysis, options: Options) -> Outcome:
+        found = estimate(analysis, options, self.name)
+        return Outcome(found, list(section(found, analysis.catalog)))
+
+
+@hookimpl
+def register_models() -> list[Model]:
+    return [LifecycleStages()]
