@@ -20,6 +20,7 @@ from rolling_stock.intake.verdicts import Reading
 from rolling_stock.plugin_api.registry import Registry, load_registry
 from rolling_stock.settings import load_settings
 from rolling_stock.store import Store, accounts, open_store
+from rolling_stock.store.adoption import adopt_known_names
 from rolling_stock.store.importing import Import, Role, Source, digest_of
 
 AnyPath = str | PathLike[str]
@@ -95,7 +96,7 @@ class _Loader:
         self._starters: dict[Role, str] = {}
 
     def load(self, paths: Sequence[Path], fleet: Path | None) -> Ingested:
-        self._import.adopt_known_names()
+        adopt_known_names(self._connection, self._registry.catalog)
         # The register goes first, since it tells the series of the log's units.
         if fleet:
             self._load_file(fleet, "fleet")

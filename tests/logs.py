@@ -6,9 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import openpyxl
-from click.testing import CliRunner
 
-from rolling_stock.cli import command_line
 from rolling_stock.ingestion import load_files
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.store import open_store
@@ -82,10 +80,6 @@ def contents(db=DB):
 
 def said(texts):
     return "\n".join(map(str, texts))
-
-
-def run(*arguments):
-    return CliRunner().invoke(command_line(), list(map(str, arguments)), catch_exceptions=False)
 
 
 def read_csv(text):

@@ -29,10 +29,11 @@ _NOISE = re.compile(
     r"(?<![^\W\d])(?:року|рік|года|р|г|о|об|в|at|of|st|nd|rd|th|пн|вт|ср|чт|пт|сб|нд|вс"
     r"|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?)(?![^\W\d])\.?|['\"«»]"
 )
-_ZONE = r"(?: ?(?:z|utc|gmt|eet|eest))?(?: ?[+-](?:0\d|1[0-4])(?::?[034][05])?)?"
+# A zone is dropped, since times are the depot's wall clock. With no seconds, "08:00-12:00" is not one.
+_ZONE = r"(?: ?(?:z|utc|gmt|eet|eest))?(?: ?(?(s)[+-]|\+)(?:0\d|1[0-4])(?::?[034][05])?)?"
 _HALF = r"(?: ?(?P<half>[ap])\.?m\.?)?"
 _CLOCK = re.compile(
-    rf"(?:^|[ t_])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?{_HALF}(?P<zone>{_ZONE})(?=$|[ ,])"
+    rf"(?:^|[ t])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?{_HALF}{_ZONE}(?=$|[ ,])"
 )
 # Without a colon, a time is known only by its place after a whole date.
 _LOOSE_CLOCK = re.compile(
@@ -104,7 +105,8 @@ def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:100]).lower().translate(_DASHES)
     # Python would read any script's digits, and then fail on some of them.
     text = re.sub(r"(?![0-9])\d", "?", text)
-    return " ".join(_NOISE.sub(" ", text).split()).strip(" .,;")
+    text = re.sub(r"(?<=\d)[t_](?=\d|$)", " ", text)
+    return " ".join(_NOISE.sub(" ", text).split()).strip(" .,;").removesuffix(" -")
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:

@@ -19,6 +19,7 @@ from rolling_stock.intake.vocabulary import concepts_in
 _SEPARATORS = "\t;,| "
 _BLOCK_CHARACTERS = 1 << 18
 _BLANK_LINE = re.compile(r"^(?=\n)", re.MULTILINE)
+_NUMBER = re.compile(r"[\d \xa0]*(,\d+)?\n?")
 _STRAY = "\0\x1a\ufeff"  # Padding, DOS's end of file, and the byte-order marks of joined files.
 
 
@@ -44,6 +45,13 @@ def _find_separator(lines: list[str]) -> str:
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
     if declared and declared[1] in _SEPARATORS:
         return declared[1]
+
+    if (
+        "," in "".join(lines)
+        and not re.search(r"[\t;,|]", lines[0])
+        and all(map(_NUMBER.fullmatch, lines[1:]))
+    ):
+        return ";"  # One column of numbers with decimal commas.
 
     def merit(separator: str) -> tuple[bool, bool, int, int]:
         rows = [cells for _, cells in _records(lines, separator)]

@@ -22,7 +22,7 @@ from rolling_stock.intake.grid import Grid, cell_text, check_cell_lengths, place
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.markup import is_markup, stage_markup
 from rolling_stock.intake.readers import Reader
-from rolling_stock.intake.stage import Stage, literal, literals
+from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.workbooks import stage_workbook
 
 _SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm".split())  # noqa: SIM905
@@ -120,7 +120,7 @@ def _stage_parquet(stage: Stage, path: Path) -> Grid:
     try:
         names = [name for name, *_ in stage.rows(f"DESCRIBE FROM {source}")]
         limits.check_columns(stage.file, len(names))
-        header = ", ".join(f"{literals(names)}[{index + 1}] AS c{index}" for index in range(len(names)))
+        header = ", ".join(f"{literal(name)} AS c{index}" for index, name in enumerate(names))
         body = f"SELECT 1 + row_number() OVER (), nullif(COLUMNS(*)::VARCHAR, '') FROM {source}"
         return Grid(stage.table(f"SELECT 1 AS row, {header} UNION ALL {body}"), len(names))
     except duckdb.OutOfMemoryException:

@@ -145,7 +145,7 @@ FLEET = Form(
     ("unit", "in_service"),
     (
         *_UNIT_RULES,
-        Rule("withdrawn", "withdrawn", "date year hours from out service ?"),
+        Rule("withdrawn", "withdrawn", "date year hours from out service number ?"),
         Rule("withdrawn", "end|out|to service", "date in"),
         Rule("built", "built|release", "date year hours vehicle"),
         Rule("in_service", "service", "date year hours in from start ?"),

@@ -14,7 +14,7 @@ from rolling_stock.intake.names import Roster, identify_kind
 from rolling_stock.intake.quantities import NumberColumn, NumberReader
 from rolling_stock.intake.stage import Stage
 from rolling_stock.intake.tables import Table
-from rolling_stock.intake.units import parse_units
+from rolling_stock.intake.units import parse_units, unit_fault
 from rolling_stock.intake.verdicts import Parsed, Reading, judge
 from rolling_stock.intake.vocabulary import concepts_in
 
@@ -52,7 +52,7 @@ def read_log(
             {odometer.unreadable} AS bad_km, {cost.unreadable} AS bad_cost
         FROM {cells} AS cells {units} {_parse_kinds(stage, cells, units, catalog)} {moments.joins}
             {downtime.joins} {odometer.joins} {cost.joins}"""
-    table = stage.table(_checked(values))
+    table = stage.table(_checked(values, layout))
     signs = "coalesce(regexp_matches(cells.start, '[0-9]'), false)::INTEGER"
     if "kind" in tables[0].columns:
         signs += " + (parsed.kind IS NOT NULL)::INTEGER"
@@ -112,7 +112,7 @@ def downtime_unit(table: Table, layout: Layout) -> DowntimeUnit | None:
     return layout.downtime_unit or next((unit for unit in _HOURS_IN if unit in named), None)
 
 
-def _checked(values: str) -> str:
+def _checked(values: str, layout: Layout) -> str:
     now = f"TIMESTAMP '{datetime.now():%Y-%m-%d %H:%M}'"
     return f"""
         WITH timed AS (
@@ -132,7 +132,7 @@ def _checked(values: str) -> str:
             CASE
                 WHEN NOT wanted THEN 'filtered'
                 WHEN shifted THEN 'shifted'
-                WHEN unit IS NULL THEN if(regexp_matches(unit_text, '[0-9]'), 'bad-unit', 'no-unit')
+                WHEN unit IS NULL THEN {unit_fault(layout)}
                 WHEN bad_start OR start < {_EARLIEST_START} THEN 'bad-start'
                 WHEN start IS NULL THEN 'no-start'
                 WHEN bad_end THEN 'bad-end'

@@ -4,6 +4,7 @@ Each cell is cut in two before its hours. Ten years hold few distinct halves, ho
 so Python reads each half once and SQL joins the answers.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -129,6 +130,15 @@ def _lookup(stage: Stage, texts: list[str], read: Callable[[str], Moment | None]
 def _find_order(stage: Stage, texts: Sequence[str], today: date) -> DateOrder | None:
     """One order for the whole file, from the dates that exist in only one."""
     marks = {text: mark for text in texts if (mark := open_order_mark(text))}
+    if marks and "." not in marks.values() and _lie_closer_year_first(list(marks), today):
+        raise InputError(
+            tr(
+                '{file}: "{text}" could have the year first or last. Choose in a mapping file (--mapping) '
+                'with the line date_order = "year-first", "day-first" or "month-first".',
+                file=stage.file,
+                text=next(iter(marks)).strip(),
+            )
+        )
     proofs: Counter[DateOrder] = Counter()
     examples: dict[DateOrder | None, str] = {}
     for text in marks:
@@ -149,6 +159,17 @@ def _find_order(stage: Stage, texts: Sequence[str], today: date) -> DateOrder | 
     if months and days <= months * _SLIPS_PER_DATE:
         return "month-first"
     raise _ambiguous(stage.file, examples)
+
+
+def _lie_closer_year_first(texts: Sequence[str], today: date) -> bool:
+    """Read with the day first, 25-03-14 and 25-03-15 would be a year apart."""
+
+    def span(order: DateOrder) -> float:
+        days = [moment.day for text in texts if (moment := read_moment(text, order, today)) and moment.day]
+        return (max(days) - min(days)).days if len(days) == len(texts) else math.inf
+
+    short_years = not any(re.search(r"\d{4}", text) for text in texts)
+    return short_years and span("year-first") < min(span("day-first"), span("month-first"))
 
 
 def _ambiguous(file: str, examples: dict[DateOrder | None, str]) -> InputError:

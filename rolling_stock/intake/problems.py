@@ -28,6 +28,13 @@ _WORDINGS = {
             '["unit"] in a mapping file.'
         ),
     ),
+    "missing-unit": _Wording(
+        tr("Unit not known"),
+        tr(
+            "the unit is blank, or has a value that the mapping counts as missing. Enter its number if you "
+            "can."
+        ),
+    ),
     "bad-unit": _Wording(
         tr("Unreadable unit number"), tr('"{unit}" is not a unit number. Enter the number in full.')
     ),
@@ -87,6 +94,13 @@ _WORDINGS = {
     "end-without-time": _Wording(
         tr("End on the same day with no time"),
         tr("the end ({end}) has no time of day, so the duration is unknown. Add the time."),
+    ),
+    "never-closed": _Wording(
+        tr("No end, though the unit has a later visit"),
+        tr(
+            "the end is blank, but unit {unit} has a later visit, so this one counts without its hours. "
+            "Enter the end."
+        ),
     ),
     "bad-cost": _Wording(
         tr("Unreadable cost"), tr('the cost "{cost}" is not a number, and was left out. Correct it.')

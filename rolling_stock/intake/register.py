@@ -8,11 +8,13 @@ from rolling_stock.intake.headers import FLEET
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.moments import parse_moments
 from rolling_stock.intake.names import Roster
-from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.tables import Table
-from rolling_stock.intake.units import parse_units
+from rolling_stock.intake.units import parse_units, unit_fault
 from rolling_stock.intake.verdicts import Parsed, Reading, judge
+from rolling_stock.intake.vocabulary import FOOTER_PATTERN
 
+_NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy")
 
 
@@ -36,10 +38,10 @@ def read_register(
             SELECT *, CASE
                 WHEN NOT wanted THEN 'filtered'
                 WHEN shifted THEN 'shifted'
-                WHEN unit IS NULL THEN if(regexp_matches(unit_text, '[0-9]'), 'bad-unit', 'no-unit')
+                WHEN unit IS NULL THEN {unit_fault(layout)}
                 -- A signature or a total in the unit's column has words, and nothing beside it.
-                WHEN coalesce(in_service, built) IS NULL AND regexp_matches(unit, '\\pL{{5}}|___')
-                    AND NOT regexp_matches(unit, '^\\S+ ?[0-9]+$') THEN 'bad-unit'
+                WHEN coalesce(in_service, built) IS NULL AND regexp_matches(unit, {literal(_NO_UNIT)})
+                    THEN 'bad-unit'
                 WHEN bad_date THEN 'bad-date'
                 WHEN withdrawn < in_service THEN 'withdrawn-early'
             END AS own_fault

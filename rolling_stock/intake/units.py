@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.cells import per_sheet, plain_text
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.names import Roster, Unit, has_wrong_check_digit, series_hint
 from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.tables import Table
@@ -32,6 +33,12 @@ def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Cata
     )
     return f"""LEFT JOIN {table} AS units ON units.unit_text = cells.unit
         AND units.series_text = coalesce(cells.series, '') AND units.hint = {hint}"""
+
+
+def unit_fault(layout: Layout) -> str:
+    """SQL for why the cell `unit_text` named no unit."""
+    blank = "missing-unit" if {"unit", "all"} & layout.missing.keys() else "no-unit"
+    return f"if(regexp_matches(unit_text, '[0-9]'), 'bad-unit', '{blank}')"
 
 
 def _settle(unit: Unit, catalog: Catalog, roster: Roster) -> tuple[str, str, int, str | None]:

@@ -86,7 +86,7 @@ _REPAIR_WORD = re.compile(r"\b(?:ремонт\w*|рем|обслуговуван
 
 # Cells that say "nothing here". Words count only where a date, a number or a unit is expected.
 BLANK_MARKS = ("", "-", "--", "---", "–", "—", "−")
-_BLANK_WORDS = "na, n/a, nan, nat, null, none, nil, н/д, немає, нема, нет, б/н, х"
+_BLANK_WORDS = "na, n/a, nan, nat, null, none, nil, н/д, немає, нема, нет, б/н"
 _OPEN_WORDS = (
     "в ремонті, у ремонті, триває, не закінчено, не завершено, не випущено, в роботі, в ремонте, в работе, "
     "не окончен, продолжается, open, ongoing, in progress, in repair"

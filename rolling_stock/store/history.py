@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.imports import FileSummary, ImportSummary
 from rolling_stock.domain.text import tr
+from rolling_stock.store.adoption import disown_series
 
 SUMMARY_COLUMNS = ", ".join(field.name for field in fields(FileSummary))
 
@@ -30,23 +31,30 @@ def undo_import(connection: DuckDBPyConnection, number: int) -> ImportSummary:
             tr('The store has no import {number}. "rolling-stock imports" lists those it has.', number=number)
         )
     files = f"(SELECT file_id FROM files WHERE import_number = {number})"
-    later = connection.execute(f"""
-        SELECT DISTINCT import_number FROM (SELECT import_number, unnest(builds_on) AS base FROM files)
-        WHERE base IN {files} AND import_number <> {number} ORDER BY 1 DESC""").fetchall()
-    if later:
+    if later := _built_on(connection, number):
         raise InputError(
             tr(
                 "Later imports repeat or correct rows of import {number}, and would lose them. "
                 "First undo these, in this order: {later}.",
                 number=number,
-                later=[one for (one,) in later],
+                later=later,
             )
         )
     for table in ("log_rows", "fleet_rows", "problem_rows"):
         connection.execute(f"DELETE FROM {table} WHERE file_id IN {files}")
         connection.execute(f"UPDATE {table} SET replaced_by = NULL WHERE replaced_by IN {files}")
-    for table in ("log_rows", "fleet_rows"):
-        connection.execute(f"UPDATE {table} SET series = '', series_from = NULL WHERE series_from IN {files}")
+    disown_series(connection, files)
     connection.execute(f"DELETE FROM files WHERE import_number = {number}")
     connection.execute(f"UPDATE imports SET undone = true WHERE number = {number}")
     return imports[number]
+
+
+def _built_on(connection: DuckDBPyConnection, number: int) -> list[int]:
+    """The imports that rest on this one, directly or through others, newest first."""
+    files = connection.execute("SELECT file_id, import_number, builds_on FROM files ORDER BY 1").fetchall()
+    import_of = {file_id: one for file_id, one, _ in files}
+    resting = {number}
+    for _, one, bases in files:
+        if any(import_of[base] in resting for base in bases):
+            resting.add(one)
+    return sorted(resting - {number}, reverse=True)

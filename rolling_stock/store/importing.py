@@ -12,6 +12,7 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.validation import Parameters
 from rolling_stock.intake.stage import Stage, literal, literals
 from rolling_stock.intake.verdicts import Reading
+from rolling_stock.store.adoption import adopt_series
 from rolling_stock.store.history import SUMMARY_COLUMNS
 from rolling_stock.store.merging import Merge, merge_log, merge_register
 
@@ -53,15 +54,6 @@ class Import:
         query = "SELECT series, unit FROM register UNION SELECT series, unit FROM records ORDER BY ALL"
         return self._connection.execute(query).fetchall()
 
-    def adopt_known_names(self) -> None:
-        """A series that was stored as typed takes its proper name once a plugin knows it."""
-        for table in ("log_rows", "fleet_rows"):
-            for (name,) in self._connection.execute(f"SELECT DISTINCT series FROM {table}").fetchall():
-                if name not in self._catalog and (series := self._catalog.find(name)):
-                    self._connection.execute(
-                        f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
-                    )
-
     def already_read(self, source: Source) -> EarlierReading | None:
         """None if the file is new, or if another mapping or new series may now make more of it."""
         earlier = self._earlier_reading(source)
@@ -87,6 +79,7 @@ class Import:
             self._connection.execute(f"INSERT INTO imports VALUES ({self.number}, '{now}', false)")
         file_id = stage.value("SELECT coalesce(max(file_id), 0) + 1 FROM files")
         withdrawn = self._withdraw_earlier_reading(source, file_id)
+        adopt_series(self._connection, self._catalog, reading.kept, file_id)
         if source.role == "log":
             merge = merge_log(stage, reading, file_id, self._catalog)
         else:

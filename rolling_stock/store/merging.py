@@ -47,32 +47,16 @@ class Merge:
 
 
 def merge_log(stage: Stage, reading: Reading, file_id: int, catalog: Catalog) -> Merge:
-    _adopt_series(stage, reading, file_id)
     pairs = match_records(stage, reading.kept, catalog)
     closed = "old.finish IS NULL AND old.timed AND new.finish IS NOT NULL"
     return _merge(stage, reading, file_id, "log_rows", pairs, _MERGED_RECORD, closed)
 
 
 def merge_register(stage: Stage, reading: Reading, file_id: int) -> Merge:
-    _adopt_series(stage, reading, file_id)
     pairs = stage.table(f"""
         SELECT new.sheet, new.row, old.file_id AS old_file, old.sheet AS old_sheet, old.row AS old_row
         FROM {reading.kept} AS new JOIN fleet_rows AS old USING (series, unit) WHERE replaced_by IS NULL""")
     return _merge(stage, reading, file_id, "fleet_rows", pairs, _MERGED_ENTRY, "false")
-
-
-def _adopt_series(stage: Stage, reading: Reading, file_id: int) -> None:
-    """Rows stored with no series take the one that this file shows to be their unit's only series."""
-    for table in ("log_rows", "fleet_rows"):
-        if stage.value(f"SELECT true FROM {table} WHERE series = '' LIMIT 1"):
-            stage.connection.execute(f"""
-                UPDATE {table} SET series = shown.only_series, series_from = {file_id}
-                FROM (
-                    SELECT unit AS shown_unit, min(series) AS only_series FROM (
-                        SELECT series, unit FROM {reading.kept} UNION SELECT series, unit FROM records
-                        UNION SELECT series, unit FROM register)
-                    WHERE series <> '' GROUP BY unit HAVING count(*) = 1) AS shown
-                WHERE series = '' AND unit = shown_unit AND replaced_by IS NULL""")
 
 
 def _merge(

@@ -9,7 +9,7 @@ from rolling_stock.domain.imports import Problem, ProblemCount
 from rolling_stock.intake.grid import place
 from rolling_stock.intake.problems import problem_message, problem_title
 
-# These two depend on other rows, which any later import may bring, so they are found when asked for.
+# These depend on other rows, which any later import may bring, so they are found when asked for.
 _UNREGISTERED = """
     SELECT unnest(min({'file_id': file_id, 'sheet': sheet, 'row': row})),
         'not-registered', false, json_object('unit', trim(series || ' ' || unit))::VARCHAR, NULL
@@ -24,9 +24,14 @@ _ODOMETER_BACK = """
             lag(odometer_km) OVER (PARTITION BY hash(series, unit) ORDER BY start, odometer_km) AS before
         FROM log_rows WHERE replaced_by IS NULL AND odometer_km IS NOT NULL)
     WHERE odometer_km < before"""
+_NEVER_CLOSED = """
+    SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
+    FROM log_rows AS opened
+    WHERE replaced_by IS NULL AND timed AND finish IS NULL AND EXISTS (
+        FROM records WHERE series = opened.series AND unit = opened.unit AND start > opened.start)"""
 _CURRENT = f"""(
     SELECT file_id, sheet, row, code, set_aside, cells, original FROM problem_rows WHERE replaced_by IS NULL
-    UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK})"""
+    UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK} UNION ALL {_NEVER_CLOSED})"""
 
 
 def count_problems(connection: DuckDBPyConnection) -> list[ProblemCount]:
@@ -53,7 +58,7 @@ def sample_problems(
         SELECT code, problem.set_aside, count(*),
             min_by((name, sheets[sheet], row, cells, original), (file_id, sheet, row), {each})
         FROM {_CURRENT} AS problem JOIN files USING (file_id)
-        WHERE file_id IN {list(file_ids)} OR code = 'not-registered'
+        WHERE file_id IN {list(file_ids)} OR code IN ('not-registered', 'never-closed')
         GROUP BY ALL ORDER BY problem.set_aside DESC, min((file_id, sheet, row)), code""").fetchall()
     return [([as_problem(code, aside, *one) for one in first], count) for code, aside, count, first in rows]
 

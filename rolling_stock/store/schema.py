@@ -21,7 +21,7 @@ CREATE TABLE files (
 
 CREATE TABLE log_rows (
     file_id INTEGER NOT NULL, sheet INTEGER NOT NULL, row INTEGER NOT NULL,
-    replaced_by INTEGER, series_from INTEGER,
+    replaced_by INTEGER, series_from INTEGER, kind_before VARCHAR,
     series VARCHAR NOT NULL, unit VARCHAR NOT NULL, kind VARCHAR NOT NULL, kind_class VARCHAR NOT NULL,
     start TIMESTAMP NOT NULL, finish TIMESTAMP, timed BOOLEAN NOT NULL, coarse BOOLEAN NOT NULL,
     component VARCHAR, depot VARCHAR, note VARCHAR, work_order VARCHAR, odometer_km DOUBLE, cost DOUBLE);

@@ -2,7 +2,8 @@ import tomllib
 
 import pytest
 
-from logs import DB, HEADER, at, column, faults, load, query, run, said, workbook, write
+from commands import run
+from logs import DB, HEADER, at, column, faults, load, query, said, workbook, write
 from rolling_stock.domain.errors import InputError
 
 ROW = "1,,unplanned,2025-03-13 08:00,2025-03-13 09:00"
@@ -28,7 +29,7 @@ def test_columns_values_constants_missing_and_filters():
         ("ChME3", "unplanned", at("2025-03-01 08:30"), None),
         ("ChME3", "TO-3", at("2025-03-02 09:00"), 10),
     ]
-    assert (file.filtered, faults()) == (1, [(5, "no-unit")])
+    assert (file.filtered, faults()) == (1, [(5, "missing-unit")])
 
 
 def test_an_empty_name_leaves_a_column_out():

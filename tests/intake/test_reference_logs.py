@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from logs import DB, at, column, faults, load, query, read_csv, run, workbook
+from commands import run
+from logs import DB, at, column, faults, load, query, read_csv, workbook
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 VISITS = "SELECT series, unit, kind, start, finish FROM records ORDER BY ALL"

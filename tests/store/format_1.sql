@@ -14,7 +14,7 @@ CREATE TABLE files (
 
 CREATE TABLE log_rows (
     file_id INTEGER NOT NULL, sheet INTEGER NOT NULL, row INTEGER NOT NULL,
-    replaced_by INTEGER, series_from INTEGER,
+    replaced_by INTEGER, series_from INTEGER, kind_before VARCHAR,
     series VARCHAR NOT NULL, unit VARCHAR NOT NULL, kind VARCHAR NOT NULL, kind_class VARCHAR NOT NULL,
     start TIMESTAMP NOT NULL, finish TIMESTAMP, timed BOOLEAN NOT NULL, coarse BOOLEAN NOT NULL,
     component VARCHAR, depot VARCHAR, note VARCHAR, work_order VARCHAR, odometer_km DOUBLE, cost DOUBLE);
@@ -40,5 +40,5 @@ SELECT series, unit, in_service, withdrawn, built, depot, strategy FROM fleet_ro
 
 INSERT INTO imports VALUES (1, '2025-02-01 09:00', false);
 INSERT INTO files VALUES (1, 1, 'january.csv', 'log', 'ab12', '', '', [NULL], [], 1, 1, 0, 0, 0, 0);
-INSERT INTO log_rows VALUES (1, 1, 2, NULL, NULL, 'ChME3', '815', 'TO-3', 'planned', '2025-01-14 08:00',
+INSERT INTO log_rows VALUES (1, 1, 2, NULL, NULL, NULL, 'ChME3', '815', 'TO-3', 'planned', '2025-01-14 08:00',
     '2025-01-14 20:00', true, false, NULL, NULL, NULL, NULL, NULL, 4200);

@@ -12,7 +12,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from logs import DB, HEADER, column, contents, load, query, registry, run, write
+from commands import run
+from logs import DB, HEADER, column, contents, load, query, registry, write
 from rolling_stock.domain.errors import InputError
 from rolling_stock.ingestion import ingest, load_files
 from rolling_stock.store import open_store, schema

@@ -1,0 +1,128 @@
+"""Later files against earlier ones, and taking an import back."""
+
+import pytest
+
+from commands import run
+from logs import at, column, contents, faults, load, query, said, write
+
+HEADER = "id,unit,kind,start,end,component,note,cost"
+
+
+def log(name, *rows, header=HEADER):
+    return write(f"{name}.csv", header, *rows)
+
+
+def test_a_later_file_closes_and_corrects_and_says_so():
+    load(log("a", ",1,НР,2025-03-01 08:00,,,,", ",2,НР,2025-03-01 08:00,2025-03-01 09:00,дизель,,10"))
+    result = load(
+        log(
+            "b",
+            ",1,НР,2025-03-01 08:00,2025-04-02 10:00,гальма,,",
+            ",02,н/р,01.03.2025 8:00,2025-03-01 09:00,ДИЗЕЛЬ,,",
+            ",3,НР,2025-04-01 08:00,,,,",
+        )
+    )
+    assert column("unit, finish, component, cost") == [
+        ("2", at("2025-03-01 09:00"), "дизель", 10),
+        ("1", at("2025-04-02 10:00"), "гальма", None),
+        ("3", None, None, None),
+    ]
+    [file] = result.files
+    assert (file.stored, file.corrected, file.repeats) == (2, 1, 1)
+    assert "closed among them: 1" in said(result.notes)
+    assert "b.csv, line 2: unit 1, changed: end from — to 2025-04-02 10:00" in said(result.notes)
+
+
+def test_a_work_order_lets_the_start_the_kind_or_the_unit_be_corrected():
+    load(log("a", "A,1,НР,2025-03-01,,,,", "B,2,НР,2025-03-02,,,,", "C,3,НР,2025-03-03,,,,"))
+    load(log("b", "A,1,НР,2025-03-09,,,,", "B,2,ТО-3,2025-03-02,,,,", "C,33,НР,2025-03-03,,,,"))
+    assert column("unit, kind, day(start)") == [
+        ("1", "unplanned", 9),
+        ("2", "TO-3", 2),
+        ("33", "unplanned", 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (["A,1,НР,2025-03-01,,,,"], ["B,1,НР,2025-03-01,,,,"]),
+        (["A,1,НР,2024-03-01,,,,"], ["A,1,НР,2025-03-01,,,,"]),
+        (["A,1,НР,2025-03-01,,a,,"], [",1,НР,2025-03-01,,b,,"]),
+        (
+            [f"{id},{unit},НР,2025-03-01,,,," for id, unit in enumerate("789")],
+            [f"{id},{unit},НР,2025-04-01,,,," for id, unit in enumerate("756")],
+        ),
+    ],
+    ids=["another order", "next year's order", "another component", "rows numbered afresh"],
+)
+def test_different_jobs_stay_apart(first, second):
+    load(log("a", *first))
+    load(log("b", *second))
+    assert len(column("unit")) == len(first) + len(second)
+
+
+def test_two_jobs_on_one_day_stay_two_and_each_finds_its_own():
+    load(log("a", ",1,НР,2025-03-01,,,leak,5", ",1,НР,2025-03-01,,,lamp,7", ",1,НР,2025-03-01,,,lamp,7"))
+    load(log("b", ",1,НР,2025-03-01,,,horn,1", ",1,НР,2025-03-01,,,lamp,8", ",1,НР,2025-03-01,,,leak,5"))
+    assert sorted(column("note, cost")) == [("horn", 1), ("lamp", 8), ("leak", 5)]
+
+
+def test_a_components_aliases_are_one_component():
+    load(log("a", ",ЧМЕ3-1,НР,2025-03-01,,ТЕД,,"))
+    assert load(log("b", ",ЧМЕ3-1,НР,2025-03-01,,тяговий двигун,,")).files[0].repeats == 1
+
+
+def test_a_register_that_comes_later_gives_the_series():
+    load(log("a", ",1,ТР-1,2025-03-01,,,,"))
+    before = contents()
+    load(fleet=write("fleet.csv", "unit,series,in_service", "1,M62,2001"))
+    assert (column("series, kind"), faults()) == ([("M62", "TR-1")], [])
+    run("undo", 2)
+    assert contents() == before
+
+
+def test_a_later_register_corrects_its_units_and_keeps_the_others():
+    header = "unit,series,in_service,withdrawn"
+    load(fleet=write("a.csv", header, "1,M62,2001,", "2,M62,2001,2020", "3,M62,2001,"))
+    load(fleet=write("b.csv", header, "1,M62,2001,2024", "2,M62,2001,"))
+    assert query("SELECT unit, year(withdrawn) FROM register ORDER BY 1") == [
+        ("1", 2024),
+        ("2", None),
+        ("3", None),
+    ]
+
+
+def test_problems_are_not_doubled_and_go_once_mended():
+    good = [f",{unit},НР,2025-03-01 08:00,,,," for unit in (7, 8, 9)]
+    bad = [",1,??,2025-03-01 08:00,,,,", ",2,НР,2025-03-01 08:00,,,,-5"]
+    load(log("a", *bad, *good[:2]))
+    load(log("b", *bad, *good))
+    assert faults() == [(2, "unknown-kind"), (3, "negative-cost")]
+    load(log("c", *(row.replace("??", "НР").replace("-5", "5") for row in bad)))
+    assert faults() == []
+
+
+def test_undo_restores_each_earlier_state():
+    states = []
+    for name, end, cost in (("a", "", "x"), ("b", "2025-03-02", "5"), ("c", "2025-03-03", "-6")):
+        fleet = write(f"fleet-{name}.csv", "unit,in_service,depot", f"1,2001,{name}")
+        load(log(name, f",1,НР,2025-03-01,{end},,,{cost}"), fleet=fleet)
+        states.append(contents())
+    assert "in this order: 3, 2" in run("undo", 1).stderr
+    for number in (3, 2):
+        assert run("undo", number).exit_code == 0
+        assert contents() == states[number - 2]
+    assert "no import 3" in run("undo", 3).stderr
+
+
+def test_an_independent_import_can_be_undone_out_of_turn_and_read_again():
+    first = log("a", ",1,НР,2025-03-01,,,,")
+    load(first)
+    load(log("b", ",2,НР,2025-04-01,,,,"))
+    run("undo", 1)
+    assert column("unit") == ["2"]
+    load(first)
+    listed = run("imports").stdout.splitlines()
+    assert [line.partition(",")[0] for line in listed[::2]] == ["Import 2", "Import 3"]
+    assert listed[3] == "  a.csv: 1 row: 1 stored, 0 filtered, 0 repeated, 0 set aside."
