@@ -68,9 +68,14 @@ class Estimates:
         return np.asarray(~np.isnan(self.loglik))
 
     @property
+    def freedom(self) -> int:
+        """An end of the range fits the sample more closely than an ordinary parameter, and counts twice."""
+        return len(self.region.point) * (1 if self.region.family.smooth else 2)
+
+    @property
     def aicc(self) -> Floats:
         """NaN where there are too few failures for it. Under censoring, failures are the sample's size."""
-        size = len(self.region.point)
+        size = self.freedom
         spare = self.lives.failures.count - size - 1
         penalty = 2 * size + 2 * size * (size + 1) / np.where(spare > 0, spare, np.nan)
         return np.asarray(penalty - 2 * self.loglik)

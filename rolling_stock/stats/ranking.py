@@ -11,8 +11,9 @@ from rolling_stock.stats.intervals import Method
 from rolling_stock.stats.life_fit import LifeFit, describe
 from rolling_stock.stats.lives import Lives
 
-# Laws whose AICc is within this of the best cannot be told from it.
-CLOSE = 2.0
+# Laws whose AICc is within this of the best cannot be told from it. The usual 2 would rule out a Weibull
+# beside the exponential that it contains.
+CLOSE = 4.0
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Ranking:
 def rank(candidates: Sequence[Estimates]) -> Ranking:
     """A law with too few failures for its AICc follows those that have one, and is not ruled out."""
     aicc = np.array([one.aicc for one in candidates])
-    aic = np.array([2 * len(one.region.point) - 2 * one.loglik for one in candidates])
+    aic = np.array([2 * one.freedom - 2 * one.loglik for one in candidates])
     delta = aicc - np.fmin.reduce(aicc, axis=0)
     found = np.array([one.found for one in candidates])
     return Ranking(np.lexsort((aic, aicc), axis=0), delta, found & ~(delta > CLOSE))

@@ -10,7 +10,7 @@ from simulated_depot import analyse_simulated
 
 @pytest.fixture(scope="module")
 def depot(tmp_path_factory):
-    truth, analysis = analyse_simulated(tmp_path_factory.mktemp("depot"), 1000, 10, 5, bad_share=0)
+    truth, analysis = analyse_simulated(tmp_path_factory.mktemp("depot"), 1000, 10, 6, bad_share=0)
     return [(truth.series[fit.series].components[fit.component], fit) for fit in analysis.fits]
 
 
