@@ -1,0 +1,125 @@
+"""Next month's plan for every depot in the report."""
+
+import time
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Parameters, tr
+from rolling_stock_plugins.maintenance_plan.fleet import Unit, read_fleet
+from rolling_stock_plugins.maintenance_plan.planning import (
+    DepotPlan,
+    PlannedVisit,
+    Unknown,
+    known_clocks,
+    plan_depot,
+)
+
+# Counted as the plan counts: a visit holds a bay for whole days, starting with the day that it begins.
+_BUSIEST_DAY = """
+WITH visits AS (
+    SELECT unit_id, start::DATE AS first_day,
+           greatest(1, ceil(epoch(coalesce(finish, start) - start) / 86400))::INTEGER AS days
+    FROM events JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($kinds::VARCHAR[]) AS kind) wanted
+    USING (series, kind) WHERE start >= $start
+), daily AS (
+    SELECT depot, first_day + later::INTEGER AS day, count(DISTINCT unit_id) AS units
+    FROM (SELECT *, unnest(range(days)) AS later FROM visits) JOIN units USING (unit_id) GROUP BY ALL
+)
+SELECT depot, max(units) AS bays FROM daily GROUP BY depot
+"""
+
+
+class Options(Parameters):
+    bays: NonNegativeInt | None = None
+    depot_bays: dict[str, NonNegativeInt] = Field(default_factory=dict)
+    elsewhere: tuple[str, ...] = ()
+    """Kinds that are done away from the depot, and so hold no bay."""
+    daily_km: dict[str, PositiveFloat] = Field(default_factory=dict)
+    solver_seconds: PositiveFloat = 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    month: Month
+    visits: Sequence[PlannedVisit]
+    unknown: Sequence[Unknown]
+    depots: Mapping[str, DepotPlan]
+    bays_assumed: bool
+    optimal: bool
+    units_in_storage: int
+    units_without_norms: int
+
+
+def make_plan(analysis: Analysis, options: Options) -> Plan:
+    paces = {analysis.catalog.require(name, "daily_km").name: km for name, km in options.daily_km.items()}
+    elsewhere = _kinds(analysis, options.elsewhere)
+    fleet = read_fleet(analysis, paces)
+    if not fleet.units:
+        raise NoData(tr("No unit in service belongs to a series with maintenance intervals."))
+    checked = [known_clocks(unit, fleet.recorded) for unit in fleet.units]
+    if not any(unit.clocks for unit, _ in checked):
+        raise NoData(
+            tr(
+                "No due date is known. The log needs planned repairs, and odometer_km where intervals are in km."
+            )
+        )
+    by_depot: dict[str, list[Unit]] = defaultdict(list)
+    for unit, _ in checked:
+        by_depot[unit.depot].append(unit)
+    bays, bays_assumed = _bays(analysis, options, by_depot, elsewhere)
+
+    month = analysis.month.shifted(1)
+    end_of_solving = time.monotonic() + options.solver_seconds
+    depots, visits = {}, []
+    for done, (depot, units) in enumerate(sorted(by_depot.items())):
+        # One hard depot must not use up the others' time.
+        now = time.monotonic()
+        deadline = now + (end_of_solving - now) / (len(by_depot) - done) ** 0.5
+        depots[depot], found = plan_depot(units, month, bays[depot], elsewhere, deadline)
+        visits += found
+    return Plan(
+        month=month,
+        visits=sorted(visits, key=lambda visit: (visit.start or date.max, visit.due)),
+        unknown=[unknown for _, unknown in checked if unknown],
+        depots=depots,
+        bays_assumed=bays_assumed,
+        optimal=all(depot.optimal for depot in depots.values()),
+        units_in_storage=fleet.stored,
+        units_without_norms=fleet.without_norms,
+    )
+
+
+def _kinds(analysis: Analysis, spellings: Sequence[str]) -> set[str]:
+    codes = set()
+    for spelling in spellings:
+        found = {code for series in analysis.catalog.values() if (code := series.find_kind(spelling))}
+        if not found:
+            known = dict.fromkeys(code for series in analysis.catalog.values() for code in series.chain)
+            raise ParameterError.not_among("elsewhere", spelling, known)
+        codes |= found
+    return codes
+
+
+def _bays(
+    analysis: Analysis, options: Options, by_depot: Mapping[str, Sequence[Unit]], elsewhere: set[str]
+) -> tuple[dict[str, int], bool]:
+    """Where the settings give none, as many as were in use on the depot's busiest day in twelve months."""
+    known = analysis.query("SELECT DISTINCT depot FROM units UNION SELECT depot FROM register ORDER BY 1")[
+        "depot"
+    ]
+    if strangers := options.depot_bays.keys() - set(known):
+        raise ParameterError.not_among("depot_bays", min(strangers), known.dropna())
+    given = {depot: options.depot_bays.get(depot, options.bays) for depot in by_depot}
+    units = (unit for units in by_depot.values() for unit in units)
+    pairs = {(u.series, rule.kind) for u in units for chain in u.chains for rule in chain}
+    pairs = {(series, kind) for series, kind in pairs if kind not in elsewhere}
+    wanted = {"series": [series for series, _ in pairs], "kinds": [kind for _, kind in pairs]}
+    busiest = analysis.query(_BUSIEST_DAY, {"start": analysis.since(12).start, **wanted}).set_index("depot")[
+        "bays"
+    ]
+    bays = {depot: int(busiest.get(depot, 1)) if count is None else count for depot, count in given.items()}
+    return bays, None in given.values()

@@ -1,0 +1,160 @@
+"""The plan as blocks."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Table, Text, tr, trn
+from rolling_stock_plugins.maintenance_plan.monthly import Plan
+from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit, Unknown
+
+_UNITS_NAMED = 4
+_ROWS_SHOWN = 70
+
+
+def plan_blocks(plan: Plan, catalog: Catalog) -> list[Block]:
+    overdue = sorted((visit for visit in plan.visits if visit.overdue), key=lambda visit: visit.latest)
+    unplaced = [visit for visit in plan.visits if visit.status == "does-not-fit"]
+    placed = [visit for visit in plan.visits if visit.status == "placed"]
+    postponed = [visit for visit in plan.visits if visit.status == "can-wait"]
+    bays = sum(depot.bays for depot in plan.depots.values())
+    return [
+        *_advice(overdue, unplaced, catalog),
+        Figure(tr("Visits due in {month}", month=plan.month), len(plan.visits), ",d"),
+        Figure(tr("Already overdue"), len(overdue), ",d"),
+        Figure(tr("Do not fit"), len(unplaced), ",d"),
+        Figure(
+            tr("Bays"),
+            bays,
+            ",d",
+            origin="assumed" if plan.bays_assumed else None,
+            note=tr("The most in use on one day in twelve months.") if plan.bays_assumed else None,
+        ),
+        _visits_table(tr("Visits with no free bay"), [*unplaced, *postponed], plan, catalog),
+        _visits_table(tr("Visits placed, by date"), placed, plan, catalog),
+        *_unknown(plan.unknown, catalog),
+        *map(Finding, _notes(plan)),
+    ]
+
+
+def _unit(catalog: Catalog, series: str, unit: str) -> Text:
+    return tr("{series} {unit}", series=catalog.label(series), unit=unit)
+
+
+def _named(visits: Sequence[PlannedVisit], catalog: Catalog) -> object:
+    named = [
+        tr(
+            "{unit} ({kind})",
+            unit=_unit(catalog, v.series, v.unit),
+            kind=catalog[v.series].kind_label(v.kind),
+        )
+        for v in visits[:_UNITS_NAMED]
+    ]
+    others = len(visits) - len(named)
+    return tr("{named} and {others:,d} more", named=named, others=others) if others else named
+
+
+def _advice(
+    overdue: Sequence[PlannedVisit], unplaced: Sequence[PlannedVisit], catalog: Catalog
+) -> Iterator[Finding]:
+    if overdue:
+        advice = trn(
+            "Call in {count:,d} overdue visit: {visits}.",
+            "Call in {count:,d} overdue visits: {visits}.",
+            len(overdue),
+            visits=_named(overdue, catalog),
+        )
+        yield Finding(advice, "action")
+    if unplaced:
+        advice = trn(
+            "Find a bay for {count:,d} visit that does not fit in its window: {visits}.",
+            "Find bays for {count:,d} visits that do not fit in their windows: {visits}.",
+            len(unplaced),
+            visits=_named(unplaced, catalog),
+        )
+        yield Finding(advice, "action")
+
+
+def _remarks(visit: PlannedVisit) -> list[Text]:
+    remarks = [
+        (tr("overdue"), visit.overdue),
+        (tr("can wait for the month after"), visit.status == "can-wait"),
+        (tr("by km"), visit.by_distance),
+        (tr("window assumed"), visit.assumed),
+    ]
+    return [remark for remark, applies in remarks if applies]
+
+
+def _visits_table(title: Text, visits: Sequence[PlannedVisit], plan: Plan, catalog: Catalog) -> Table:
+    columns: dict[Text, list[object]] = {
+        tr("Start"): [visit.start for visit in visits],
+        tr("Depot"): [visit.depot for visit in visits],
+        tr("Unit"): [_unit(catalog, visit.series, visit.unit) for visit in visits],
+        tr("Kind"): [catalog[visit.series].kind_label(visit.kind) for visit in visits],
+        tr("Due"): [visit.due for visit in visits],
+        tr("Window"): [(visit.earliest, visit.latest) for visit in visits],
+        tr("Days"): [visit.days for visit in visits],
+        tr("Remarks"): [_remarks(visit) for visit in visits],
+    }
+    if not any(columns[tr("Start")]):
+        del columns[tr("Start")]
+    if len(plan.depots) == 1:
+        del columns[tr("Depot")]
+    return Table(
+        title, list(map(Column, columns)), list(zip(*columns.values(), strict=True)), limit=_ROWS_SHOWN
+    )
+
+
+def _unknown(unknown: Sequence[Unknown], catalog: Catalog) -> Iterator[Block]:
+    if not unknown:
+        return
+    counts = Counter((one.series, kind) for one in unknown for kind in one.kinds)
+    by_series = [
+        tr(
+            "{series} ({kinds})",
+            series=catalog.label(name),
+            kinds=[
+                tr("{kind}: {units:,d}", kind=series.kind_label(kind), units=counts[name, kind])
+                for kind in series.kinds
+                if counts[name, kind]
+            ],
+        )
+        for name, series in catalog.items()
+        if any(name == counted for counted, _ in counts)
+    ]
+    yield Finding(
+        tr(
+            "Units whose due date is unknown, because the log lacks the last repair or the distance since: "
+            "{counts}. They are not counted as overdue. The workbook (--xlsx) lists them.",
+            counts=by_series,
+        )
+    )
+    rows = [
+        (_unit(catalog, one.series, one.unit), [catalog[one.series].kind_label(kind) for kind in one.kinds])
+        for one in unknown
+    ]
+    yield Table(tr("Due dates that are unknown"), [Column(tr("Unit")), Column(tr("Kind"))], rows, limit=0)
+
+
+def _notes(plan: Plan) -> Iterator[Text]:
+    if not plan.optimal:
+        yield tr(
+            "The solver ran out of time. The plan respects the bays and windows, but a better one may exist. "
+            "Raise solver_seconds under [models.maintenance-plan] in rolling-stock.toml."
+        )
+    if crowded := [name for name, depot in plan.depots.items() if max(depot.bays_in_use) > depot.bays]:
+        yield trn(
+            "In {count} depot, the repairs already under way need more bays than are stated.",
+            "In {count} depots, the repairs already under way need more bays than are stated.",
+            len(crowded),
+        )
+    if plan.units_in_storage or plan.units_without_norms:
+        yield tr(
+            "Units left out: {stored:,d} in storage, {others:,d} of series with no intervals.",
+            stored=plan.units_in_storage,
+            others=plan.units_without_norms,
+        )
+    yield tr(
+        "A visit holds a bay for whole days. Unplanned repairs, and inspections more often than weekly, are not "
+        "placed. Where a series states no tolerance, a visit may be 10 % early and never late. "
+        "Set bays under [models.maintenance-plan] in rolling-stock.toml."
+    )
