@@ -1,6 +1,7 @@
 """What the log and the register leave unsaid."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
@@ -24,9 +25,13 @@ class Gaps:
     repairs_never_closed: int
     """Rows with no end that began before the report's month and are taken to be still in the shop."""
     months_without_rows: tuple[Month, ...]
-    last_row_day: int | None
-    """The day of the report's month on which the whole log's last row starts, if it is in that month."""
+    log_stops_on: datetime | None
+    """When the last row starts, if the silence after it is too long for this log to be complete."""
 
+
+# At the log's usual pace, a silence in which this many visits were due comes once in 150 times.
+_MISSED_VISITS = 5
+_SHORTEST_SILENCE = timedelta(days=3)
 
 _COUNTS = """
 SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
@@ -63,11 +68,21 @@ def find_gaps(analysis: Analysis) -> Gaps:
     silent = analysis.query(
         "SELECT month FROM months EXCEPT SELECT date_trunc('month', start) FROM records ORDER BY 1"
     )
-    last_start = analysis.query("SELECT max(start) AS start FROM records")["start"].iloc[0]
     return Gaps(
         **{str(key): value for key, value in (counts | units).items()},
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
         unknown_series=tuple(name for name in series if name not in analysis.catalog),
         months_without_rows=tuple(map(Month.of, silent["month"])),
-        last_row_day=last_start.day if Month.of(last_start) == month else None,
+        log_stops_on=_early_stop(analysis),
     )
+
+
+def _early_stop(analysis: Analysis) -> datetime | None:
+    since = analysis.since(3).start
+    sql = "SELECT max(start), count(DISTINCT (unit, start)) FROM records WHERE start >= ?"
+    latest, visits = analysis.query(sql, [since]).iloc[0]
+    if not visits or latest <= since:
+        return None
+    silence = analysis.month.end - latest
+    is_long = silence > _SHORTEST_SILENCE and visits * (silence / (latest - since)) > _MISSED_VISITS
+    return latest if is_long else None

@@ -57,6 +57,10 @@ class Analysis:
         """The first of the last `months` months, as far as the log goes back."""
         return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
 
+    def months_covered(self, months: int | None) -> int:
+        """How many of the last `months` months the log goes back."""
+        return self.month.months_after(self.since(months)) + 1
+
     @cached_property
     def fits(self) -> Sequence[ComponentFit]:
         """The life and repair-time laws of each series' components."""

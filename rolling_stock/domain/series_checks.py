@@ -46,15 +46,21 @@ def _check_spellings(prefix: str, spellings: Mapping[str, Iterable[str]]) -> Non
     for name, texts in spellings.items():
         for text in texts:
             if not fold(text):
-                raise ParameterError(prefix + name, tr('"{text}" cannot be a name. Use letters or digits.', text=text))
+                raise ParameterError(
+                    prefix + name, tr('"{text}" cannot be a name. Use letters or digits.', text=text)
+                )
             if (owner := owners.setdefault(fold(text), name)) != name:
-                cause = tr('"{name}" is already taken by {other}. Choose another name.', name=text, other=owner)
+                cause = tr(
+                    '"{name}" is already taken by {other}. Choose another name.', name=text, other=owner
+                )
                 raise ParameterError(prefix + name, cause)
 
 
 def _check_downtime(series: Series, code: str) -> None:
     if series.kinds[code].downtime_hours is None:
-        cause = tr("a scheduled kind needs a downtime. Add it, and list it under assumed if no norm gives it.")
+        cause = tr(
+            "a scheduled kind needs a downtime. Add it, and list it under assumed if no norm gives it."
+        )
         raise ParameterError(f"kinds.{code}.downtime_hours", cause)
 
 
