@@ -5,13 +5,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rolling_stock.api import make_report
+    from rolling_stock.calculator import run_model
     from rolling_stock.domain.errors import InputError
+    from rolling_stock.fitting import fit
     from rolling_stock.ingestion import ingest
 
-__all__ = ["InputError", "ingest", "make_report"]
+__all__ = ["InputError", "fit", "ingest", "make_report", "run_model"]
 
 # Imported on first use, so that `--help` does not wait for pandas and DuckDB.
-_HOMES = {"InputError": "domain.errors", "ingest": "ingestion", "make_report": "api"}
+_HOMES = {
+    "InputError": "domain.errors",
+    "fit": "fitting",
+    "ingest": "ingestion",
+    "make_report": "api",
+    "run_model": "calculator",
+}
 
 
 def __getattr__(name: str) -> object:

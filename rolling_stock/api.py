@@ -33,6 +33,7 @@ def make_report(
     month: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
+    xlsx: FilePath | None = None,
     depots: str | Iterable[str] = (),
     series: str | Iterable[str] = (),
     plugins_dirs: FilePath | Iterable[FilePath] = (),
@@ -45,6 +46,7 @@ def make_report(
         month=None if month is None else Month.parse(month),
         scope=Scope(_several(depots), _several(series)),
         out=Path(out) if out else None,
+        xlsx=Path(xlsx) if xlsx else None,
         wants_data=True,
     )
     run = run_month(request, settings)

@@ -5,65 +5,49 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.gaps import Gaps, find_gaps
+from rolling_stock.analysis.peers import frequent_failers
+from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.language import Language
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.model_runs import ModelRun
-from rolling_stock.plugin_api.blocks import Block, Finding
-from rolling_stock.plugin_api.registry import PluginFailure
+from rolling_stock.plugin_api.blocks import Block
+from rolling_stock.plugin_api.model import NormGap
+from rolling_stock.plugin_api.registry import Registry
+from rolling_stock.report import summary
+from rolling_stock.report.actions import Actions, rank_actions
 from rolling_stock.report.component_section import component_blocks
 from rolling_stock.report.fleet_section import fleet_blocks
+from rolling_stock.report.hours_section import hours_blocks
 from rolling_stock.report.indicator_json import indicators_json
 from rolling_stock.report.json_output import plain
+from rolling_stock.report.methods_section import methods_blocks, versions
 from rolling_stock.report.page import render_page
 from rolling_stock.report.quality_section import ImportHistory, quality_blocks
 from rolling_stock.report.reliability_section import reliability_blocks
 from rolling_stock.report.sections import Section, make_section
-from rolling_stock.report.summary import summary_blocks
 from rolling_stock.report.units_section import unit_blocks
+from rolling_stock.report.workbook import workbook_bytes
 from rolling_stock.settings import Settings
 
 JSON_SCHEMA = 1
+_TITLE = tr("Monthly reliability report")
+_SIMULATED = tr("Simulated data. This depot does not exist, and its figures describe no real fleet.")
 
 
 @dataclass(frozen=True)
 class Composition:
     analysis: Analysis
+    scope: Scope
+    registry: Registry
     runs: Sequence[ModelRun]
-    load_failures: Sequence[PluginFailure]
     history: ImportHistory
     settings: Settings
     language: Language
-
-    @cached_property
-    def gaps(self) -> Gaps:
-        return find_gaps(self.analysis)
-
-    @cached_property
-    def plugin_faults(self) -> list[Text]:
-        return [
-            *(
-                tr("The plugin {name} did not load: {cause}", name=f.name, cause=f.message)
-                for f in self.load_failures
-            ),
-            *(run.reason for run in self.runs if run.status == "failed" and run.reason),
-        ]
-
-    @cached_property
-    def sections(self) -> list[Section]:
-        analysis = self.analysis
-        faults = [Finding(fault, "warning") for fault in self.plugin_faults]
-        return [
-            self._section("summary", tr("Summary"), [*summary_blocks(analysis), *faults]),
-            self._section("fleet", tr("Indicators"), fleet_blocks(analysis)),
-            self._section("components", tr("Components"), component_blocks(analysis)),
-            self._section("units", tr("Units to look at"), unit_blocks(analysis)),
-            *(run.section for run in self.runs),
-            self._section("fits", tr("How components fail"), reliability_blocks(analysis)),
-            self._section("quality", tr("Data quality"), quality_blocks(analysis, self.gaps, self.history)),
-        ]
 
     @property
     def html(self) -> str:
@@ -71,42 +55,132 @@ class Composition:
 
     @property
     def faults(self) -> list[Text]:
-        return [*self.plugin_faults, *self._page_and_faults[1]]
+        """What failed without stopping the report."""
+        return [*self._plugin_faults, *self._page_and_faults[1]]
+
+    @property
+    def workbook(self) -> bytes:
+        heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month)]
+        heading += [_SIMULATED] if self._gaps.simulated else []
+        return workbook_bytes(
+            heading, self.analysis.month, [self._summary, self._by_series, *self._sections], self.language
+        )
 
     @cached_property
     def data(self) -> dict[str, Any]:
-        models: dict[str, object] = {
-            f.name: {"status": "failed", "reason": f.message, "result": None} for f in self.load_failures
+        unloaded = {
+            f.name: {"status": "failed", "reason": f.message, "result": None} for f in self.registry.failures
         }
-        models |= {
+        ran = {
             run.name: {"status": run.status, "reason": run.reason, "result": run.result} for run in self.runs
         }
         values = {
             "schema": JSON_SCHEMA,
             "month": self.analysis.month,
-            "simulated": self.gaps.simulated,
+            "simulated": self._gaps.simulated,
             "indicators": indicators_json(self.analysis),
+            "summary": {
+                row.key: {
+                    "value": row.value,
+                    "norm": row.norm,
+                    "last_month": row.last_month,
+                    "last_year": row.last_year,
+                }
+                for row in self._headlines
+            },
+            "actions": self._actions.top,
+            "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
             "fits": self.analysis.fits,
-            "models": models,
+            "models": {**unloaded, **ran},
             "imports": [{"number": entry.number, "files": entry.files} for entry in self.history.imports],
+            "settings": self._stated_settings,
+            "versions": versions(),
         }
         data: dict[str, Any] = plain(values, self.language)
         return data
 
     @cached_property
+    def _sections(self) -> list[Section]:
+        analysis = self.analysis
+        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
+        hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
+        return [
+            self._section("hours", hours_title, hours),
+            self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers)),
+            *(run.section for run in self.runs),
+            self._section("fits", tr("How components fail"), reliability_blocks(analysis)),
+            self._section("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
+            self._section("quality", tr("Data quality"), quality_blocks(analysis, self._gaps, self.history)),
+            self._section("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
+        ]
+
+    @cached_property
     def _page_and_faults(self) -> tuple[str, list[Text]]:
         """A user's broken template costs the page its look, not the month its report."""
         context = {
-            "title": tr("Monthly reliability report"),
-            "subject": self.settings.depot_name,
+            "title": _TITLE,
+            "subjects": self._subjects,
             "month": self.analysis.month,
-            "simulated": self.gaps.simulated,
-            "sections": self.sections,
+            "simulated": self._gaps.simulated and _SIMULATED,
+            "summary": self._summary,
+            "headlines": self._headlines,
+            "by_series": self._by_series,
+            "norm_notes": list(summary.norm_notes(self.analysis, self._norms)),
+            "actions": self._actions,
+            "caveats": list(summary.caveats(self.analysis, self._gaps, self.history)),
+            "faults": self._plugin_faults,
+            "sections": self._sections,
         }
         try:
             return render_page("report.html", self.language, self.settings.templates_dirs, **context), []
         except InputError as fault:
             return render_page("report.html", self.language, (), **context), [fault.message]
+
+    @cached_property
+    def _summary(self) -> Section:
+        blocks = summary.summary_blocks(self.analysis, self._norms, self._headlines)
+        return self._section("summary", tr("Summary"), blocks)
+
+    @cached_property
+    def _by_series(self) -> Section:
+        return self._section("series", tr("Summary"), summary.series_blocks(self.analysis, self._norms))
+
+    @cached_property
+    def _headlines(self) -> list[summary.Headline]:
+        return summary.headlines(
+            self.analysis, self._norms, self.settings.norms.model_dump(exclude_none=True)
+        )
+
+    @cached_property
+    def _actions(self) -> Actions:
+        return rank_actions(self.analysis, self._sections)
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return find_gaps(self.analysis)
+
+    @cached_property
+    def _failers(self) -> pd.DataFrame:
+        return frequent_failers(self.analysis)
+
+    @property
+    def _norms(self) -> Sequence[NormGap]:
+        return next((run.norms for run in self.runs if run.norms), ())
+
+    @property
+    def _subjects(self) -> list[Text]:
+        """The depot's name, and what the report was narrowed to."""
+        return [name for name in (self.settings.depot_name, *self.scope.depots, *self.scope.series) if name]
+
+    @property
+    def _stated_settings(self) -> dict[str, Any]:
+        """Those that change a figure, given the store. Paths would differ from one machine to the next."""
+        return self.settings.model_dump(include={"norms", "models"}, exclude_defaults=True)
+
+    @property
+    def _plugin_faults(self) -> list[Text]:
+        unloaded = [failure.summary for failure in self.registry.failures]
+        return [*unloaded, *(run.reason for run in self.runs if run.status == "failed" and run.reason)]
 
     def _section(self, id: str, title: Text, blocks: Sequence[Block]) -> Section:
         return make_section(id, title, blocks, self.language)

@@ -10,7 +10,7 @@ from rolling_stock.domain.language import Language
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.plugin_api.blocks import Finding
-from rolling_stock.plugin_api.model import Model, NoData
+from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.json_output import plain
 from rolling_stock.report.sections import Section, make_section
@@ -24,6 +24,7 @@ class ModelRun:
     section: Section
     result: object = None
     reason: Text | None = None
+    norms: Sequence[NormGap] = ()
 
 
 def model_options(registry: Registry, settings: Settings) -> dict[str, Parameters]:
@@ -62,7 +63,7 @@ def _run(model: Model, analysis: Analysis, options: Parameters, language: Langua
             section = make_section(section_id, model.title, [Finding(lack.reason)], language)
             return ModelRun(model.name, "no-data", section, reason=lack.reason)
         section = make_section(section_id, model.title, outcome.blocks, language)
-        return ModelRun(model.name, "ok", section, plain(outcome.result, language))
+        return ModelRun(model.name, "ok", section, plain(outcome.result, language), norms=outcome.norms)
     except (Exception, SystemExit) as error:
         reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
         section = make_section(section_id, model.title, [Finding(reason, "warning")], language)

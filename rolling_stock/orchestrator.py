@@ -31,6 +31,7 @@ class Request:
     scope: Scope = field(default_factory=Scope)
     out: Path | None = None
     json: Path | None = None
+    xlsx: Path | None = None
     wants_data: bool = False
     """Whether the caller needs the JSON's contents, which take time for a large fleet."""
 
@@ -70,14 +71,18 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
             month = choose_month(store.connection, request.month)
             page = request.out or Path(f"report-{month}.html")
             inputs = [*request.files, settings.db, fleet, settings.mapping]
-            check_destinations(filter(None, [page, request.json]), filter(None, inputs))
+            check_destinations(filter(None, [page, request.json, request.xlsx]), filter(None, inputs))
             analysis = Analysis(store.connection, registry.catalog, month, request.scope)
 
         runs = run_models(registry, analysis, options, language)
-        report = Composition(analysis, runs, registry.failures, ImportHistory.of(store), settings, language)
+        report = Composition(
+            analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language
+        )
         write_whole(page, report.html)
         if request.json:
             write_whole(request.json, json_text(report.data))
+        if request.xlsx:
+            write_whole(request.xlsx, report.workbook)
         data = report.data if request.wants_data else {}
         return Run(
             month,

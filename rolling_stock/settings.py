@@ -15,6 +15,15 @@ from rolling_stock.intake.documents import read_document
 SETTINGS_FILE = Path("rolling-stock.toml")
 
 
+class Norms(Parameters):
+    """The depot's own targets for the whole fleet."""
+
+    ktu: float | None = Field(default=None, gt=0, le=1)
+    availability: float | None = Field(default=None, gt=0, le=1)
+    mtbf_hours: float | None = Field(default=None, gt=0)
+    mttr_hours: float | None = Field(default=None, gt=0)
+
+
 class Settings(Parameters):
     depot_name: str | None = None
     language: str = "en"
@@ -24,6 +33,7 @@ class Settings(Parameters):
     plugins_dirs: tuple[Path, ...] = ()
     templates_dirs: tuple[Path, ...] = ()
     memory_limit: str | None = None
+    norms: Norms = Field(default_factory=Norms)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @field_validator("templates_dirs")

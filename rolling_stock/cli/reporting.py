@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 @click.option("--series", multiple=True, metavar="NAME", help="Report on this series only.")
 @click.option("--out", type=common.PATH, help="The HTML file.  [default: report-YYYY-MM.html]")
 @common.json_option
+@click.option("--xlsx", type=common.PATH, help="Write every table in full as a workbook.")
 @common.strict_option
 @common.plugins_dir_option
 def report(
@@ -36,6 +37,7 @@ def report(
     series: tuple[str, ...],
     out: Path | None,
     json_path: Path | None,
+    xlsx: Path | None,
     strict: bool,
     plugins_dirs: tuple[Path, ...],
 ) -> None:
@@ -54,6 +56,7 @@ def report(
         scope=Scope(depots, series),
         out=out,
         json=None if prints_json else json_path,
+        xlsx=xlsx,
         wants_data=prints_json,
     )
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)

@@ -8,6 +8,7 @@ from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Tabl
 from rolling_stock.report.indicator_tables import COLUMNS, component_label, indicator_table
 
 _CHARTED_COMPONENTS = 8
+_FEWEST_FAILURES_TO_ADVISE = 20
 _KEYS = ("failures", "unplanned_hours", "cost", "mttr_hours", "failure_rate_per_1000h", "failure_rate_ci")
 
 
@@ -18,8 +19,8 @@ def component_blocks(analysis: Analysis) -> list[Block]:
     if not year["component"].any():
         return [Finding(tr('The log names no components. A "component" column would show what fails most.'))]
     month = _ranked(analysis.indicators("component"))
-    months = len(analysis.monthly_indicators(months=12))
-    blocks: list[Block] = [*_charts(month)]
+    months = analysis.months_covered(12)
+    blocks: list[Block] = [*_heaviest(analysis, year), *_charts(month)]
     if not month.empty:
         blocks.append(_table(tr("Components this month"), month))
     if months > 1:
@@ -31,6 +32,33 @@ def component_blocks(analysis: Analysis) -> list[Block]:
 def _ranked(components: pd.DataFrame) -> pd.DataFrame:
     involved = components[(components["failures"] > 0) | (components["unplanned_hours"] > 0)]
     return involved.sort_values(["failures", "unplanned_hours"], ascending=False, kind="stable")
+
+
+def _heaviest(analysis: Analysis, year: pd.DataFrame) -> list[Finding]:
+    """The component to work on first: by hours, else by cost, else by failures."""
+    key = next((key for key in ("unplanned_hours", "cost") if year[key].sum() > 0), "failures")
+    named = year[(year["component"] != "") & (year[key] > 0)]
+    if len(named) < 2 or named["failures"].sum() < _FEWEST_FAILURES_TO_ADVISE:
+        return []
+    top = named.nlargest(1, key).iloc[0]
+    values = {"component": top["component"], "share": top[key] / year[key].sum(), "since": analysis.since(12)}
+    monthly = top[key] / analysis.months_covered(12)
+    if key == "unplanned_hours":
+        advice = tr(
+            "Work first on “{component}”: {share:.0%} of the components' unplanned hours since the start of {since}.",
+            **values,
+        )
+        return [Finding(advice, "action", hours_at_stake=monthly)]
+    if key == "cost":
+        advice = tr(
+            "Work first on “{component}”: {share:.0%} of the cost of failures since the start of {since}.",
+            **values,
+        )
+        return [Finding(advice, "action", money_at_stake=monthly)]
+    advice = tr(
+        "Work first on “{component}”: {share:.0%} of the failures since the start of {since}.", **values
+    )
+    return [Finding(advice, "action")]
 
 
 def _table(title: Text, components: pd.DataFrame) -> Table:

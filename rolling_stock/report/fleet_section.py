@@ -1,9 +1,10 @@
 """The indicators by series, by depot and month by month."""
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.peers import WINDOW_MONTHS, compare_depots
 from rolling_stock.domain.text import tr
-from rolling_stock.plugin_api.blocks import Block, Line, LineChart
-from rolling_stock.report.indicator_tables import indicator_table, months_of
+from rolling_stock.plugin_api.blocks import Block, Column, Line, LineChart, Table
+from rolling_stock.report.indicator_tables import COLUMNS, indicator_table, months_of
 
 _CHARTED_MONTHS = 24
 
@@ -18,9 +19,41 @@ def fleet_blocks(analysis: Analysis) -> list[Block]:
     if len(depots) > 1:
         labels = [name or tr("Not stated") for name in depots["depot"]]
         blocks.append(indicator_table(tr("This month, by depot"), tr("Depot"), labels, depots))
+        blocks.append(_depots_at_equal_exposure(analysis))
     history = analysis.monthly_indicators().iloc[::-1]
     blocks.append(indicator_table(tr("Month by month"), tr("Month"), months_of(history), history, limit=13))
     return blocks
+
+
+def _depots_at_equal_exposure(analysis: Analysis) -> Table:
+    return Table(
+        tr("Depots at equal exposure, since the start of {since}", since=analysis.since(WINDOW_MONTHS)),
+        [
+            Column(tr("Depot")),
+            COLUMNS["units"],
+            COLUMNS["failures"],
+            Column(tr("Expected"), ",.1f"),
+            Column(tr("Failures to expected"), ".2f"),
+            Column(tr("95 % interval"), ".2f"),
+            Column(tr("Downtime to expected"), ".2f"),
+        ],
+        [
+            (
+                row.depot or tr("Not stated"),
+                row.units,
+                row.failures,
+                row.expected_failures,
+                row.failure_ratio,
+                (row.failure_ratio_low, row.failure_ratio_high),
+                row.downtime_ratio,
+            )
+            for row in compare_depots(analysis).itertuples()
+        ],
+        note=tr(
+            "Expected is what the depot's own mix of series and up hours would give at the whole fleet's rates. "
+            "A depot whose interval includes 1 cannot be told from the rest."
+        ),
+    )
 
 
 def _trend_charts(analysis: Analysis) -> list[LineChart]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 from numbers import Real
+from operator import itemgetter
 
 from rolling_stock.domain.language import Language
 from rolling_stock.domain.month import Month
@@ -23,18 +24,27 @@ class Section:
     id: str
     title: str
     blocks: Sequence[Block]
-    groups: Sequence[tuple[str, Sequence[View]]]
-    """Runs of neighbouring blocks of one kind, ready to print."""
+    shown: Sequence[tuple[Block, View]]
+    """The blocks that go on the page, each with what its template needs."""
+
+    @property
+    def groups(self) -> list[tuple[object, list[View]]]:
+        """Runs of neighbouring blocks of one kind."""
+        views = (view for _, view in self.shown)
+        return [(kind, list(run)) for kind, run in groupby(views, key=itemgetter("kind"))]
 
     @property
     def is_one_line(self) -> bool:
-        return len(self.blocks) == 1 and isinstance(self.blocks[0], Finding)
+        return len(self.shown) == 1 and isinstance(self.shown[0][0], Finding)
 
 
 def make_section(id: str, title: Text, blocks: Sequence[Block], language: Language) -> Section:
-    views = [_view(block, f"{id}-{position}", language) for position, block in enumerate(blocks)]
-    groups = [(kind, [view for _, view in run]) for kind, run in groupby(views, key=lambda pair: pair[0])]
-    return Section(id, language.say(title), tuple(blocks), groups)
+    shown = [
+        (block, {"id": f"{id}-{position}"} | _view(block, f"{id}-{position}", language))
+        for position, block in enumerate(blocks)
+        if not isinstance(block, Table) or (block.limit and len(block.rows))
+    ]
+    return Section(id, language.say(title), tuple(blocks), shown)
 
 
 def cell_text(value: object, spec: str, language: Language) -> str:
@@ -50,19 +60,19 @@ def _is_known(value: object) -> bool:
     return value is not None and value == value
 
 
-def _view(block: Block, id: str, language: Language) -> tuple[str, View]:
+def _view(block: Block, id: str, language: Language) -> View:
     if isinstance(block, Heading):
-        return "heading", {"text": language.say(block.text)}
+        return {"kind": "heading", "text": language.say(block.text)}
     if isinstance(block, Finding):
-        return "finding", {"id": id, "text": language.say(block.text), "level": block.level}
+        return {"kind": "finding", "text": language.say(block.text), "level": block.level}
     if not isinstance(block, Figure | Table | Chart):
         raise TypeError(f"a {type(block).__name__} is not a block")
-    note = {"id": id, "note": language.say(block.note or "")}
+    note = language.say(block.note or "")
     if isinstance(block, Figure):
-        return "figure", note | _figure_view(block, language)
+        return {"kind": "figure", "note": note, **_figure_view(block, language)}
     if isinstance(block, Table):
-        return "table", note | _table_view(block, language)
-    return "chart", note | _chart_view(block, id, language)
+        return {"kind": "table", "note": note, **_table_view(block, language)}
+    return {"kind": "chart", "note": note, **_chart_view(block, id, language)}
 
 
 def _figure_view(figure: Figure, language: Language) -> View:
@@ -87,7 +97,7 @@ def _table_view(table: Table, language: Language) -> View:
         {
             "title": language.say(column.title),
             "origin": column.origin and ORIGIN_LABELS[column.origin],
-            "numeric": bool(column.format) or any(isinstance(row[index], Real | tuple) for row in shown),
+            "numeric": bool(column.format) or any(isinstance(row[index], Real) for row in shown),
         }
         for index, column in enumerate(table.columns)
     ]

@@ -1,17 +1,198 @@
-"""The month's headline figures."""
+"""The first page: did the fleet meet its norm, what changed, and what to do."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.text import tr
-from rolling_stock.plugin_api.blocks import Block, Figure
+from rolling_stock.analysis.changes import HIGHER_IS_BETTER, Change, changes_since
+from rolling_stock.analysis.gaps import Gaps
+from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
+from rolling_stock.plugin_api.model import NormGap
+from rolling_stock.report.hours_section import hours_by_cause
 from rolling_stock.report.indicator_tables import COLUMNS
+from rolling_stock.report.quality_section import ImportHistory
+
+_TREND_MONTHS = 12
+_MEANINGS = {
+    "ktu": (tr("Technical utilisation, Ktu"), tr("share of time out of all repairs")),
+    "availability": (tr("Availability"), tr("the same, counting unplanned repairs only")),
+    "mtbf_hours": (tr("MTBF, h"), tr("mean up time between failures")),
+    "mttr_hours": (tr("MTTR, h"), tr("mean time in repair after a failure")),
+    "failure_rate_per_1000h": (tr("Failure intensity"), tr("failures per 1,000 up hours")),
+}
 
 
-def summary_blocks(analysis: Analysis) -> list[Block]:
-    fleet = analysis.indicators().to_dict("records")[0]
-    untimed = None if analysis.has_durations else tr("Unavailable: the log has no repair durations.")
-    notes = {"ktu": untimed, "availability": untimed, "mttr_hours": untimed}
-    keys = ("failures", "ktu", "availability", "mtbf_hours", "mttr_hours", "failure_rate_per_1000h")
-    return [
-        Figure(COLUMNS[key].title, fleet[key], COLUMNS[key].format, origin="measured", note=notes.get(key))
-        for key in keys
+@dataclass(frozen=True)
+class Headline:
+    """One indicator of the fleet beside its norm and its past."""
+
+    key: str
+    label: Text
+    meaning: Text
+    format: str
+    value: float | None
+    norm: float | None
+    last_month: Change
+    last_year: Change
+    trend: Sequence[float]
+
+    @property
+    def meets_norm(self) -> bool | None:
+        if self.value is None or self.norm is None:
+            return None
+        return self.value >= self.norm if HIGHER_IS_BETTER[self.key] else self.value <= self.norm
+
+    @property
+    def sparkline(self) -> list[tuple[str, str]]:
+        """The trend as points in a box of 96 by 24, the last month at its right edge."""
+        known = [(back, value) for back, value in enumerate(reversed(self.trend)) if math.isfinite(value)]
+        if len(known) < 2:
+            return []
+        low, high = min(value for _, value in known), max(value for _, value in known)
+        heights = [(value - low) / (high - low) if high > low else 0.5 for _, value in known]
+        return [
+            (f"{92 - 8 * back}", f"{21 - 18 * y:.1f}") for (back, _), y in zip(known, heights, strict=True)
+        ]
+
+
+def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[str, float]) -> list[Headline]:
+    history = analysis.monthly_indicators().tail(_TREND_MONTHS)
+    targets = dict(own_norms)
+    if _cover_the_fleet(analysis, norms):
+        targets.setdefault("ktu", _weighted(norms)[1])
+    if "mtbf_hours" in targets:
+        targets["failure_rate_per_1000h"] = 1000 / targets["mtbf_hours"]
+    last_month, last_year = (changes_since(analysis, analysis.month.shifted(-back)) for back in (1, 12))
+    rows = []
+    for key, (label, meaning) in _MEANINGS.items():
+        trend = history[key].astype(float).tolist()
+        value = trend[-1] if math.isfinite(trend[-1]) else None
+        spec, norm = COLUMNS[key].format, targets.get(key)
+        rows.append(Headline(key, label, meaning, spec, value, norm, last_month[key], last_year[key], trend))
+    return rows
+
+
+def summary_blocks(analysis: Analysis, norms: Sequence[NormGap], rows: Sequence[Headline]) -> list[Block]:
+    """The opening sentences, and the headline table for the workbook."""
+    titles = [tr("This month"), tr("Norm"), tr("Last month"), tr("A year ago")]
+    table = Table(
+        tr("Summary"),
+        [Column(tr("Indicator")), *(Column(title, ",.4f") for title in titles)],
+        [(row.label, row.value, row.norm, row.last_month.earlier, row.last_year.earlier) for row in rows],
+        limit=0,
+    )
+    return [Finding(_month_in_brief(analysis)), *_verdict(analysis, norms), table]
+
+
+def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
+    """Each series against its norm, the furthest behind first."""
+    if len(norms) < 2:
+        return []
+    failures = analysis.indicators("series").set_index("series")["failures"]
+    columns = [
+        Column(tr("Series")),
+        COLUMNS["failures"],
+        COLUMNS["ktu"],
+        Column(tr("Norm"), ".4f"),
+        Column(tr("Hours lost beyond the norm"), "+,.0f"),
     ]
+    behind = sorted(((norm.norm_ktu - norm.ktu) * norm.service_hours, norm.series, norm) for norm in norms)
+    rows = [
+        (analysis.catalog.label(name), failures.get(name), norm.ktu, norm.norm_ktu, hours)
+        for hours, name, norm in reversed(behind)
+    ]
+    return [Table(tr("Each series against its norm"), columns, rows, limit=4)]
+
+
+def caveats(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> Iterator[Text]:
+    """What could make the first page's figures wrong."""
+    if gaps.log_stops_on:
+        yield tr(
+            "The log's last row starts on {day:date}, but the whole month is counted. If later rows are missing, "
+            "the month looks better than it was.",
+            day=gaps.log_stops_on,
+        )
+    if analysis.month in gaps.months_without_rows:
+        yield tr("No row of the log starts in this month. Check that its file has been read.")
+    if gaps.repairs_never_closed:
+        yield trn(
+            "{count} repair from an earlier month has no end, and counts as still going on. Check that it is.",
+            "{count} repairs from earlier months have no end, and count as still going on. Check that they are.",
+            gaps.repairs_never_closed,
+        )
+    if set_aside := sum(count.rows for count in history.problem_counts if count.set_aside):
+        yield trn(
+            "{count:,d} row of the files could not be used.",
+            "{count:,d} rows of the files could not be used.",
+            set_aside,
+        )
+    if not gaps.has_register:
+        yield tr("With no fleet register, units that never came in are not counted.")
+
+
+def _month_in_brief(analysis: Analysis) -> Text:
+    fleet = analysis.indicators().iloc[0]
+    units = trn("{count:,d} unit", "{count:,d} units", fleet["units"])
+    failures = trn("{count:,d} failure", "{count:,d} failures", fleet["failures"])
+    if fleet.isna()["unplanned_hours"]:
+        return tr(
+            "{units}, {failures}. Ktu, availability and MTTR are unavailable: the log has no repair durations.",
+            units=units,
+            failures=failures,
+        )
+    return tr(
+        "{units}, {failures}. Repairs took {planned:,.0f} h planned and {unplanned:,.0f} h unplanned.",
+        units=units,
+        failures=failures,
+        planned=fleet["planned_hours"],
+        unplanned=fleet["unplanned_hours"],
+    )
+
+
+def _verdict(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Finding]:
+    if not norms:
+        return
+    ktu, norm_ktu = _weighted(norms)
+    series = [analysis.catalog.label(norm.series) for norm in norms]
+    causes = hours_by_cause(norms)
+    values = {"series": series, "ktu": ktu, "norm": norm_ktu, "hours": sum(causes.values())}
+    if ktu >= norm_ktu:
+        met = tr("The maintenance norm was met ({series}): Ktu {ktu:.4f} against {norm:.4f}.", **values)
+        yield Finding(met, "good")
+    else:
+        cause, most = next(iter(causes.items()), (None, None))
+        missed = tr(
+            "The maintenance norm was missed by {hours:,.0f} h ({series}): Ktu {ktu:.4f} against {norm:.4f}. "
+            "The largest cause: “{cause}”, {most:,.0f} h.",
+            cause=cause,
+            most=most,
+            **values,
+        )
+        yield Finding(missed, "warning")
+
+
+def norm_notes(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Text]:
+    if norms:
+        yield tr(
+            "The maintenance norm allows no time for unplanned repairs and spreads overhauls evenly, so a month "
+            "with an overhaul looks worse."
+        )
+    if assumed := [analysis.catalog.label(norm.series) for norm in norms if norm.assumed]:
+        yield tr("The norm rests partly on assumed values for: {series}.", series=assumed)
+
+
+def _weighted(norms: Sequence[NormGap]) -> tuple[float, float]:
+    """The actual and the norm's Ktu over all the series that have a norm."""
+    hours = sum(norm.service_hours for norm in norms)
+    return (
+        sum(norm.ktu * norm.service_hours for norm in norms) / hours,
+        sum(norm.norm_ktu * norm.service_hours for norm in norms) / hours,
+    )
+
+
+def _cover_the_fleet(analysis: Analysis, norms: Sequence[NormGap]) -> bool:
+    series = analysis.indicators("series")
+    in_service = series["series"][series["fleet_hours"] > series["storage_hours"].fillna(0)]
+    return bool(norms) and set(in_service) <= {norm.series for norm in norms}

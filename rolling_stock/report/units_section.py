@@ -1,15 +1,185 @@
-"""The units' month."""
+"""Units to look at: those that fail too often, failures that repeat, and each unit's month."""
+
+from collections.abc import Iterator
+
+import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.text import tr
-from rolling_stock.plugin_api.blocks import Block
-from rolling_stock.report.indicator_tables import indicator_table, unit_labels
+from rolling_stock.analysis.peers import WINDOW_MONTHS
+from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
+from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
+from rolling_stock.report.indicator_tables import component_label, indicator_table, unit_labels
 
 _KEYS = ("failures", "unplanned_hours", "planned_hours", "up_hours", "ktu", "failure_rate_per_1000h")
+_UNITS_NAMED = 5
+_TIMELINE_UNITS = 30
+_STATES = {"planned": tr("Planned repair"), "unplanned": tr("Unplanned repair"), "storage": tr("Storage")}
+
+_STAYS = """
+WITH stays AS (
+    SELECT unit_id, kind_class, kind, start, finish FROM spans WHERE finish > $start
+    UNION
+    SELECT unit_id, kind_class, kind, start, finish FROM events
+    WHERE start >= $start AND (finish IS NULL OR finish = start)
+)
+SELECT unit_id, series, unit, kind_class::VARCHAR AS kind_class, kind, greatest(start, $start) AS start, finish
+FROM stays JOIN units USING (unit_id) WHERE list_contains($states, kind_class::VARCHAR) ORDER BY ALL
+"""
+
+_WORST_COMPONENTS = """
+SELECT unit_id, component FROM events
+WHERE kind_class = 'unplanned' AND component IS NOT NULL AND start >= $start
+  AND unit_id IN (SELECT unnest($units::INTEGER[]))
+GROUP BY unit_id, component
+QUALIFY row_number() OVER (PARTITION BY unit_id ORDER BY count(DISTINCT start) DESC, component) = 1
+"""
 
 
-def unit_blocks(analysis: Analysis) -> list[Block]:
+def unit_blocks(analysis: Analysis, failers: pd.DataFrame) -> list[Block]:
     units = analysis.indicators("unit").sort_values(
-        ["unplanned_hours", "failures"], ascending=False, kind="stable"
+        ["unplanned_hours", "failures", "planned_hours"], ascending=False, kind="stable"
     )
-    return [indicator_table(tr("Each unit's month"), tr("Unit"), unit_labels(analysis, units), units, _KEYS)]
+    return [
+        *_failers(analysis, failers),
+        *_repeats(analysis),
+        *_stays(analysis, units),
+        indicator_table(
+            tr("Each unit's month"), tr("Unit"), unit_labels(analysis, units), units, _KEYS, limit=10
+        ),
+    ]
+
+
+def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
+    if failers.empty:
+        yield Finding(tr("No unit can be shown to fail more than the rest of its series."))
+        return
+    months = analysis.months_covered(WINDOW_MONTHS)
+    labels = unit_labels(analysis, failers)
+    unnamed = len(labels) - _UNITS_NAMED
+    named = labels[:_UNITS_NAMED]
+    advice = trn(
+        "Find out why {count} unit keeps failing: {units}. Failures since the start of {since}: {failures:,d}, "
+        "against {expected:,.0f} at the rate of the rest of the series.",
+        "Find out why {count} units keep failing: {units}. Failures since the start of {since}: {failures:,d}, "
+        "against {expected:,.0f} at the rate of the rest of the series.",
+        len(labels),
+        units=tr("{named} and {others:,d} more", named=named, others=unnamed) if unnamed > 0 else named,
+        since=analysis.since(WINDOW_MONTHS),
+        failures=failers["failures"].sum(),
+        expected=failers["expected_failures"].sum(),
+    )
+    yield Finding(advice, "action", hours_at_stake=failers["excess_hours"].sum() / months or None)
+    period = {"start": analysis.since(WINDOW_MONTHS).start, "units": failers["unit_id"].tolist()}
+    worst = analysis.query(_WORST_COMPONENTS, period).set_index("unit_id")["component"]
+    columns = [
+        Column(tr("Unit")),
+        Column(tr("Failures"), ",d"),
+        Column(tr("Expected"), ",.1f"),
+        Column(tr("Extra downtime, h"), ",.0f"),
+        Column(tr("Fails most")),
+    ]
+    figures = failers[["failures", "expected_failures", "excess_hours"]].itertuples(index=False)
+    yield Table(
+        tr(
+            "Units that fail more than their series, since the start of {since}",
+            since=analysis.since(WINDOW_MONTHS),
+        ),
+        columns,
+        [
+            (label, *row, worst.get(id))
+            for label, row, id in zip(labels, figures, failers["unit_id"], strict=True)
+        ],
+        note=tr("On average, no more than one in twenty units named this way is there by bad luck alone."),
+        limit=10,
+    )
+
+
+def _repeats(analysis: Analysis) -> Iterator[Block]:
+    if excess := repeat_excess(analysis):
+        advice = tr(
+            "Check the quality of repairs. Failures that came back within {days} days, since the start of {since}: "
+            "{repeats:,d}, where chance explains {expected:,.0f}.",
+            days=REPEAT_DAYS,
+            since=analysis.since(WINDOW_MONTHS),
+            repeats=excess.repeats,
+            expected=excess.expected,
+        )
+        hours = excess.excess_hours and excess.excess_hours / analysis.months_covered(WINDOW_MONTHS)
+        yield Finding(advice, "action", hours_at_stake=hours)
+    repeats = month_repeats(analysis)
+    if repeats.empty:
+        yield Finding(
+            tr("No failure this month came within {days} days of that part's repair.", days=REPEAT_DAYS)
+        )
+        return
+    yield Table(
+        tr("Failures within {days} days of a repair, this month", days=REPEAT_DAYS),
+        [
+            *(Column(title) for title in (tr("Unit"), tr("Component"), tr("Failed"), tr("After"))),
+            Column(tr("Days after"), ".1f"),
+            Column(tr("Downtime, h"), ",.1f"),
+        ],
+        list(
+            zip(
+                unit_labels(analysis, repeats),
+                map(component_label, repeats["component"]),
+                repeats["start"],
+                _kind_labels(analysis, repeats["series"], repeats["after_kind"].replace("", "unplanned")),
+                repeats["days_after"],
+                repeats["hours"],
+                strict=True,
+            )
+        ),
+        note=None if excess else tr("Over the last twelve months, repeats are within what chance explains."),
+        limit=8,
+    )
+
+
+def _kind_labels(analysis: Analysis, series: "pd.Series[str]", kinds: "pd.Series[str]") -> list[Text]:
+    def label(name: str, kind: str) -> Text:
+        return _STATES.get(kind) or (
+            analysis.catalog[name].kind_label(kind) if name in analysis.catalog else kind
+        )
+
+    pairs = list(zip(series.tolist(), kinds.tolist(), strict=True))
+    labels = {pair: label(*pair) for pair in set(pairs)}
+    return [labels[pair] for pair in pairs]
+
+
+def _stays(analysis: Analysis, units: pd.DataFrame) -> Iterator[Block]:
+    stays = analysis.query(_STAYS, {"start": analysis.month.start, "states": list(_STATES)})
+    if stays.empty:
+        return
+    yield _timeline(analysis, units[units["unit_id"].isin(stays["unit_id"])], stays)
+    kinds = _kind_labels(analysis, stays["series"], stays["kind"])
+    times = (stays[column].to_numpy("datetime64[us]").tolist() for column in ("start", "finish"))
+    yield Table(
+        tr("Each unit's stays this month"),
+        [Column(title) for title in (tr("Unit"), tr("Kind"), tr("From"), tr("To"))],
+        list(zip(unit_labels(analysis, stays), kinds, *times, strict=True)),
+        limit=0,
+    )
+
+
+def _timeline(analysis: Analysis, units: pd.DataFrame, stays: pd.DataFrame) -> Timeline:
+    shown = units.head(_TIMELINE_UNITS)
+    stays = stays[stays["unit_id"].isin(shown["unit_id"])]
+    rows = stays["unit_id"].map({id: row for row, id in enumerate(shown["unit_id"])})
+    starts, ends = (
+        (moments - analysis.month.start) / pd.Timedelta(days=1)
+        for moments in (stays["start"], stays["finish"].fillna(stays["start"]))
+    )
+    note = tr(
+        "Units shown: {shown} of the {total:,d} that stopped, most affected first. The workbook (--xlsx) has every stay.",
+        shown=len(shown),
+        total=len(units),
+    )
+    return Timeline(
+        tr("The month, day by day"),
+        analysis.month,
+        unit_labels(analysis, shown),
+        list(_STATES.values()),
+        list(map(Stay, rows, starts, ends, map(list(_STATES).index, stays["kind_class"]))),
+        note=note if len(shown) < len(units) else None,
+    )
