@@ -108,6 +108,11 @@ class Series(Named):
         return self
 
     @property
+    def usual_strategy(self) -> str | None:
+        """The default strategy, which is the first unless the file names one."""
+        return self.default_strategy or next(iter(self.strategies), None)
+
+    @property
     def planned_kinds(self) -> list[str]:
         return [code for code, kind in self.kinds.items() if kind.kind_class == "planned"]
 

@@ -1,6 +1,7 @@
 """All that a plugin needs: the hook marker, what a model receives and the blocks it returns."""
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.fits import ComponentFit
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
 from rolling_stock.domain.series import Catalog, Interval, Series
@@ -34,6 +35,7 @@ __all__ = [
     "Block",
     "Catalog",
     "Column",
+    "ComponentFit",
     "ContourChart",
     "Figure",
     "Finding",

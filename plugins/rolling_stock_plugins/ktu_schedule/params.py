@@ -57,8 +57,6 @@ class Options(Parameters):
 
 
 def known_strategy(series: Series, text: str | None, key: str) -> str:
-    if text is None:
-        return series.default_strategy or next(iter(series.strategies))
-    if found := series.find_strategy(text):
+    if found := series.usual_strategy if text is None else series.find_strategy(text):
         return found
-    raise ParameterError.not_among(key, text, series.strategies)
+    raise ParameterError.not_among(key, text or "", series.strategies)

@@ -1,0 +1,29 @@
+"""Equipment under preventive maintenance: its availability, and the best interval."""
+
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock_plugins.pm_availability.calculation import calculate
+from rolling_stock_plugins.pm_availability.estimation import estimate
+from rolling_stock_plugins.pm_availability.page import page
+from rolling_stock_plugins.pm_availability.params import Options, Params
+from rolling_stock_plugins.pm_availability.section import section
+
+
+class PmAvailability(Model):
+    name = "pm-availability"
+    title = tr("Preventive maintenance intervals")
+    params = Params
+    options = Options
+    position = 20
+
+    def calculate(self, params: Params, catalog: Catalog) -> Outcome:
+        result = calculate(params)
+        return Outcome(result, page(params, result))
+
+    def estimate(self, analysis: Analysis, options: Options) -> Outcome:
+        found = estimate(analysis, options)
+        return Outcome(found, list(section(found, analysis.catalog)))
+
+
+@hookimpl
+def register_models() -> list[Model]:
+    return [PmAvailability()]

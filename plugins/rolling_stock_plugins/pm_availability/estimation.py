@@ -1,0 +1,105 @@
+"""From the log's fits to a verdict on each component."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from rolling_stock.plugin_api import Analysis, ComponentFit, NoData, Text, tr
+from rolling_stock.stats import distribution
+from rolling_stock_plugins.pm_availability.advice import Advice, Case
+from rolling_stock_plugins.pm_availability.params import Options
+from rolling_stock_plugins.pm_availability.practice import Practice
+
+FEWEST_FAILURES = 10
+MOST_COMPONENTS = 60
+# While a Weibull shape this high cannot be ruled out, a constant failure rate is not established.
+_WEARING_SHAPE = 1.5
+_POOR_FIT = 0.01
+_INSTANT_HOURS = 1e-6
+
+
+@dataclass(frozen=True)
+class ComponentAdvice:
+    series: str
+    component: str | None
+    failures: int
+    verdict: Literal["pays", "does-not-pay", "not-enough-data"]
+    reason: Text | None = None
+    """Why there is no advice, or why it should be doubted."""
+    distribution: str | None = None
+    today_interval_hours: float | None = None
+    advice: Sequence[Advice] = ()
+
+
+@dataclass(frozen=True)
+class Estimate:
+    components: Sequence[ComponentAdvice]
+    too_few_failures: int
+    not_examined: int
+    """How many more have enough failures, but fewer than those above."""
+    unmatched_options: Sequence[str]
+
+
+def estimate(analysis: Analysis, options: Options) -> Estimate:
+    fits = sorted(analysis.fits, key=lambda fit: -fit.failures)
+    frequent = [fit for fit in fits if fit.failures >= FEWEST_FAILURES]
+    if not frequent:
+        most = fits[0].failures if fits else 0
+        raise NoData(
+            tr("No component has the {fewest} failures needed. The most is {most}.", fewest=FEWEST_FAILURES, most=most)
+        )
+    practice = Practice(analysis, options)
+    if not (analysis.has_durations or practice.has_costs):
+        raise NoData(tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown."))
+    return Estimate(
+        components=[_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]],
+        too_few_failures=len(fits) - len(frequent),
+        not_examined=len(frequent[MOST_COMPONENTS:]),
+        unmatched_options=practice.unmatched_options(fits),
+    )
+
+
+def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
+    who = (fit.series, fit.component, fit.failures)
+    if fit.verdict == "improving":
+        return ComponentAdvice(*who, "does-not-pay", tr("failures are becoming rarer"))
+    case = _case(fit, practice)
+    if case is None:
+        return ComponentAdvice(*who, "not-enough-data", tr("too few lives have a known start"))
+    law = case.fit.distribution
+    if law == "exponential":
+        if fit.weibull and fit.weibull.intervals.get("shape", (0, _WEARING_SHAPE))[1] < _WEARING_SHAPE:
+            return ComponentAdvice(*who, "does-not-pay", tr("the failure rate does not rise with age"), law)
+        return ComponentAdvice(*who, "not-enough-data", tr("wear is neither shown nor ruled out"), law)
+    priced = practice.prices(fit)
+    if not priced:
+        return ComponentAdvice(*who, "not-enough-data", tr("the time or cost of the work is unknown"), law)
+    tried = (case.advise(policy, *pair) for pair in priced.items() for policy in case.policies)
+    if advice := [one for one in tried if one]:
+        return ComponentAdvice(*who, "pays", _doubt(fit), law, case.today_hours, advice)
+    return ComponentAdvice(*who, "does-not-pay", tr("no interval beats repairing on failure"), law)
+
+
+def _case(fit: ComponentFit, practice: Practice) -> Case | None:
+    ageing = fit.ageing
+    life, oldest = (ageing.power_law, ageing.oldest_hours) if ageing else (fit.life, fit.oldest_hours)
+    if life is None or oldest is None or life.status != "ok" or life.failures < FEWEST_FAILURES:
+        return None
+    is_renewed = ageing is None or ageing.age_from == "renewal"
+    return Case(
+        fit=life,
+        repair=fit.repair.law if fit.repair else distribution("exponential", scale=_INSTANT_HOURS),
+        minimal_repair=ageing is not None,
+        oldest_hours=oldest,
+        today_hours=practice.renewal_interval(fit) if is_renewed else None,
+        failures_per_hour=fit.failures / fit.up_hours,
+        monthly_up_hours=practice.monthly_up_hours(fit.series),
+    )
+
+
+def _doubt(fit: ComponentFit) -> Text | None:
+    if fit.ageing and fit.ageing.age_from == "log":
+        return tr("ages count from the log's start")
+    if fit.fit_p_value is not None and fit.fit_p_value < _POOR_FIT:
+        return tr("the law fits poorly")
+    return None
