@@ -90,7 +90,9 @@ class Case:
             equipment = Equipment(law, self.repair, self.policies[0])
             drawn = replace(equipment, life=self._drawn).cycles(self.today_hours, _CELLS)[1].last
             return equipment.cycle(self.today_hours)[0], drawn
-        lives = [1 / self.failures_per_hour] * 2 if self.minimal_repair else [law.mean, self._drawn.mean[:, 0]]
+        lives = (
+            [1 / self.failures_per_hour] * 2 if self.minimal_repair else [law.mean, self._drawn.mean[:, 0]]
+        )
         fitted, drawn = (Cycle(np.asarray(life), np.ones(()), np.zeros(())) for life in lives)
         return fitted, drawn
 

@@ -82,8 +82,12 @@ def compared_lives(params: Params) -> list[Distribution]:
 def calculate(params: Params) -> Result:
     equipment, hours, costs = equipment_of(params), downtimes_of(params), costs_of(params)
     interval = params.pm_interval_hours
-    cycle, error = equipment.cycle(interval) if params.method == "exact" else (equipment.shortcut(interval), None)
-    by_policy = {policy: _best(replace(equipment, policy=policy), hours, costs) for policy in get_args(Policy)}
+    cycle, error = (
+        equipment.cycle(interval) if params.method == "exact" else (equipment.shortcut(interval), None)
+    )
+    by_policy = {
+        policy: _best(replace(equipment, policy=policy), hours, costs) for policy in get_args(Policy)
+    }
     best = by_policy[params.policy]
     return Result(
         **vars(_performance(cycle, hours)),
@@ -92,7 +96,9 @@ def calculate(params: Params) -> Result:
         best_interval_hours=best.interval_by_cost_hours if costs else best.interval_hours,
         relative_error=error,
         by_policy=by_policy,
-        laws=[_compare(params, Equipment(life, equipment.repair, "periodic")) for life in compared_lives(params)],
+        laws=[
+            _compare(params, Equipment(life, equipment.repair, "periodic")) for life in compared_lives(params)
+        ],
     )
 
 
@@ -119,7 +125,10 @@ def _best(equipment: Equipment, hours: Prices, costs: Prices | None) -> Best:
 def _compare(params: Params, equipment: Equipment) -> LawComparison:
     durations = [params.pm_hours * times for times in PAPER_PM_HOURS]
     prices = [Prices(float(equipment.repair.mean), duration) for duration in durations]
-    exact, shortcut = equipment.cycle(params.pm_interval_hours)[0], equipment.shortcut(params.pm_interval_hours)
+    exact, shortcut = (
+        equipment.cycle(params.pm_interval_hours)[0],
+        equipment.shortcut(params.pm_interval_hours),
+    )
     return LawComparison(
         distribution=equipment.life.name,
         mean_life_hours=float(equipment.life.mean),

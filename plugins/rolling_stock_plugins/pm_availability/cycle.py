@@ -51,7 +51,9 @@ class Equipment:
             if self.policy == "periodic":
                 return intervals, _alternating_renewal(life, self.repair, longest / cells, cells)
             if self.policy == "age":
-                return intervals, Cycle(life.restricted_mean(intervals), life.cdf(intervals), life.survival(intervals))
+                return intervals, Cycle(
+                    life.restricted_mean(intervals), life.cdf(intervals), life.survival(intervals)
+                )
             return intervals, Cycle(intervals, -life.log_survival(intervals), np.ones(cells))
 
     def cycle(self, interval: float) -> tuple[Cycle, float]:

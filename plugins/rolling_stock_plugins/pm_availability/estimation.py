@@ -46,11 +46,17 @@ def estimate(analysis: Analysis, options: Options) -> Estimate:
     if not frequent:
         most = fits[0].failures if fits else 0
         raise NoData(
-            tr("No component has the {fewest} failures needed. The most is {most}.", fewest=FEWEST_FAILURES, most=most)
+            tr(
+                "No component has the {fewest} failures needed. The most is {most}.",
+                fewest=FEWEST_FAILURES,
+                most=most,
+            )
         )
     practice = Practice(analysis, options)
     if not (analysis.has_durations or practice.has_costs):
-        raise NoData(tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown."))
+        raise NoData(
+            tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown.")
+        )
     return Estimate(
         components=[_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]],
         too_few_failures=len(fits) - len(frequent),

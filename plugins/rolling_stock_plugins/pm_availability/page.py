@@ -4,7 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from rolling_stock.plugin_api import Block, Column, Figure, Finding, Heading, Line, LineChart, Table, Text, tr
-from rolling_stock_plugins.pm_availability.calculation import Result, compared_lives, costs_of, downtimes_of, equipment_of
+from rolling_stock_plugins.pm_availability.calculation import (
+    Result,
+    compared_lives,
+    costs_of,
+    downtimes_of,
+    equipment_of,
+)
 from rolling_stock_plugins.pm_availability.cycle import Policy
 from rolling_stock_plugins.pm_availability.params import Params
 
@@ -44,10 +50,15 @@ def _findings(params: Params, result: Result) -> Iterator[Finding]:
     if result.best_interval_hours is None:
         yield Finding(tr("Maintenance does not pay: no interval beats repairing on failure."), "warning")
     if result.relative_error is None:
-        text = tr("The shortcut can be badly wrong, and is here only for comparison. The best interval is exact.")
+        text = tr(
+            "The shortcut can be badly wrong, and is here only for comparison. The best interval is exact."
+        )
         yield Finding(text, "warning")
     elif result.relative_error > _VISIBLE_ERROR:
-        text = tr("The solution is good only to about {error:.2%}, since the time scales are so far apart.", error=result.relative_error)
+        text = tr(
+            "The solution is good only to about {error:.2%}, since the time scales are so far apart.",
+            error=result.relative_error,
+        )
         yield Finding(text, "warning")
 
 
@@ -59,7 +70,9 @@ def _figures(result: Result) -> Iterator[Figure]:
     yield Figure(tr("Mean downtime, h"), result.mean_down_hours, "sig4", origin="assumed")
     if result.cost_per_hour is not None:
         yield Figure(tr("Cost per working hour"), result.cost_per_hour, "sig4", origin="assumed")
-    yield Figure(tr("Best interval, h"), result.best_interval_hours or tr("does not pay"), "sig4", origin="assumed")
+    yield Figure(
+        tr("Best interval, h"), result.best_interval_hours or tr("does not pay"), "sig4", origin="assumed"
+    )
 
 
 def _policy_table(params: Params, result: Result) -> Table:
@@ -72,14 +85,22 @@ def _policy_table(params: Params, result: Result) -> Table:
     ][: 5 if costs_of(params) else 3]
     no_gain = tr("does not pay")
     rows = [
-        [POLICY_LABELS[policy], best.interval_hours or no_gain, best.availability, best.interval_by_cost_hours or no_gain, best.cost_per_hour]
+        [
+            POLICY_LABELS[policy],
+            best.interval_hours or no_gain,
+            best.availability,
+            best.interval_by_cost_hours or no_gain,
+            best.cost_per_hour,
+        ]
         for policy, best in result.by_policy.items()
     ]
     note = tr(
         "Periodic maintenance keeps to its clock whatever fails. By age, a failure restarts the clock. "
         "With minimal repair, only the overhaul takes the equipment's age away."
     )
-    return Table(tr("The best interval under each policy"), columns, [row[: len(columns)] for row in rows], note=note)
+    return Table(
+        tr("The best interval under each policy"), columns, [row[: len(columns)] for row in rows], note=note
+    )
 
 
 def _curves(params: Params, result: Result) -> Iterator[LineChart]:
@@ -91,19 +112,29 @@ def _curves(params: Params, result: Result) -> Iterator[LineChart]:
     for policy, label in POLICY_LABELS.items():
         intervals, cycles = replace(equipment, policy=policy).cycles(longest, _CURVE_CELLS)
         x = intervals[shown].tolist()
-        available.append(Line(label, x, (1 / (1 + cycles.loss(hours.failure, hours.maintenance)[shown])).tolist()))
+        available.append(
+            Line(label, x, (1 / (1 + cycles.loss(hours.failure, hours.maintenance)[shown])).tolist())
+        )
         if costs:
             spent.append(Line(label, x, cycles.loss(costs.failure, costs.maintenance)[shown].tolist()))
-    yield LineChart(tr("Availability by interval"), available, x_label=tr("Interval, h"), y_label=tr("Availability"))
+    yield LineChart(
+        tr("Availability by interval"), available, x_label=tr("Interval, h"), y_label=tr("Availability")
+    )
     if spent:
-        yield LineChart(tr("Cost by interval"), spent, x_label=tr("Interval, h"), y_label=tr("Cost per working hour"))
+        yield LineChart(
+            tr("Cost by interval"), spent, x_label=tr("Interval, h"), y_label=tr("Cost per working hour")
+        )
 
 
 def _paper(params: Params, result: Result) -> Iterator[Block]:
     laws = [(life.label, one) for life, one in zip(compared_lives(params), result.laws, strict=True)]
     yield Table(
         tr("Without maintenance"),
-        [Column(tr("Life")), Column(tr("Mean life, h"), "sig4", "assumed"), Column(tr("Availability"), ".4f", "assumed")],
+        [
+            Column(tr("Life")),
+            Column(tr("Mean life, h"), "sig4", "assumed"),
+            Column(tr("Availability"), ".4f", "assumed"),
+        ],
         [[label, one.mean_life_hours, one.availability_without_pm] for label, one in laws],
     )
     rows = [
@@ -123,5 +154,7 @@ def _paper(params: Params, result: Result) -> Iterator[Block]:
     ]
     yield Table(tr("With maintenance every {interval} h", interval=params.pm_interval_hours), columns, rows)
     for title, key in ((tr("Mean downtime, h"), "mean_down_hours"), (tr("Availability"), "availability")):
-        lines = [Line(label, one.pm_hours, [getattr(exact, key) for exact in one.exact]) for label, one in laws]
+        lines = [
+            Line(label, one.pm_hours, [getattr(exact, key) for exact in one.exact]) for label, one in laws
+        ]
         yield LineChart(title, lines, x_label=tr("Maintenance, h"))

@@ -33,7 +33,9 @@ class Law(Parameters):
         with np.errstate(all="ignore"):
             law = self.law
             if not _SHORTEST <= abs(law.mean) <= _LONGEST:
-                raise ParameterError("", tr("the mean comes to {mean} h. Check the parameters.", mean=float(law.mean)))
+                raise ParameterError(
+                    "", tr("the mean comes to {mean} h. Check the parameters.", mean=float(law.mean))
+                )
         if law.name == "normal" and law.mean < 3 * law.sd:
             cause = tr("with mu under three sigma, a normal law gives negative times. Use truncated_normal.")
             raise ParameterError("sigma", cause)
@@ -60,9 +62,13 @@ class Params(Parameters):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.repair and "repair_hours" in self.model_fields_set:
-            raise ParameterError("repair_hours", tr("repair already gives the repair time. Remove one of the two."))
+            raise ParameterError(
+                "repair_hours", tr("repair already gives the repair time. Remove one of the two.")
+            )
         if self.method == "shortcut" and self.policy != "periodic":
-            raise ParameterError("method", tr('the shortcut exists only for the periodic policy. Use "exact".'))
+            raise ParameterError(
+                "method", tr('the shortcut exists only for the periodic policy. Use "exact".')
+            )
         missing = [key for key in ("failure_cost", "pm_cost") if getattr(self, key) is None]
         if len(missing) == 1 or (missing and self.downtime_cost_per_hour):
             raise ParameterError(missing[0], tr("costs need both failure_cost and pm_cost. Add this one."))

@@ -43,14 +43,21 @@ class Practice:
         if visits >= _FEWEST_RENEWALS or not (series and series.usual_strategy):
             return measured
         intervals = series.strategies[series.usual_strategy].intervals
-        limits = [hours for kind, one in intervals.items() if kind in fit.renewed_by and (hours := one.time_hours)]
+        limits = [
+            hours for kind, one in intervals.items() if kind in fit.renewed_by and (hours := one.time_hours)
+        ]
         return min(limits, default=measured)
 
     def prices(self, fit: ComponentFit) -> dict[Objective, Prices]:
         """The objectives for which both a failure and a renewal can be priced."""
         options = self._options
-        given = next((one for name, one in options.components.items() if self._names(name, fit)), ComponentOptions())
-        hours, cost = fit.repair.mean if fit.repair else None, self._costs.get((fit.series, fit.component or ""))
+        given = next(
+            (one for name, one in options.components.items() if self._names(name, fit)), ComponentOptions()
+        )
+        hours, cost = (
+            fit.repair.mean if fit.repair else None,
+            self._costs.get((fit.series, fit.component or "")),
+        )
         pm_hours: float | None
         pm_cost: float | None
         if fit.component is None:
@@ -63,7 +70,9 @@ class Practice:
             "availability": (hours, given.pm_hours or pm_hours),
             "cost": (cost, given.pm_cost or pm_cost),
         }
-        return {objective: Prices(failure, pm) for objective, (failure, pm) in pairs.items() if failure and pm}
+        return {
+            objective: Prices(failure, pm) for objective, (failure, pm) in pairs.items() if failure and pm
+        }
 
     def unmatched_options(self, fits: Sequence[ComponentFit]) -> list[str]:
         return [name for name in self._options.components if not any(self._names(name, fit) for fit in fits)]
@@ -75,6 +84,8 @@ class Practice:
     def _names(self, name: str, fit: ComponentFit) -> bool:
         series = self._catalog.get(fit.series)
         if fit.component is None:
-            return name.casefold() == fit.series.casefold() or bool(series and self._catalog.find(name) is series)
+            return name.casefold() == fit.series.casefold() or bool(
+                series and self._catalog.find(name) is series
+            )
         by_alias = series and fit.component_key and series.find_component(name) == fit.component_key
         return bool(by_alias) or name.casefold() == fit.component.casefold()

@@ -33,7 +33,9 @@ def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
     """None where no interval beats doing no maintenance by more than the numerical error."""
     mean_life = float(equipment.life.mean)
     longest = _LONGEST[equipment.policy] * (mean_life + equipment.repair.mean)
-    horizons = longest / _ZOOM ** np.arange(np.ceil(np.log(longest / (_SHORTEST * mean_life)) / np.log(_ZOOM)))
+    horizons = longest / _ZOOM ** np.arange(
+        np.ceil(np.log(longest / (_SHORTEST * mean_life)) / np.log(_ZOOM))
+    )
     rough = min((_scan(equipment, prices, horizon) for horizon in horizons), key=lambda one: one.loss)
     intervals, cycles = equipment.cycles(2 * rough.interval_hours, _FINE_CELLS)
     interval = float(lowest_point(intervals, cycles.loss(prices.failure, prices.maintenance)))

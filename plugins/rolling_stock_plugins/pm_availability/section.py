@@ -16,7 +16,10 @@ Pick = tuple[ComponentAdvice, Advice]
 def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
     yield _lead(found)
     if found.unmatched_options:
-        text = tr("The settings name components with no failures in the log: {names}. Check the spelling.", names=found.unmatched_options)
+        text = tr(
+            "The settings name components with no failures in the log: {names}. Check the spelling.",
+            names=found.unmatched_options,
+        )
         yield Finding(text, "warning")
     by_time, by_cost = _picks(found, "availability"), _picks(found, "cost")
     yield from _actions(by_time or by_cost, catalog)
@@ -46,12 +49,16 @@ def _lead(found: Estimate) -> Finding:
 
 
 def _picks(found: Estimate, objective: Objective) -> list[Pick]:
-    picks = [(one, advice) for one in found.components for advice in one.advice if advice.objective == objective]
+    picks = [
+        (one, advice) for one in found.components for advice in one.advice if advice.objective == objective
+    ]
     return sorted(picks, key=lambda pick: -pick[1].gain_per_month)
 
 
 def _name(one: ComponentAdvice, catalog: Catalog) -> Text:
-    return tr("{series}, {component}", series=catalog.label(one.series), component=one.component or tr("whole unit"))
+    return tr(
+        "{series}, {component}", series=catalog.label(one.series), component=one.component or tr("whole unit")
+    )
 
 
 def _actions(picks: Sequence[Pick], catalog: Catalog) -> list[Finding]:
@@ -67,14 +74,22 @@ def _actions(picks: Sequence[Pick], catalog: Catalog) -> list[Finding]:
 def _action(name: Text, advice: Advice) -> Finding:
     hours = float(f"{advice.interval_hours:.2g}")
     if advice.policy == "age":
-        what = tr("{name}: renew after about {hours:,.0f} working hours since its last repair.", name=name, hours=hours)
+        what = tr(
+            "{name}: renew after about {hours:,.0f} working hours since its last repair.",
+            name=name,
+            hours=hours,
+        )
     else:
         what = tr("{name}: overhaul about every {hours:,.0f} working hours.", name=name, hours=hours)
     values = {"what": what, "limit": advice.break_even, "assumed": advice.per_maintenance}
     if advice.objective == "cost":
-        text = tr("{what} It pays if the work costs under {limit:,.0f}; the gain assumes {assumed:,.0f}.", **values)
+        text = tr(
+            "{what} It pays if the work costs under {limit:,.0f}; the gain assumes {assumed:,.0f}.", **values
+        )
         return Finding(text, "action", money_at_stake=advice.gain_per_month)
-    text = tr("{what} It pays if the work takes under {limit:sig2} h; the gain assumes {assumed:sig2} h.", **values)
+    text = tr(
+        "{what} It pays if the work takes under {limit:sig2} h; the gain assumes {assumed:sig2} h.", **values
+    )
     return Finding(text, "action", hours_at_stake=advice.gain_per_month)
 
 
@@ -85,7 +100,13 @@ def _advice_table(picks: Sequence[Pick], objective: Objective, catalog: Catalog)
             _name(one, catalog),
             _policy(one, advice),
             one.today_interval_hours or tr("none"),
-            *(advice.interval_hours, advice.interval_ci, advice.per_maintenance, advice.gain_per_month, advice.gain_ci),
+            *(
+                advice.interval_hours,
+                advice.interval_ci,
+                advice.per_maintenance,
+                advice.gain_per_month,
+                advice.gain_ci,
+            ),
         ]
         for one, advice in picks
     ]
@@ -118,5 +139,10 @@ def _policy(one: ComponentAdvice, advice: Advice) -> Text:
 def _verdict_table(others: Sequence[ComponentAdvice], catalog: Catalog) -> Table:
     verdicts = {"does-not-pay": tr("does not pay"), "not-enough-data": tr("not enough data")}
     rows = [[_name(one, catalog), one.failures, verdicts[one.verdict], one.reason] for one in others]
-    columns = [Column(tr("Component")), Column(tr("Failures"), ",d", "measured"), Column(tr("Renewal")), Column(tr("Why"))]
+    columns = [
+        Column(tr("Component")),
+        Column(tr("Failures"), ",d", "measured"),
+        Column(tr("Renewal")),
+        Column(tr("Why")),
+    ]
     return Table(tr("Components with no best interval"), columns, rows, limit=_ROWS_SHOWN)
