@@ -15,7 +15,13 @@ _UNITS, _YEARS, _SEED = 120, 8, 1
 def run_demo(out: Path, language: str) -> Run:
     """The user's own settings and database play no part."""
     load_language(language)
-    depot = simulate(_UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog)
+    depot = simulate(_UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog, language=language)
     with TemporaryDirectory() as scratch:
-        request = Request([depot.log], depot.fleet, out=out / "report.html", json=out / "report.json")
+        request = Request(
+            [depot.log],
+            depot.fleet,
+            out=out / "report.html",
+            json=out / "report.json",
+            xlsx=out / "report.xlsx",
+        )
         return run_month(request, Settings(language=language, db=Path(scratch) / "demo.duckdb"))

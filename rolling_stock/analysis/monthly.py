@@ -6,6 +6,7 @@ from functools import cached_property
 import duckdb
 import pandas as pd
 
+from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.analysis.coverage import log_span
 from rolling_stock.analysis.distance import build_distance
 from rolling_stock.analysis.fits import ComponentFit, fit_components
@@ -53,6 +54,10 @@ class Analysis:
         """A row a group and month, for the last `months` months, or for the whole log."""
         return self._table(by, months, monthly=True)
 
+    def intensity_by_age(self) -> pd.DataFrame:
+        """A row a series and whole year of age, over the units whose build date is known."""
+        return self._by_age.copy()
+
     def since(self, months: int | None) -> Month:
         """The first of the last `months` months, as far as the log goes back."""
         return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
@@ -70,6 +75,10 @@ class Analysis:
     def has_durations(self) -> bool:
         """False when the log says when repairs began but never how long they took."""
         return not self.query("FROM events WHERE timed LIMIT 1").empty
+
+    @cached_property
+    def _by_age(self) -> pd.DataFrame:
+        return intensity_by_age(self._connection)
 
     def _table(self, by: Grouping, months: int | None, *, monthly: bool) -> pd.DataFrame:
         key = (by, self.since(months), monthly)

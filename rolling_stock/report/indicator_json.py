@@ -24,7 +24,7 @@ def indicators_json(analysis: Analysis) -> dict[str, Any]:
     current: dict[str, Any] = _empty() | by_month.get(str(analysis.month), {}) | {"by_unit": {}}
     for values in _rows(analysis.indicators("unit")):
         _place(current, "unit", values)
-    return current | {"by_month": by_month}
+    return current | {"by_month": by_month, "by_age": analysis.intensity_by_age().to_dict("records")}
 
 
 def _empty() -> dict[str, Any]:
