@@ -1,0 +1,42 @@
+"""Timing whole commands, as a user meets them."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+PRODUCT = ("-m", "rolling_stock")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_gb: float
+    """NaN on Windows, which does not report it for a finished process."""
+
+
+def run_python(*arguments: object, cwd: Path) -> Cost:
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            [sys.executable, *map(str, arguments)], cwd=cwd, stdout=output, stderr=output
+        )
+        if hasattr(os, "wait4"):
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode = os.waitstatus_to_exitcode(status)
+            peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        else:
+            child.wait()
+            peak_bytes = float("nan")
+        seconds = time.perf_counter() - start
+        if child.returncode:
+            output.seek(0)
+            sys.exit(f"{arguments} failed:\n{output.read().decode(errors='replace')}")
+    return Cost(seconds, peak_bytes / 1e9)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
