@@ -68,12 +68,6 @@ class Composition:
 
     @cached_property
     def data(self) -> dict[str, Any]:
-        unloaded = {
-            f.name: {"status": "failed", "reason": f.message, "result": None} for f in self.registry.failures
-        }
-        ran = {
-            run.name: {"status": run.status, "reason": run.reason, "result": run.result} for run in self.runs
-        }
         values = {
             "schema": JSON_SCHEMA,
             "month": self.analysis.month,
@@ -91,13 +85,25 @@ class Composition:
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
             "fits": self.analysis.fits,
-            "models": {**unloaded, **ran},
             "imports": [{"number": entry.number, "files": entry.files} for entry in self.history.imports],
             "settings": self._stated_settings,
             "versions": versions(),
         }
         data: dict[str, Any] = plain(values, self.language)
+        data["models"] = self._models
         return data
+
+    @property
+    def _models(self) -> dict[str, dict[str, object]]:
+        """Each result was made plain when its model ran."""
+        endings = [(failure.name, "failed", failure.message, None) for failure in self.registry.failures]
+        return {
+            name: {"status": status, "reason": plain(reason, self.language), "result": result}
+            for name, status, reason, result in (
+                *endings,
+                *((r.name, r.status, r.reason, r.result) for r in self.runs),
+            )
+        }
 
     @cached_property
     def _sections(self) -> list[Section]:

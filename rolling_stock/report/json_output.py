@@ -19,14 +19,26 @@ from rolling_stock.domain.text import Message, Name
 
 # Parallel sums differ in their last bits from run to run. Twelve digits keep the output repeatable.
 _FLOAT_FORMAT = ".12g"
-
-
-def to_json(value: object, language: Language) -> str:
-    return json_text(plain(value, language))
+_INDENTED_LEVELS = 4
 
 
 def json_text(plain_value: object) -> str:
-    return json.dumps(plain_value, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
+    return _indented(plain_value, 0) + "\n"
+
+
+def _indented(value: object, depth: int) -> str:
+    """Deep values stay on one line: the standard library's indenting is slow, and greedy for a large fleet."""
+    if depth == _INDENTED_LEVELS or not value or not isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if isinstance(value, dict):
+        brackets, lines = (
+            "{}",
+            (f"{_indented(key, 0)}: {_indented(item, depth + 1)}" for key, item in value.items()),
+        )
+    else:
+        brackets, lines = "[]", (_indented(item, depth + 1) for item in value)
+    margin = "\n" + " " * depth
+    return f"{brackets[0]}{margin} {f',{margin} '.join(lines)}{margin}{brackets[1]}"
 
 
 def plain(value: object, language: Language) -> Any:
