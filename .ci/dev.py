@@ -3,6 +3,7 @@
 python .ci/dev.py demo [OPTIONS]     write the demo report
 python .ci/dev.py test [OPTIONS]     run the tests
 python .ci/dev.py lint               check style and types
+python .ci/dev.py bench [NAME...]    run the benchmarks, with the peers in an environment of their own
 python .ci/dev.py wheel              build the wheel, and run the demo from a fresh install of it
 """
 
@@ -30,13 +31,13 @@ def install(environment: Path, *requirement: object) -> None:
     run(*pip, "install", "--quiet", *requirement)
 
 
-def python_with(extras: str = "") -> Path:
+def python_with(extras: str = "", folder: str = ".venv") -> Path:
     """The environment's interpreter. Installs again only when pyproject.toml has changed."""
-    environment = ROOT / ".venv"
+    environment = ROOT / folder
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
     stamp = environment / f"installed-{digest[:16]}"
     if not stamp.exists():
-        print("Installing into .venv. This takes a minute or two.", flush=True)
+        print(f"Installing into {folder}. This takes a minute or two.", flush=True)
         install(environment, "--editable", f".[{extras}]" if extras else ".")
         stamp.touch()
     return environment / SCRIPTS / "python"
@@ -48,6 +49,11 @@ def demo(options: "list[str]") -> None:
 
 def test(options: "list[str]") -> None:
     run(python_with("test"), "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4", *options)
+
+
+def bench(names: "list[str]") -> None:
+    # The peers hold pandas back, which must not change what the tests run on.
+    run(python_with("bench", ".venv-bench"), ROOT / "benchmarks" / "run.py", *names)
 
 
 def lint(_: "list[str]") -> None:
@@ -68,7 +74,7 @@ def wheel(_: "list[str]") -> None:
 
 
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (demo, test, lint, wheel)}
+    tasks = {task.__name__: task for task in (demo, test, bench, lint, wheel)}
     if sys.version_info < (3, 11):  # noqa: UP036 - an older Python may be asked to run this file
         sys.exit("rolling-stock needs Python 3.11 or later.")
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
