@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import difflib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import Text, tr
@@ -52,6 +52,14 @@ class Parameters(BaseModel):
                 if key not in known:
                     raise ParameterError(str(key), _unknown_key(str(key), known))
         return values
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _refuse_true_as_a_number(cls, value: Any, convert: Callable[[Any], Any]) -> Any:
+        converted = convert(value)
+        if isinstance(value, bool) and not isinstance(converted, bool):
+            raise InputError(_misfit(value, _remedy_for_type("float")))
+        return converted
 
 
 P = TypeVar("P", bound=BaseModel)
@@ -112,11 +120,15 @@ def _cause(fault: Mapping[str, Any]) -> Text:
             if is_list
             else tr("this key is required. Add it.")
         )
-    value = json.dumps(fault["input"], ensure_ascii=False, default=str)
-    if len(value) > _LONGEST_QUOTE:
-        value = value[:_LONGEST_QUOTE] + "…"
     remedy = _remedy_for_range(fault["type"], context) or _remedy_for_type(fault["type"])
-    return tr("{value} does not fit. {remedy}", value=value, remedy=remedy or fault["msg"])
+    return _misfit(fault["input"], remedy or fault["msg"])
+
+
+def _misfit(value: object, remedy: Text | None) -> Text:
+    quoted = json.dumps(value, ensure_ascii=False, default=str)
+    if len(quoted) > _LONGEST_QUOTE:
+        quoted = quoted[:_LONGEST_QUOTE] + "…"
+    return tr("{value} does not fit. {remedy}", value=quoted, remedy=remedy)
 
 
 def _remedy_for_range(problem: str, context: Mapping[str, Any]) -> Text | None:

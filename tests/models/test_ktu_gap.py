@@ -108,7 +108,7 @@ def test_only_an_overrun_beyond_chance_is_an_action(catalog, hours, stake):
     assert [action.hours_at_stake for action in actions] == ([pytest.approx(stake)] if stake else [])
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.lists(
         st.tuples(

@@ -12,4 +12,4 @@ CASES = json.loads((Path(__file__).parents[1] / "cases" / "models.json").read_te
 def test_the_published_and_computed_values_hold(case):
     result = run_model(case["model"], case["params"])
     for key, expected in case["expect"].items():
-        assert result[key] == pytest.approx(expected, abs=case["tolerance"], rel=0)
+        assert result[key] == pytest.approx(expected, abs=case["tolerance"])

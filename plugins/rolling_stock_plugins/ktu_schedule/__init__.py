@@ -37,7 +37,7 @@ class KtuSchedule(Model):
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         found = compare_all(analysis, options)
-        return Outcome(found, section(found, analysis.catalog, analysis.month), norm_gaps(found))
+        return Outcome(found, section(found, analysis.catalog), norm_gaps(found))
 
 
 @hookimpl

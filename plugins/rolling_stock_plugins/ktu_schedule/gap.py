@@ -132,9 +132,9 @@ def measure_gap(analysis: Analysis, norm: Norm, since: Month) -> Gap | None:
 
 def _kind_gap(row: Mapping[Hashable, float], norm_visits: float, downtime: float | None) -> KindGap:
     visits, hours = row["visits"], row["hours"]
-    # The norm provides for no visits of a kind that it gives no time, so all their hours are extra visits.
+    # Where the norm says nothing of a kind, its hours can be neither over nor under.
     at_norm_pace = hours if downtime is None else visits * downtime
-    norm_hours = norm_visits * (downtime or 0)
+    norm_hours = hours if downtime is None else norm_visits * downtime
     has_error = visits >= 2 and not row["whole_days"] and pd.notna(row["spread"])
     return KindGap(
         visits=visits,

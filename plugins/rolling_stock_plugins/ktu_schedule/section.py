@@ -7,7 +7,6 @@ from rolling_stock.plugin_api import (
     Catalog,
     Column,
     Finding,
-    Month,
     NormGap,
     Series,
     Table,
@@ -22,13 +21,13 @@ _STANDARD_ERRORS = 2
 _NAMED = 10
 
 
-def section(found: Comparisons, catalog: Catalog, month: Month) -> list[Block]:
+def section(found: Comparisons, catalog: Catalog) -> list[Block]:
     pairs = [(catalog[name], one) for name, one in found.by_series.items()]
     return [
-        *(_verdict(series, one.month) for series, one in pairs),
+        _verdict(pairs),
         *(warning for series, one in pairs for warning in _warnings(series, one)),
         _gap_table(pairs),
-        *(action for series, one in pairs for action in _actions(series, one, month)),
+        *(action for series, one in pairs for action in _actions(series, one)),
         *_kind_table(pairs),
         *(_ranking(series, one) for series, one in pairs if len(one.ranking) > 1),
         _basis_table(pairs),
@@ -59,28 +58,24 @@ def _causes(gap: Gap) -> dict[Text, float]:
     }
 
 
-def _verdict(series: Series, gap: Gap) -> Finding:
-    values = {"series": series.label, "ktu": gap.ktu, "norm": gap.norm_ktu, "hours": abs(gap.gap_hours)}
-    if gap.gap_hours <= 0:
+def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:
+    missed = [(series, one.month) for series, one in pairs if one.month.gap_hours > 0]
+    if not missed:
         return Finding(
-            tr(
-                "{series} met its norm: Ktu {ktu:.4f} against {norm:.4f}, with {hours:,.0f} h to spare.",
-                **values,
-            ),
+            tr("The norm was met this month by {series}.", series=[series.label for series, _ in pairs]),
             "good",
         )
-    causes = _causes(gap)
+    causes = {cause: sum(_causes(gap)[cause] for _, gap in missed) for cause in _causes(missed[0][1])}
     cause = max(causes, key=causes.__getitem__)
-    return Finding(
-        tr(
-            "{series} missed its norm: Ktu {ktu:.4f} against {norm:.4f}, or {hours:,.0f} h. "
-            "The largest cause: {cause}, {part:,.0f} h.",
-            cause=cause,
-            part=causes[cause],
-            **values,
-        ),
-        "warning",
+    text = tr(
+        "The norm was missed this month by {series}, by {hours:,.0f} h in all. The largest cause is "
+        "“{cause}”, with {part:,.0f} h.",
+        series=[series.label for series, _ in missed],
+        hours=sum(gap.gap_hours for _, gap in missed),
+        cause=cause,
+        part=causes[cause],
     )
+    return Finding(text, "warning")
 
 
 def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
@@ -129,7 +124,12 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
         [
             series.label,
             marked(series.kind_label(code), code in one.assumed_kinds),
-            *(kind.visits, kind.norm_visits, kind.mean_hours, kind.norm_downtime_hours),
+            *(
+                kind.visits,
+                None if kind.norm_downtime_hours is None else kind.norm_visits,
+                kind.mean_hours,
+                kind.norm_downtime_hours,
+            ),
             *(kind.frequency_hours, kind.duration_hours),
         ]
         for series, one, code, kind in sorted(kinds, key=lambda row: row[3].norm_hours - row[3].hours)
@@ -148,18 +148,18 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
         "Over the last twelve months, as far as the log goes back. A visit across the edge counts in part."
     )
     if rows:
-        yield Table(tr("Planned repairs by kind"), columns, rows, note=note, limit=8)
+        yield Table(tr("Planned repairs by kind"), columns, rows, note=note, limit=6)
 
 
 def marked(label: Text, assumed: bool) -> Text:
     return tr("{name} (assumed)", name=label) if assumed else label
 
 
-def _actions(series: Series, one: Comparison, month: Month) -> Iterator[Finding]:
+def _actions(series: Series, one: Comparison) -> Iterator[Finding]:
     """At most one for each cause, and only against a real norm, where chance cannot explain the excess."""
     if one.year is None or series.reference_only:
         return
-    months = 12 * (month.year - one.year.since.year) + month.number - one.year.since.number + 1
+    months = one.month.since.months_after(one.year.since) + 1
     kinds = {code: kind for code, kind in one.year.kinds.items() if code not in one.assumed_kinds}
     if slow := [code for code, kind in kinds.items() if _is_slow(kind)]:
         code = max(slow, key=lambda code: kinds[code].duration_hours)
@@ -255,7 +255,10 @@ def _basis_table(pairs: list[tuple[Series, Comparison]]) -> Table:
         for series, one in pairs
     ]
     titles = [tr("Series"), tr("Source"), tr("Daily run"), tr("Not in the log"), tr("Assumed norms")]
-    note = tr("The norm counts only the kinds that the log records.")
+    note = tr(
+        "The norm counts only the kinds that the log records. A kind with no norm is allowed the "
+        "hours it took."
+    )
     return Table(tr("What the norms rest on"), [Column(title) for title in titles], rows, note=note)
 
 

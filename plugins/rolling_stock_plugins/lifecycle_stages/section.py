@@ -16,7 +16,7 @@ from rolling_stock.plugin_api import (
     Text,
     tr,
 )
-from rolling_stock_plugins.lifecycle_stages.ageing import AgeBand, intensity_by_age
+from rolling_stock_plugins.lifecycle_stages.ageing import AgeBand, age_bands
 from rolling_stock_plugins.lifecycle_stages.page import stage_table
 from rolling_stock_plugins.lifecycle_stages.params import Assumptions, Options, Params
 from rolling_stock_plugins.lifecycle_stages.stages import Result, calculate
@@ -40,9 +40,12 @@ def estimate(analysis: Analysis, options: Options, model: str) -> Estimate:
     stated = {name: Assumptions(**one.models[model]) for name, one in catalog.items() if model in one.models}
     stated |= {catalog.require(text, f"series.{text}").name: own for text, own in options.series.items()}
     present = list(analysis.indicators("series")["series"])
+    ages = analysis.intensity_by_age()
     found = {
         name: SeriesStages(
-            own, calculate(Params(initial=own.initial, stages=own.stages)), intensity_by_age(analysis, name)
+            own,
+            calculate(Params(initial=own.initial, stages=own.stages)),
+            age_bands(ages[ages["series"] == name]),
         )
         for name, own in stated.items()
         if name in present

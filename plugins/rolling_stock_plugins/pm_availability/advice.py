@@ -13,7 +13,8 @@ from rolling_stock_plugins.pm_availability.search import Prices, best_interval, 
 Objective = Literal["availability", "cost"]
 
 _DRAWS = 200
-_CELLS = 128
+_CELLS = 64
+_TOLERANCE = 1e-4
 # The range is sought up to this many times the best interval. Beyond that it is open.
 _REACH = 4
 
@@ -54,7 +55,10 @@ class Case:
 
     def advise(self, policy: Policy, objective: Objective, prices: Prices) -> Advice | None:
         """None where maintenance does not pay."""
-        equipment, each = Equipment(self.fit.law, self.repair, policy), (prices.failure, prices.maintenance)
+        equipment, each = (
+            Equipment(self.fit.law, self.repair, policy, _TOLERANCE),
+            (prices.failure, prices.maintenance),
+        )
         best = best_interval(equipment, prices)
         if best is None:
             return None
@@ -73,22 +77,24 @@ class Case:
             gain_ci=_middle_95(gains),
             per_failure=prices.failure,
             per_maintenance=prices.maintenance,
-            break_even=_break_even(today, equipment.cycle(hours)[0], prices.failure),
+            break_even=_break_even(today, best.cycle, prices.failure),
         )
 
     @cached_property
     def _drawn(self) -> Distribution:
         """Laws drawn from the fit's uncertainty, as one law with a column for each parameter."""
         law, draws = self.fit.law, self.fit.draws(_DRAWS)
-        return replace(law, **{name: np.array([[one.params[name]] for one in draws]) for name in law.params})
+        return replace(
+            law, **{name: np.array([[getattr(one, name)] for one in draws]) for name in law.params}
+        )
 
     @cached_property
     def _today(self) -> tuple[Cycle, Cycle]:
         """Today's cycle under the fitted law and the drawn ones. Planned repairs keep to their own clock."""
         law = self.fit.law
         if self.today_hours:
-            equipment = Equipment(law, self.repair, self.policies[0])
-            drawn = replace(equipment, life=self._drawn).cycles(self.today_hours, _CELLS)[1].last
+            equipment = Equipment(law, self.repair, self.policies[0], _TOLERANCE)
+            drawn = replace(equipment, life=self._drawn).cycles(self.today_hours, 2 * _CELLS)[1].last
             return equipment.cycle(self.today_hours)[0], drawn
         lives = (
             [1 / self.failures_per_hour] * 2 if self.minimal_repair else [law.mean, self._drawn.mean[:, 0]]

@@ -11,8 +11,7 @@ from rolling_stock.stats import Distribution
 Array = NDArray[np.float64]
 Policy = Literal["periodic", "age", "minimal-repair"]
 
-TOLERANCE = 1e-7
-_FEWEST_CELLS, _MOST_CELLS = 2**9, 2**17
+_FEWEST_CELLS, _MOST_CELLS = 2**8, 2**17
 # The transform wraps around. Damping the sequences by this much over its length makes that harmless.
 _DAMPING = 1e-13
 
@@ -43,6 +42,7 @@ class Equipment:
     life: Distribution
     repair: Distribution
     policy: Policy
+    tolerance: float = 1e-7
 
     def cycles(self, longest: float, cells: int) -> tuple[Array, Cycle]:
         """Evenly spaced intervals up to `longest`, and the cycle of each."""
@@ -71,7 +71,7 @@ class Equipment:
                 abs(fine.failures - coarse.failures) / stops,
                 abs(fine.maintenances - coarse.maintenances) / stops,
             )
-            if error <= TOLERANCE or cells >= _MOST_CELLS:
+            if error <= self.tolerance or cells >= _MOST_CELLS:
                 return fine, float(error)
             coarse = fine
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rolling_stock_plugins.pm_availability.cycle import Array, Equipment
+from rolling_stock_plugins.pm_availability.cycle import Array, Cycle, Equipment
 
-_SCAN_CELLS = 512
+_SCAN_CELLS = 256
 _ZOOM = 32
-_FINE_CELLS = 2048
+_FINE_CELLS = 1024
 # In mean lives. Under minimal repair nothing else ends a cycle, so a good interval can be far longer.
 _LONGEST = {"periodic": 20, "age": 20, "minimal-repair": 1e6}
 _SHORTEST = 1e-4
@@ -27,6 +27,7 @@ class Prices:
 class Optimum:
     interval_hours: float
     loss: float
+    cycle: Cycle
 
 
 def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
@@ -36,8 +37,8 @@ def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
     horizons = longest / _ZOOM ** np.arange(
         np.ceil(np.log(longest / (_SHORTEST * mean_life)) / np.log(_ZOOM))
     )
-    rough = min((_scan(equipment, prices, horizon) for horizon in horizons), key=lambda one: one.loss)
-    intervals, cycles = equipment.cycles(2 * rough.interval_hours, _FINE_CELLS)
+    _, rough = min(_scan(equipment, prices, horizon) for horizon in horizons)
+    intervals, cycles = equipment.cycles(3 * rough, _FINE_CELLS)
     interval = float(lowest_point(intervals, cycles.loss(prices.failure, prices.maintenance)))
     if not np.isfinite(interval):
         return None
@@ -47,17 +48,18 @@ def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
         without = float(equipment.cycle(longest)[0].loss(prices.failure, 0))
     else:
         without = prices.failure / mean_life
-    return Optimum(interval, loss) if loss < without * (1 - _LEAST_SAVING - 2 * error) else None
+    return Optimum(interval, loss, cycle) if loss < without * (1 - _LEAST_SAVING - 2 * error) else None
 
 
-def _scan(equipment: Equipment, prices: Prices, longest: float) -> Optimum:
+def _scan(equipment: Equipment, prices: Prices, longest: float) -> tuple[float, float]:
+    """The least loss on a coarse grid, and its interval."""
     intervals, cycles = equipment.cycles(longest, _SCAN_CELLS)
     losses = cycles.loss(prices.failure, prices.maintenance)
-    return Optimum(float(intervals[losses.argmin()]), float(losses.min()))
+    return float(losses.min()), float(intervals[losses.argmin()])
 
 
 def lowest_point(intervals: Array, losses: Array) -> Array:
-    """Where each row of `losses` is least, by a parabola through three nodes. Infinite if it still falls at the end."""
+    """Where each row is least, by a parabola through three nodes. Infinite where it falls to the end."""
     least = losses.argmin(axis=-1, keepdims=True)
     middle = np.clip(least, 1, len(intervals) - 2)
     before, at, after = (np.take_along_axis(losses, middle + shift, axis=-1) for shift in (-1, 0, 1))

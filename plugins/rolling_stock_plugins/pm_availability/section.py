@@ -8,13 +8,13 @@ from rolling_stock_plugins.pm_availability.estimation import FEWEST_FAILURES, Co
 from rolling_stock_plugins.pm_availability.page import POLICY_LABELS
 
 _MOST_ACTIONS = 3
-_ROWS_SHOWN = 6
+_ROWS_SHOWN = 5
 
 Pick = tuple[ComponentAdvice, Advice]
 
 
 def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
-    yield _lead(found)
+    yield from _lead(found)
     if found.unmatched_options:
         text = tr(
             "The settings name components with no failures in the log: {names}. Check the spelling.",
@@ -31,28 +31,37 @@ def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
         yield _verdict_table(others, catalog)
 
 
-def _lead(found: Estimate) -> Finding:
+def _lead(found: Estimate) -> Iterator[Finding]:
     verdicts = [one.verdict for one in found.components]
     text = tr(
-        "Components examined: {total}. Renewal before failure pays for {pays} and does not pay for "
-        "{no_gain}; "
-        "for {unknown} there is not enough data. Left out, with under {fewest} failures or as the "
-        "rarest: {left}.",
+        "Renewal before failure pays for {pays} of the {total} components examined. It does not pay "
+        "for {no_gain}, and for {unknown} the data cannot tell.",
         total=len(verdicts),
         pays=verdicts.count("pays"),
         no_gain=verdicts.count("does-not-pay"),
         unknown=verdicts.count("not-enough-data"),
-        fewest=FEWEST_FAILURES,
-        left=found.too_few_failures + found.not_examined,
     )
-    return Finding(text)
+    yield Finding(text)
+    if found.too_few_failures:
+        yield Finding(
+            tr(
+                "Components with under {fewest} failures, which is not enough data: {left}.",
+                fewest=FEWEST_FAILURES,
+                left=found.too_few_failures,
+            )
+        )
+    if found.not_examined:
+        yield Finding(tr("Rarer components that were not examined: {left}.", left=found.not_examined))
 
 
 def _picks(found: Estimate, objective: Objective) -> list[Pick]:
     picks = [
         (one, advice) for one in found.components for advice in one.advice if advice.objective == objective
     ]
-    return sorted(picks, key=lambda pick: -pick[1].gain_per_month)
+    picks.sort(key=lambda pick: -pick[1].gain_per_month)
+    # Every component's best policy comes before anyone's second best.
+    best = {(one.series, one.component): advice for one, advice in reversed(picks)}
+    return sorted(picks, key=lambda pick: pick[1] not in best.values())
 
 
 def _name(one: ComponentAdvice, catalog: Catalog) -> Text:

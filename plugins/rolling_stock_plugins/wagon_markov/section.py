@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Heading, Series, Table, Text, tr
+from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Heading, Series, Table, Text, tr
 from rolling_stock_plugins.wagon_markov import views
 from rolling_stock_plugins.wagon_markov.estimation import Estimate, SeriesStates
 from rolling_stock_plugins.wagon_markov.history import state_of
@@ -29,13 +29,6 @@ def _labels(series: Series) -> dict[str, Text]:
 
 def _series_blocks(one: SeriesStates, labels: views.Labels) -> Iterator[Block]:
     yield from _lead(one, labels)
-    yield Figure(
-        tr("Fleet's technical availability"),
-        one.technical_availability,
-        ".4f",
-        origin="measured",
-        note=tr("The long-run chance of working, over the wagons not under repair today."),
-    )
     yield _state_table(one, labels)
     yield views.diagram(tr("States and transitions"), one.chain, labels)
     yield views.forecast_chart(one.forecast, WORKING, one.forecast_months, _forecast_note(one, labels))
@@ -44,19 +37,24 @@ def _series_blocks(one: SeriesStates, labels: views.Labels) -> Iterator[Block]:
 
 
 def _lead(one: SeriesStates, labels: views.Labels) -> Iterator[Finding]:
-    working = one.states[WORKING]
-    if best := next(iter(one.shortening_gains), None):
-        yield Finding(
-            tr(
-                "In the long run a wagon works {share:.1%} of the time. The stay most worth shortening is "
-                "“{state}”, now {hours:,.0f} h on average: a tenth less would add {gain:.2%} of all "
-                "time to work.",
-                share=working.model_share,
-                state=labels[best],
-                hours=one.states[best].mean_hours,
-                gain=one.shortening_gains[best],
-            )
+    yield Finding(
+        tr(
+            "The fleet's technical availability is {availability:.4f}: in the long run a wagon works "
+            "{share:.1%} of the time, and a wagon under repair today is not counted as available.",
+            availability=one.technical_availability,
+            share=one.states[WORKING].model_share,
         )
+    )
+    if ranked := list(one.shortening_gains):
+        text = tr(
+            "The stay most worth shortening is “{state}”, now {hours:,.0f} h on average: a tenth "
+            "less would add {gain:.2%} of all time to work. Next come: {others}.",
+            state=labels[ranked[0]],
+            hours=one.states[ranked[0]].mean_hours,
+            gain=one.shortening_gains[ranked[0]],
+            others=[labels[state] for state in ranked[1:4]] or None,
+        )
+        yield Finding(text)
     if stuck := [labels[name] for name, state in one.states.items() if state.model_share is None]:
         text = tr(
             "No wagon has yet come back to work from: {states}. The model gives these states no rate, and "

@@ -23,11 +23,17 @@ PAPER_STATES: Labels = {
     "storage": tr("storage"),
     "idle": tr("idle"),
 }
+# Drawn as neighbours, so that their arrows do not cross the diagram.
+_BESIDE_TRIAL = ("krp", "initial", "trial", "kr")
 
 
 def diagram(title: Text, chain: Chain, labels: Labels) -> StateDiagram:
-    arrows = [(int(source), int(target)) for source, target in np.argwhere(chain.rates)]
-    return StateDiagram(title, [labels[state] for state in chain.states], arrows)
+    states = list(
+        dict.fromkeys([*(state for state in _BESIDE_TRIAL if state in chain.states), *chain.states])
+    )
+    places = [states.index(state) for state in chain.states]
+    arrows = [(places[source], places[target]) for source, target in np.argwhere(chain.rates)]
+    return StateDiagram(title, [labels[state] for state in states], arrows)
 
 
 def forecast_chart(
