@@ -9,11 +9,14 @@ from rolling_stock.stats.intensity import rate_interval
 WINDOW_MONTHS = 12
 FALSE_DISCOVERY_SHARE = 0.05
 
+# An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer.
 _UNITS = """
 WITH totals AS (
     SELECT unit_id, series, unit, observed_to = $end AS on_the_books, sum(failures)::BIGINT AS failures,
            sum(up_hours) AS up, if(bool_or(untimed), NULL, sum(unplanned_hours)) AS unplanned_hours
-    FROM unit_months JOIN units USING (unit_id) WHERE month >= $start GROUP BY ALL HAVING up > 0
+    FROM unit_months JOIN units USING (unit_id)
+    WHERE month >= $start AND (registered OR unit_id IN (SELECT unit_id FROM events WHERE start >= $start))
+    GROUP BY ALL HAVING up > 0
 )
 SELECT *, sum(failures) OVER peers::BIGINT AS series_failures, up / sum(up) OVER peers AS share,
        up * (series_failures - failures) / (sum(up) OVER peers - up) AS expected_failures

@@ -137,7 +137,7 @@ def _number_ticks(axis: Axis, language: Language) -> list[str]:
         locator = LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=7)
         ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
     if len(ticks) < 2:
-        spaced = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+        spaced = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
         ticks = [tick for tick in spaced if low <= tick <= high]
     if axis.get_scale() == "log" or len(ticks) < 2 or not 1e-7 < ticks[1] - ticks[0] < 1e10:
         spec = ""

@@ -8,11 +8,13 @@ from rolling_stock.domain.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Figure, Table
 from rolling_stock.plugin_api.model import NormGap
 
+_COSTS = "SELECT kind_class, sum(cost) AS cost FROM events WHERE start >= ? AND cost IS NOT NULL GROUP BY ALL"
+
 
 def hours_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
     fleet = analysis.indicators().iloc[0]
     if fleet.isna()["unplanned_hours"]:
-        return []
+        return _costs(analysis)
     classes = {
         "fleet_hours": tr("On the books, h"),
         "up_hours": tr("Up, h"),
@@ -21,7 +23,13 @@ def hours_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
         "storage_hours": tr("Storage, h"),
     }
     blocks: list[Block] = [Figure(label, fleet[key], ",.1f") for key, label in classes.items()]
-    return [*blocks, _bridge(analysis, norms)] if norms else blocks
+    return [*blocks, *_costs(analysis), *([_bridge(analysis, norms)] if norms else [])]
+
+
+def _costs(analysis: Analysis) -> list[Block]:
+    costs = analysis.query(_COSTS, [analysis.month.start]).set_index("kind_class")["cost"]
+    labels = {"planned": tr("Cost of planned repairs"), "unplanned": tr("Cost of unplanned repairs")}
+    return [Figure(label, costs[key], ",.0f") for key, label in labels.items() if key in costs]
 
 
 def hours_by_cause(norms: Sequence[NormGap]) -> dict[Text, float]:

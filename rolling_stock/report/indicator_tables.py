@@ -47,12 +47,10 @@ def indicator_table(
     note: Text | None = None,
     limit: int = 15,
 ) -> Table:
-    """A column that is unknown in every row is left out."""
     intervals = list(zip(frame["failure_rate_low"], frame["failure_rate_high"], strict=True))
     frame = frame.assign(failure_rate_ci=pd.Series(intervals, index=frame.index, dtype=object))
-    known = [key for key in keys if frame[key].notna().any()]
-    rows = list(zip(labels, *(frame[key].tolist() for key in known), strict=True))
-    return Table(title, [Column(heading), *(COLUMNS[key] for key in known)], rows, note=note, limit=limit)
+    rows = list(zip(labels, *(frame[key].tolist() for key in keys), strict=True))
+    return Table(title, [Column(heading), *(COLUMNS[key] for key in keys)], rows, note=note, limit=limit)
 
 
 def months_of(frame: pd.DataFrame) -> list[Month]:

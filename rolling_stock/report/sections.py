@@ -8,6 +8,8 @@ from itertools import groupby
 from numbers import Real
 from operator import itemgetter
 
+import pandas as pd
+
 from rolling_stock.domain.language import Language
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.text import Text, tr
@@ -48,16 +50,18 @@ def make_section(id: str, title: Text, blocks: Sequence[Block], language: Langua
 
 
 def cell_text(value: object, spec: str, language: Language) -> str:
+    if not is_known(value):
+        return language.say(None)
     if not isinstance(value, tuple):
         return language.say(value, spec)
-    if not any(map(_is_known, value)):
-        return language.say(None)
     low, high = ("∞" if end == math.inf else language.say(end, spec) for end in value)
     return f"{low}\u00a0–\u00a0{high}"
 
 
-def _is_known(value: object) -> bool:
-    return value is not None and value == value
+def is_known(value: object) -> bool:
+    if isinstance(value, tuple):
+        return any(map(is_known, value))
+    return value is not None and value is not pd.NA and value == value
 
 
 def _view(block: Block, id: str, language: Language) -> View:
@@ -85,11 +89,19 @@ def _figure_view(figure: Figure, language: Language) -> View:
 
 
 def _table_view(table: Table, language: Language) -> View:
+    """A column that is unknown in every row is left off the page."""
     shown = table.rows[: table.limit]
+    if any(len(row) != len(table.columns) for row in table.rows):
+        raise ValueError("a table's rows must have one cell for each column")
+    kept = [
+        (index, column)
+        for index, column in enumerate(table.columns)
+        if any(is_known(row[index]) for row in table.rows)
+    ]
     rows = [
         [
-            {"text": cell_text(value, column.format, language), "sort": _sort_key(value)}
-            for value, column in zip(row, table.columns, strict=True)
+            {"text": cell_text(row[index], column.format, language), "sort": _sort_key(row[index])}
+            for index, column in kept
         ]
         for row in shown
     ]
@@ -99,7 +111,7 @@ def _table_view(table: Table, language: Language) -> View:
             "origin": column.origin and ORIGIN_LABELS[column.origin],
             "numeric": bool(column.format) or any(isinstance(row[index], Real) for row in shown),
         }
-        for index, column in enumerate(table.columns)
+        for index, column in kept
     ]
     return {"title": language.say(table.title), "columns": columns, "rows": rows, "total": len(table.rows)}
 
@@ -110,7 +122,7 @@ def _sort_key(value: object) -> str | None:
         value = value[0]
     if isinstance(value, Month):
         value = value.start
-    if not _is_known(value):
+    if not is_known(value):
         return ""
     if isinstance(value, date):
         return value.strftime("%Y%m%d%H%M")

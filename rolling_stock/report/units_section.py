@@ -9,7 +9,7 @@ from rolling_stock.analysis.peers import WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
 from rolling_stock.domain.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
-from rolling_stock.report.indicator_tables import component_label, indicator_table, unit_labels
+from rolling_stock.report.indicator_tables import indicator_table, unit_labels
 
 _KEYS = ("failures", "unplanned_hours", "planned_hours", "up_hours", "ktu", "failure_rate_per_1000h")
 _UNITS_NAMED = 5
@@ -93,12 +93,19 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
         note=tr("On average, no more than one in twenty units named this way is there by bad luck alone."),
         limit=10,
     )
+    if not analysis.query("FROM units WHERE NOT registered LIMIT 1").empty:
+        yield Finding(
+            tr(
+                "Units outside the register are taken to have worked all the time. If some stood idle or joined "
+                "late, the others look worse than they are."
+            )
+        )
 
 
 def _repeats(analysis: Analysis) -> Iterator[Block]:
     if excess := repeat_excess(analysis):
         advice = tr(
-            "Check the quality of repairs. Failures that came back within {days} days, since the start of {since}: "
+            "Find out why faults come back. Failures that came back within {days} days, since the start of {since}: "
             "{repeats:,d}, where chance explains {expected:,.0f}.",
             days=REPEAT_DAYS,
             since=analysis.since(WINDOW_MONTHS),
@@ -113,6 +120,7 @@ def _repeats(analysis: Analysis) -> Iterator[Block]:
             tr("No failure this month came within {days} days of that part's repair.", days=REPEAT_DAYS)
         )
         return
+    dates_only = repeats["start"].dt.normalize().equals(repeats["start"])
     yield Table(
         tr("Failures within {days} days of a repair, this month", days=REPEAT_DAYS),
         [
@@ -123,8 +131,8 @@ def _repeats(analysis: Analysis) -> Iterator[Block]:
         list(
             zip(
                 unit_labels(analysis, repeats),
-                map(component_label, repeats["component"]),
-                repeats["start"],
+                (name or None for name in repeats["component"]),
+                repeats["start"].dt.date if dates_only else repeats["start"],
                 _kind_labels(analysis, repeats["series"], repeats["after_kind"].replace("", "unplanned")),
                 repeats["days_after"],
                 repeats["hours"],

@@ -15,7 +15,7 @@ from rolling_stock.domain.language import Language
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
-from rolling_stock.report.sections import ORIGIN_LABELS, Section
+from rolling_stock.report.sections import ORIGIN_LABELS, Section, is_known
 
 _HEADER_ROW = 2
 _ROWS_PER_SHEET = 1_048_576 - _HEADER_ROW - 1
@@ -73,7 +73,7 @@ class _Writer:
         sheet.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(rows), len(columns) - 1)
 
     def _cell(self, sheet: Any, row: int, column: int, value: object, number_format: object) -> None:
-        if value is None or value != value:
+        if not is_known(value):
             return
         if isinstance(value, Real):
             if math.isfinite(value):

@@ -137,3 +137,9 @@ def test_a_depot_is_not_blamed_for_its_mix_of_series():
 def test_a_log_that_stops_early_in_the_month_is_noticed():
     assert find_gaps(analyse("2025-03", failures("2025-03-01", 25))).log_stops_on == datetime(2025, 3, 11)
     assert find_gaps(analyse("2025-03", failures("2025-03-01", 70))).log_stops_on is None
+
+
+def test_units_that_may_have_left_long_ago_do_not_make_the_rest_look_bad():
+    gone = [row for unit in range(3, 13) for row in failures("2020-01-01", 1, unit=str(unit))]
+    working = [row for unit in "12" for row in failures("2025-03-01", 30, unit=unit)]
+    assert frequent_failers(analyse("2025-03", gone + working)).empty

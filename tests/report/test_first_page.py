@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -72,3 +73,10 @@ def test_a_users_template_extends_the_built_in_one_and_cannot_lose_the_report(lo
     assert result.exit_code == exit_code
     assert "Where the hours went" in page
     assert "template cannot be used" in result.stderr if exit_code else "Our footer" in page
+
+
+def test_a_log_of_one_bare_row_gives_a_report_with_no_stray_words():
+    Path("one.csv").write_text("unit,kind,start\n7,unplanned,2025-03-05\n")
+    data = report_json("one.csv", "--out", "one.html", "--xlsx", "one.xlsx")
+    assert {model["status"] for model in data["models"].values()} == {"no-data"}
+    assert not re.search(r"\b(None|nan|NaN|NaT|inf)\b", Path("one.html").read_text(encoding="utf-8"))

@@ -95,8 +95,6 @@ def _visits_table(title: Text, visits: Sequence[PlannedVisit], plan: Plan, catal
         tr("Days"): [visit.days for visit in visits],
         tr("Remarks"): [_remarks(visit) for visit in visits],
     }
-    if not any(columns[tr("Start")]):
-        del columns[tr("Start")]
     if len(plan.depots) == 1:
         del columns[tr("Depot")]
     return Table(
