@@ -1,10 +1,7 @@
 import pytest
 
-from rolling_stock.analysis import Analysis
-from rolling_stock.ingestion import load_files
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.simulation import simulate
-from rolling_stock.store import open_store
+from simulated_depot import analyse_simulated
 
 
 @pytest.fixture(scope="session")
@@ -18,14 +15,9 @@ def catalog(registry):
 
 
 @pytest.fixture(scope="session")
-def depot(tmp_path_factory, registry):
+def depot(tmp_path_factory):
     """The truth of a simulated depot, and its analysis."""
-    folder = tmp_path_factory.mktemp("depot")
-    truth = simulate(120, 8, 1, folder, registry.catalog)
-    with open_store(folder / "depot.duckdb", write=True) as store:
-        with store.transaction():
-            load_files(store, [truth.log], fleet=truth.fleet, mapping=None, registry=registry, progress=None)
-        yield truth, Analysis(store.connection, registry.catalog, truth.last_month)
+    return analyse_simulated(tmp_path_factory.mktemp("depot"), 120, 8, 1)
 
 
 @pytest.fixture(scope="session")

@@ -73,9 +73,13 @@ def test_whichever_of_time_and_distance_comes_first_applies(catalog):
 
 
 @settings(max_examples=25)
-@given(st.lists(st.integers(2, 4), min_size=6, max_size=6), st.integers(1, 30))
+@given(st.lists(st.integers(2, 4), min_size=7, max_size=7), st.integers(1, 30))
 def test_nested_intervals_match_a_walk_through_the_calendar(catalog, ratios, years):
-    days = dict(zip(catalog["ChME3"].chain, np.cumprod(ratios).tolist(), strict=True))
+    days = dict(
+        zip(
+            ["TO-2", "TO-3", "PR-1", "PR-2", "PR-3", "KR-1", "KR-2"], np.cumprod(ratios).tolist(), strict=True
+        )
+    )
     walked = Counter(
         next((kind for kind in reversed(days) if day % days[kind] == 0), None)
         for day in range(1, 365 * years + 1)

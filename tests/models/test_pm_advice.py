@@ -45,9 +45,7 @@ def failures(shape, count, **more):
     return analyse(f"{moments[-1]:%Y-%m}", rows)
 
 
-@pytest.mark.parametrize(
-    ("shape", "count", "verdict"), [(3, 80, "pays"), (1, 150, "does-not-pay"), (1.2, 12, "not-enough-data")]
-)
+@pytest.mark.parametrize(("shape", "count", "verdict"), [(3, 80, "pays"), (1, 150, "does-not-pay")])
 def test_each_verdict_is_given_where_it_is_true(shape, count, verdict):
     outcome = PmAvailability().estimate(failures(shape, count), Options())
     assert [one.verdict for one in outcome.result.components] == [verdict]
@@ -74,9 +72,13 @@ def test_costs_alone_are_enough():
 
 @pytest.mark.parametrize(
     ("count", "more", "lack"),
-    [(4, {}, "The most is 4"), (30, {"finish": None, "timed": False}, "downtime_hours")],
+    [
+        (4, {}, "The most is 4"),
+        (12, {"shape": 1.2}, "neither shown nor ruled out"),
+        (30, {"finish": None, "timed": False}, "downtime_hours"),
+    ],
 )
 def test_no_data_says_what_is_lacking(count, more, lack):
     with pytest.raises(NoData) as refusal:
-        PmAvailability().estimate(failures(3, count, **more), Options())
+        PmAvailability().estimate(failures(**{"shape": 3, "count": count, **more}), Options())
     assert lack in str(refusal.value.reason)

@@ -117,4 +117,9 @@ def test_maintenance_never_pays_without_wear(policy, name, shape, ratio, repair)
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_uniform_life_is_best_renewed_just_as_it_could_first_fail(policy):
     equipment = Equipment(distribution("uniform", low=100, high=150), exponential(20), policy)
-    assert best_interval(equipment, Prices(20, 1)).interval_hours == pytest.approx(100, abs=0.3)
+    assert best_interval(equipment, Prices(20, 1)).interval_hours == pytest.approx(100, abs=0.01)
+
+
+def test_a_life_that_hardly_varies_still_has_an_answer():
+    life = {"distribution": "weibull", "shape": 300, "scale": 100}
+    assert calculate(Params(life=life, pm_interval_hours=50)).availability == pytest.approx(50 / 51)

@@ -57,8 +57,19 @@ def estimate(analysis: Analysis, options: Options) -> Estimate:
         raise NoData(
             tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown.")
         )
+    components = [_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]]
+    if all(one.verdict == "not-enough-data" for one in components):
+        first = components[0]
+        raise NoData(
+            tr(
+                "There is not enough data for any component. For the commonest, with {failures} "
+                "failures, {reason}.",
+                failures=first.failures,
+                reason=first.reason,
+            )
+        )
     return Estimate(
-        components=[_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]],
+        components=components,
         too_few_failures=len(fits) - len(frequent),
         not_examined=len(frequent[MOST_COMPONENTS:]),
         unmatched_options=practice.unmatched_options(fits),
@@ -79,7 +90,12 @@ def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
         return ComponentAdvice(*who, "not-enough-data", tr("wear is neither shown nor ruled out"), law)
     priced = practice.prices(fit)
     if not priced:
-        return ComponentAdvice(*who, "not-enough-data", tr("the time or cost of the work is unknown"), law)
+        lack = (
+            tr("the time or cost of a failure is unknown")
+            if fit.component
+            else tr("the log needs a component column, or the settings pm_hours for whole units")
+        )
+        return ComponentAdvice(*who, "not-enough-data", lack, law)
     tried = (case.advise(policy, *pair) for pair in priced.items() for policy in case.policies)
     if advice := [one for one in tried if one]:
         return ComponentAdvice(*who, "pays", _doubt(fit), law, case.today_hours, advice)

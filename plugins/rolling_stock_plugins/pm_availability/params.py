@@ -33,9 +33,7 @@ class Law(Parameters):
         with np.errstate(all="ignore"):
             law = self.law
             if not _SHORTEST <= abs(law.mean) <= _LONGEST:
-                raise ParameterError(
-                    "", tr("the mean comes to {mean} h. Check the parameters.", mean=float(law.mean))
-                )
+                raise ParameterError("", tr("the mean is impossibly short or long. Check the parameters."))
         if law.name == "normal" and law.mean < 3 * law.sd:
             cause = tr("with mu under three sigma, a normal law gives negative times. Use truncated_normal.")
             raise ParameterError("sigma", cause)

@@ -8,7 +8,6 @@ from rolling_stock_plugins.pm_availability.cycle import Array, Cycle, Equipment
 
 _SCAN_CELLS = 256
 _ZOOM = 32
-_FINE_CELLS = 1024
 # In mean lives. Under minimal repair nothing else ends a cycle, so a good interval can be far longer.
 _LONGEST = {"periodic": 20, "age": 20, "minimal-repair": 1e6}
 _SHORTEST = 1e-4
@@ -38,7 +37,9 @@ def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
         np.ceil(np.log(longest / (_SHORTEST * mean_life)) / np.log(_ZOOM))
     )
     _, rough = min(_scan(equipment, prices, horizon) for horizon in horizons)
-    intervals, cycles = equipment.cycles(3 * rough, _FINE_CELLS)
+    # The loss is flat at its least, so the step need only be near the square root of the tolerance.
+    cells = 2 ** round(np.log2(10 / np.sqrt(equipment.tolerance)))
+    intervals, cycles = equipment.cycles(3 * rough, cells)
     interval = float(lowest_point(intervals, cycles.loss(prices.failure, prices.maintenance)))
     if not np.isfinite(interval):
         return None

@@ -32,16 +32,17 @@ def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
 
 
 def _lead(found: Estimate) -> Iterator[Finding]:
-    verdicts = [one.verdict for one in found.components]
-    text = tr(
-        "Renewal before failure pays for {pays} of the {total} components examined. It does not pay "
-        "for {no_gain}, and for {unknown} the data cannot tell.",
-        total=len(verdicts),
-        pays=verdicts.count("pays"),
-        no_gain=verdicts.count("does-not-pay"),
-        unknown=verdicts.count("not-enough-data"),
-    )
-    yield Finding(text)
+    if pays := sum(one.verdict == "pays" for one in found.components):
+        total = len(found.components)
+        yield Finding(
+            tr(
+                "Renewal before failure pays for {pays} of the {total} components examined.",
+                pays=pays,
+                total=total,
+            )
+        )
+    else:
+        yield Finding(tr("The log shows no component for which renewal before failure pays."))
     if found.too_few_failures:
         yield Finding(
             tr(
@@ -65,8 +66,11 @@ def _picks(found: Estimate, objective: Objective) -> list[Pick]:
 
 
 def _name(one: ComponentAdvice, catalog: Catalog) -> Text:
-    return tr(
-        "{series}, {component}", series=catalog.label(one.series), component=one.component or tr("whole unit")
+    component = one.component or tr("whole unit")
+    return (
+        tr("{series}, {component}", series=catalog.label(one.series), component=component)
+        if one.series
+        else component
     )
 
 
