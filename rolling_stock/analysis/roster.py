@@ -69,6 +69,14 @@ def build_roster(
     _narrow(
         connection, "series", [one.name if (one := catalog.find(text)) else text for text in scope.series]
     )
+    on_the_books = "FROM units WHERE observed_to > greatest(observed_from, ?) LIMIT 1"
+    if not connection.execute(on_the_books, [last.start]).fetchall():
+        raise InputError(
+            tr(
+                "No unit is on the books in {month}. Check in_service and withdrawn in the fleet register.",
+                month=str(last),
+            )
+        )
     has_durations = bool(connection.execute("FROM records WHERE finish IS NOT NULL LIMIT 1").fetchall())
     connection.register("component_names", _component_names(connection, catalog, last))
     connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations})

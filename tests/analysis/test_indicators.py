@@ -92,3 +92,9 @@ def test_a_month_is_reported_only_if_a_row_touches_it():
 def test_a_plugin_cannot_change_the_tables():
     with pytest.raises(ValueError, match="single SELECT"):
         analyse("2025-03", [TWO_HOURS]).query("SELECT 1; DELETE FROM records")
+
+
+@pytest.mark.parametrize("books", [{"in_service": "2025-04-01"}, {"withdrawn": "2025-03-01"}])
+def test_a_month_with_no_unit_on_the_books_is_refused(books):
+    with pytest.raises(InputError, match="No unit is on the books"):
+        analyse("2025-03", [TWO_HOURS], [books])

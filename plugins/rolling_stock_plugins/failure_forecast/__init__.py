@@ -1,6 +1,7 @@
 """Next month's and next quarter's failures by component, and the spares that they call for."""
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, NonNegativeInt
 
 from rolling_stock.plugin_api import (
@@ -46,7 +47,8 @@ class FailureForecast(Model):
         return Outcome(result, forecast_blocks(result))
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
-        fleet = analysis.monthly_indicators().tail(_HISTORY_MONTHS).set_index("month")
+        calendar = pd.date_range(analysis.since(_HISTORY_MONTHS).start, analysis.month.start, freq="MS")
+        fleet = analysis.monthly_indicators().set_index("month").reindex(calendar).fillna(0)
         if len(fleet) < FEWEST_MONTHS or not fleet["failures"].any():
             raise NoData(
                 tr("A forecast needs a log of at least {months} months, with failures.", months=FEWEST_MONTHS)
