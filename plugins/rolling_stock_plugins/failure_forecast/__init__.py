@@ -44,7 +44,7 @@ class FailureForecast(Model):
         counts = np.array([params.failures], dtype=float)
         [fleet] = forecast(counts, np.ones_like(counts), np.ones(counts.size + 3), params.service_level)
         result = Forecasts(params.service_level, fleet, {})
-        return Outcome(result, forecast_blocks(result))
+        return Outcome(result, forecast_blocks(result, "assumed"))
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         calendar = pd.date_range(analysis.since(_HISTORY_MONTHS).start, analysis.month.start, freq="MS")
@@ -68,7 +68,7 @@ class FailureForecast(Model):
             options.service_level,
         )
         result = Forecasts(options.service_level, total, dict(zip(failures.index, parts, strict=True)))
-        return Outcome(result, forecast_blocks(result))
+        return Outcome(result, forecast_blocks(result, "measured"))
 
 
 @hookimpl

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from rolling_stock.plugin_api import Block, Column, Figure, Finding, Table, Text, tr, trn
+from rolling_stock.plugin_api import Block, Column, Figure, Finding, Origin, Table, Text, tr, trn
 from rolling_stock_plugins.failure_forecast.forecasting import Forecast
 
 _METHODS = {"weighted": tr("weighted rate"), "simple": tr("mean of twelve")}
@@ -17,7 +17,7 @@ class Forecasts:
     by_component: Mapping[str, Forecast]
 
 
-def forecast_blocks(forecasts: Forecasts) -> list[Block]:
+def forecast_blocks(forecasts: Forecasts, origin: Origin) -> list[Block]:
     fleet = forecasts.fleet
     ranked = sorted(forecasts.by_component.items(), key=lambda item: -round(item[1].quarter.expected, 9))
     rows: list[tuple[Text, Forecast]] = list(ranked) or [(tr("All failures"), fleet)]
@@ -28,6 +28,7 @@ def forecast_blocks(forecasts: Forecasts) -> list[Block]:
                 label,
                 span.expected,
                 ",.0f" if span.expected >= 10 else ".1f",
+                origin=origin,
                 note=tr("Nine times in ten, from {low:,d} to {high:,d}.", low=span.low, high=span.high),
             )
             for label, span in spans.items()

@@ -69,7 +69,7 @@ def calculate(params: Params) -> Outcome:
     ]
     blocks = (
         Figure(tr("Bays"), params.bays, ",d", origin="assumed"),
-        Figure(tr("Do not fit"), starts.count(None), ",d"),
+        Figure(tr("Do not fit"), starts.count(None), ",d", origin="assumed"),
         Table(tr("Visits"), list(map(Column, titles)), rows, limit=len(rows)),
     )
     return Outcome(Placed(starts, placement.optimal), blocks)

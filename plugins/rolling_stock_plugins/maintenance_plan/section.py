@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Table, Text, tr, trn
+from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Origin, Table, Text, tr, trn
 from rolling_stock_plugins.maintenance_plan.monthly import Plan
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit, Unknown
 
@@ -17,16 +17,17 @@ def plan_blocks(plan: Plan, catalog: Catalog) -> list[Block]:
     placed = [visit for visit in plan.visits if visit.status == "placed"]
     postponed = [visit for visit in plan.visits if visit.status == "can-wait"]
     bays = sum(depot.bays for depot in plan.depots.values())
+    bays_origin: Origin = "assumed" if plan.bays_assumed else "norm"
     return [
         *_advice(overdue, unplaced, catalog),
-        Figure(tr("Visits due in {month}", month=plan.month), len(plan.visits), ",d"),
-        Figure(tr("Already overdue"), len(overdue), ",d"),
-        Figure(tr("Do not fit"), len(unplaced), ",d"),
+        Figure(tr("Visits due in {month}", month=plan.month), len(plan.visits), ",d", origin="norm"),
+        Figure(tr("Already overdue"), len(overdue), ",d", origin="measured"),
+        Figure(tr("Do not fit"), len(unplaced), ",d", origin=bays_origin),
         Figure(
             tr("Bays"),
             bays,
             ",d",
-            origin="assumed" if plan.bays_assumed else None,
+            origin=bays_origin,
             note=tr("The most in use on one day in twelve months.") if plan.bays_assumed else None,
         ),
         _visits_table(tr("Visits with no free bay"), [*unplaced, *postponed], plan, catalog),
