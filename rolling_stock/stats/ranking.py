@@ -34,12 +34,13 @@ class Ranking:
 
 
 def rank(candidates: Sequence[Estimates]) -> Ranking:
-    """A law with too few failures for its AICc follows those that have one, and is not ruled out."""
+    """A law with too few failures for its AICc follows those that have one."""
     aicc = np.array([one.aicc for one in candidates])
     aic = np.array([2 * one.freedom - 2 * one.loglik for one in candidates])
     delta = aicc - np.fmin.reduce(aicc, axis=0)
-    found = np.array([one.found for one in candidates])
-    return Ranking(np.lexsort((aic, aicc), axis=0), delta, found & ~(delta > CLOSE))
+    # With a handful of failures the correction alone exceeds the margin, and that is no evidence against a law.
+    plausible = (delta <= CLOSE) | (aic - np.fmin.reduce(aic, axis=0) <= CLOSE)
+    return Ranking(np.lexsort((aic, aicc), axis=0), delta, plausible)
 
 
 @dataclass(frozen=True)
