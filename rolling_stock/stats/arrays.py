@@ -43,6 +43,10 @@ class Points:
         sizes = np.diff(np.searchsorted(rows, np.cumsum(self.sizes)), prepend=0)
         return Points(self.value[rows], self.weight[rows], sizes)
 
+    def only(self, groups: Flags) -> Points:
+        """The other groups stay in place, with no rows."""
+        return self if groups.all() else self.where(np.repeat(groups, self.sizes))
+
     def holding(self, value: Floats) -> Points:
         return replace(self, value=value)
 

@@ -4,13 +4,16 @@ A profile-likelihood interval is the range of a quantity over the contour where 
 by a set amount. So the contour is found along rays from the peak, and serves every quantity at once.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
-from rolling_stock.stats.arrays import Floats
+from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.estimates import Estimates, Measure
 from rolling_stock.stats.solvers import find_root
 
@@ -20,7 +23,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 # From this many failures on, "auto" takes the Wald interval, which is then almost the same and far quicker.
 WALD_FROM = 1000
 _RAYS = 12
-_MOST_ZOOMS = 14
+_FINEST_STEP = 1e-4
 _SETTLED = 1e-3
 _BATCH_ROWS = 4000
 _MOST_CELLS = 2_000_000
@@ -65,6 +68,14 @@ class _Contour:
     reach: tuple[float, float] = (60.0, 7.0)
     """How far a ray may go in each working coordinate before the contour counts as open."""
 
+    @cached_property
+    def centre(self) -> Floats:
+        values = self.measure(self.estimates.region.law)
+        return np.concatenate([-values, values])
+
+    def select(self, groups: Flags) -> _Contour:
+        return replace(self, estimates=self.estimates.select(groups))
+
     def heights(self, angles: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
         """`[target, ray, group]`, where the targets are the negated quantities and then the quantities.
 
@@ -76,8 +87,7 @@ class _Contour:
         values = self.measure(region.shifted(directions * radius))
         heights = np.concatenate([-values, values])
         # Off a contour that is open, what has moved outwards may go on doing so.
-        centre = self.measure(region.law)[:, None]
-        unbounded = ~(np.abs(miss) < 0.05) & ~(heights <= np.concatenate([-centre, centre]))
+        unbounded = ~(np.abs(miss) < 0.05) & ~(heights <= self.centre[:, None])
         return np.where(unbounded, np.inf, np.where(np.isnan(heights), -np.inf, heights)), radius
 
     def radius(self, directions: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
@@ -109,27 +119,32 @@ def _highest(contour: _Contour) -> Floats:
     step = 2 * np.pi / _RAYS
     heights, radii = contour.heights(step * np.arange(_RAYS)[:, None], contour.depth)
     best = heights.argmax(axis=1)
-    angle, radius = step * best, np.take_along_axis(radii, best, axis=0)
     trio = _around(np.moveaxis(heights, 1, 0), best)
-    peak, done = _vertex(trio), np.zeros(best.shape, dtype=bool)
-    targets = np.arange(len(best))
-    for _ in range(_MOST_ZOOMS):
-        step /= 2
-        sides = [contour.heights(angle + turn, radius) for turn in (-step, step)]
-        (left, left_radius), (right, right_radius) = ((found[targets, targets], r) for found, r in sides)
-        five = np.array([trio[0], left, trio[1], right, trio[2]])
-        best = five[1:4].argmax(axis=0)
-        angle, radius = angle + (best - 1) * step, np.choose(best, [left_radius, radius, right_radius])
-        trio = _around(five, best + 1)
-        better = np.where(done, peak, _vertex(trio))
-        width = np.tile(np.add(*np.split(np.where(np.isfinite(better), better, 0), 2)), (2, 1))
-        # A parabola through a spike says little, so the three heights must also be close.
-        blunt = trio[1] - np.minimum(trio[0], trio[2]) < 0.05 * np.abs(width)
-        done |= np.isinf(better) | (blunt & (np.abs(better - peak) < _SETTLED * np.abs(width)))
-        peak = better
-        if done.all():
-            break
-    return peak
+    return _zoom(contour, step * best, np.take_along_axis(radii, best, axis=0), trio, step / 2)
+
+
+def _zoom(contour: _Contour, angle: Floats, radius: Floats, trio: Floats, step: float) -> Floats:
+    """`trio` holds each target's heights at its best angle so far, and two steps to either side of it."""
+    targets, old_aim = np.arange(len(angle)), angle + 2 * step * _vertex(trio)
+    sides = [contour.heights(angle + turn, radius) for turn in (-step, step)]
+    (left, left_radius), (right, right_radius) = ((found[targets, targets], r) for found, r in sides)
+    five = np.array([trio[0], left, trio[1], right, trio[2]])
+    best = five[1:4].argmax(axis=0)
+    angle, radius = angle + (best - 1) * step, np.choose(best, [left_radius, radius, right_radius])
+    trio = _around(five, best + 1)
+    aim, peaks, bend = angle + step * _vertex(trio), trio[1].copy(), 2 * trio[1] - trio[0] - trio[2]
+
+    # The last change of aim must be worth little, and the peak must be no spike.
+    room = np.abs(peaks - contour.centre)
+    settled = (bend * ((aim - old_aim) / step) ** 2 <= _SETTLED * room) & (bend <= room / 5)
+    done = (settled | np.isinf(peaks)).all(axis=0) | (step < _FINEST_STEP)
+    if done.any():
+        last, _ = contour.select(done).heights(aim[:, done], radius[:, done])
+        peaks[:, done] = np.maximum(peaks[:, done], last[targets, targets])
+    if not done.all():
+        rest = ~done
+        peaks[:, rest] = _zoom(contour.select(rest), angle[:, rest], radius[:, rest], trio[:, :, rest], step / 2)
+    return np.asarray(peaks)
 
 
 def _around(heights: Floats, middle: Floats) -> Floats:
@@ -137,8 +152,9 @@ def _around(heights: Floats, middle: Floats) -> Floats:
 
 
 def _vertex(trio: Floats) -> Floats:
-    gain = (trio[2] - trio[0]) ** 2 / (8 * (2 * trio[1] - trio[0] - trio[2]))
-    return np.asarray(trio[1] + np.where(np.isfinite(gain), gain, 0))
+    """Where the parabola through three heights peaks, in steps from the middle one."""
+    offset = (trio[2] - trio[0]) / (2 * (2 * trio[1] - trio[0] - trio[2]))
+    return np.where(np.isfinite(offset), offset, 0)
 
 
 def _corner_bounds(estimates: Estimates, measure: Measure, level: float) -> Floats:

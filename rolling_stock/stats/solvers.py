@@ -69,13 +69,14 @@ class Slopes:
 
 
 def climb(
-    function: Callable[[Floats], Slopes], start: Floats, lowest_y: Floats
+    function: Callable[[Floats, Flags], Slopes], start: Floats, lowest_y: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Damped Newton ascent. Gives the peaks, their heights and the negated Hessians.
 
+    `function` is told which results are needed, so that a slow search does not hold up the rest.
     The height is NaN where no peak was reached, as when y sinks to `lowest_y`.
     """
-    point, here = start, function(start).packed()
+    point, here = start, function(start, np.ones(start.shape[1], dtype=bool)).packed()
     damping = np.ones(start.shape[1])
     for _ in range(_MOST_STEPS):
         step, concave = _newton_step(Slopes(*here))
@@ -85,7 +86,7 @@ def climb(
         if not moving.any():
             break
         trial = point + np.where(moving, damping * step / np.maximum(length, 1), 0)
-        there = function(trial).packed()
+        there = function(trial, moving).packed()
         # So near the peak, a gain is lost in the rounding of the height.
         close = concave & (length < 100 * _ARRIVED)
         better = moving & np.isfinite(there).all(axis=0) & ((there[0] >= here[0]) | close)

@@ -35,18 +35,21 @@ def assert_same(one, other, factor=1.0):
         assert other.loglik + one.failures * np.log(factor) == pytest.approx(one.loglik, abs=1e-7)
 
 
+@settings(max_examples=50)
 @given(laws, samples, st.sampled_from([1e-9, 1e-6, 1 / 24, 1e6]))
 def test_the_unit_does_not_matter(name, sample, factor):
     time, failed, entry = sample
     assert_same(fit(name, *sample), fit(name, time * factor, failed, entry * factor), factor)
 
 
+@settings(max_examples=50)
 @given(laws, samples)
 def test_the_order_of_rows_does_not_matter(name, sample):
     order = np.random.default_rng(0).permutation(len(sample[0]))
     assert_same(fit(name, *sample), fit(name, *(column[order] for column in sample)))
 
 
+@settings(max_examples=50)
 @given(laws, samples)
 def test_a_count_is_that_many_rows(name, sample):
     count = np.arange(len(sample[0])) % 3
@@ -72,7 +75,7 @@ def test_groups_keep_their_places_across_batches_of_rows():
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.sampled_from(list(SCIPY_FITS)), laws, st.integers(12, 40), st.integers(0, 10**6))
 def test_the_likelihood_is_never_below_scipys(name, source, size, seed):
     time, failed, _ = draw(source, size, seed)

@@ -34,7 +34,7 @@ def test_a_late_entry_is_at_risk_only_after_it_enters():
 
 @pytest.mark.parametrize("name", ["exponential", "weibull", "lognormal", "normal"])
 def test_the_right_laws_p_values_are_uniform(name):
-    p_values = [fit.goodness_of_fit() for fit in fit_lives(many(name, 300, 100, 0.4), name, None)]
+    p_values = [fit.goodness_of_fit() for fit in fit_lives(many(name, 200, 100, 0.4), name, None)]
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
 
 

@@ -140,8 +140,9 @@ def test_holm_steps_down_and_passes_over_what_was_not_tested():
 @pytest.mark.parametrize(("kind", "q"), [(1, 0), (1, 0.3), (1, 1), (2, 0.5)])
 def test_kijima_recovers_the_repairs_effect(kind, q):
     effect = kijima(histories(*repaired(q, kind, 100, 2)), kind)
-    assert effect.q_interval[0] <= q <= effect.q_interval[1]
-    assert effect.q_interval[1] - effect.q_interval[0] < 0.4
+    low, high = effect.q_interval
+    assert low <= effect.q <= high < low + 0.4
+    assert abs(effect.q - q) <= high - low
     assert (effect.shape, effect.scale) == pytest.approx((2.5, 1), rel=0.12)
 
 

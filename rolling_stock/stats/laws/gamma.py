@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import digamma, gammainc, gammaincc, gammaincinv, gammaln, xlogy, zeta
 
 from rolling_stock.domain.text import tr
-from rolling_stock.stats.arrays import Floats, Points
+from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
 from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import Slopes, climb
 
-_LOWEST_LOG_SHAPE = -12.0
+_LOWEST_LOG_SHAPE = -9.0
 # The incomplete gamma function has no closed derivative in the shape. This is the step in its log.
 _STEP = 3e-4
 _STIRLING_FROM = 50.0
@@ -84,36 +84,35 @@ def _peak_terms(k: Floats) -> tuple[Floats, Floats, Floats]:
     return value, slope, bend
 
 
-def _tail_sums(points: Points, shift: Floats, shape: Floats) -> Floats:
-    """The sum of log survival at log(age / mean) = value + shift, with derivatives in shift and log shape."""
+def _tail_sums(points: Points, point: Floats) -> Floats:
+    """The sum of log survival with its derivatives. The points hold log(age / anchor)."""
     if not len(points.value):
-        return np.zeros((6, len(shape)))
-    shapes = shape * np.exp([[-_STEP], [0.0], [_STEP]])
-    log_ratio, k = points.value + points.spread(shift), points.spread(shapes)
+        return np.zeros((6, point.shape[1]))
+    nearby = np.array(np.broadcast_arrays(point[0], point[1] + _STEP * np.arange(-1, 2)[:, None]))
+    shift, shapes = _shift(nearby), np.exp(nearby[1])
+    log_ratio, k = points.value + points.spread(shift.value), points.spread(shapes)
     excess = np.expm1(log_ratio)
     logs = _log_upper(k, k * np.exp(log_ratio))
-    # The age times the hazard.
+    # The age times the hazard, which is how fast log survival falls with the shift.
     pull = np.exp(points.spread(_peak_terms(shapes)[0]) + k * (log_ratio - excess) - logs)
-    terms = (
-        logs[1],
-        -pull[1],
-        (logs[2] - logs[0]) / (2 * _STEP),
-        -pull[1] * (pull[1] - k[1] * excess),
-        -(pull[2] - pull[0]) / (2 * _STEP),
-        (logs[2] - 2 * logs[1] + logs[0]) / _STEP**2,
-    )
-    return np.array([points.total(term) for term in terms])
+    (before, here, after), pulls = points.total(logs), points.total(pull)
+    slopes = -pulls * shift.x
+    bend = -points.total(pull[1] * (pull[1] - k[1] * excess[1])) * shift.x[1] ** 2 - pulls[1] * shift.xx[1]
+    rise, twist = (after - before) / (2 * _STEP), (slopes[2] - slopes[0]) / (2 * _STEP)
+    return Slopes(here, slopes[1], rise, bend, twist, (after - 2 * here + before) / _STEP**2).packed()
 
 
 def _shift(point: Floats) -> Slopes:
-    """log(anchor / mean). The first coordinate is this over the spread of log ages, roughly."""
+    """log(anchor / mean), from a first coordinate that keeps the likelihood's ridge straight.
+
+    For a large shape that is about the anchor's distance from the mean in standard deviations, and for a
+    small one asinh(log(anchor / scale)).
+    """
     shape = np.exp(point[1])
-    spread = np.sqrt(1 + shape) / shape
     share = shape / (1 + shape)
-    growth = share / 2 - 1
-    shift = point[0] * spread
-    bend = shift * (growth**2 + share * (1 - share) / 2)
-    return Slopes(shift, spread, shift * growth, np.zeros_like(shift), spread * growth, bend)
+    part, pace = np.sinh(point[0]) / np.sqrt(1 + shape), np.cosh(point[0]) / np.sqrt(1 + shape)
+    bend = part * share * (3 * share - 2) / 4 + share * (1 - share)
+    return Slopes(part + np.log1p(1 / shape), pace, share - 1 - part * share / 2, part, -pace * share / 2, bend)
 
 
 def _maximise(lives: Lives) -> Maximum:
@@ -123,22 +122,23 @@ def _maximise(lives: Lives) -> Maximum:
     )
     excess = failures.total(np.expm1(failures.value) - failures.value)
 
-    def loglik(point: Floats) -> Slopes:
+    def loglik(point: Floats, needed: Flags) -> Slopes:
         shift, shape = _shift(point), np.exp(point[1])
         grown = np.expm1(shift.value)
         slope = -shape * (excess * (1 + grown) + count * grown)
         misfit = slope + shape * count * shift.value
         peak, rise, bend = (count * term + misfit for term in _peak_terms(shape))
-        sums = Slopes(peak - count * centre, slope, rise, slope - shape * count, slope, bend).packed()
-        sums += _tail_sums(survivors, shift.value, shape) - _tail_sums(entries, shift.value, shape)
-        return Slopes(*sums).through(shift)
+        failed = Slopes(peak - count * centre, slope, rise, slope - shape * count, slope, bend).through(shift)
+        tails = _tail_sums(survivors.only(needed), point) - _tail_sums(entries.only(needed), point)
+        return Slopes(*(failed.packed() + tails))
 
     later = survivors.total(np.maximum(survivors.value, 0) ** 2)
     variance = (failures.total(failures.value**2) + later) / (
         count + survivors.where(survivors.value > 0).count
     )
     shape = 1 / variance + 1 / np.sqrt(variance) / 2
-    level = np.log(count * np.exp(centre) / lives.ends.total(lives.time)) * np.minimum(1, np.sqrt(shape))
+    shift = np.log(count * np.exp(centre) / lives.ends.total(lives.time)) / np.sqrt(shape)
+    level = np.arcsinh((shift - np.log1p(1 / shape)) * np.sqrt(1 + shape))
     point, height, information = climb(loglik, np.array([level, np.log(shape)]), np.array(_LOWEST_LOG_SHAPE))
     return Maximum(np.exp(centre), point, information, height)
 

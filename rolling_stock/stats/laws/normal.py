@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtr, ndtri, ndtri_exp
 
 from rolling_stock.domain.text import tr
-from rolling_stock.stats.arrays import Floats, Points
+from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
 from rolling_stock.stats.lives import Lives
@@ -145,12 +145,12 @@ def _maximise(failures: Points, survivors: Points, entries: Points) -> Maximum:
     failures, survivors, entries = (points.less(anchor) for points in (failures, survivors, entries))
     squares = failures.total(failures.value**2)
 
-    def loglik(point: Floats) -> Slopes:
+    def loglik(point: Floats, needed: Flags) -> Slopes:
         level, slope = 2 * np.sinh(point[0]), np.exp(point[1])
         spread, zero = slope**2 * squares, np.zeros_like(level)
         height = count * (point[1] - level**2 / 2 - _LOG_ROOT_TWO_PI) - spread / 2
         sums = Slopes(height, -count * level, count - spread, -count, zero, -2 * spread).packed()
-        sums += _tail_sums(survivors, level, slope) - _tail_sums(entries, level, slope)
+        sums += _tail_sums(survivors.only(needed), level, slope) - _tail_sums(entries.only(needed), level, slope)
         return Slopes(*sums).through(Slopes(level, 2 * np.cosh(point[0]), zero, level, zero, zero))
 
     later = survivors.total(np.maximum(survivors.value, 0) ** 2)
