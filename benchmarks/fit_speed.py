@@ -11,7 +11,7 @@ import pandas as pd
 
 import rolling_stock
 
-GROUPS, SIZE, PEER_GROUPS, LARGE = 5000, 200, 20, 1_000_000
+GROUPS, SIZE, PEER_GROUPS, LARGE, TRIAL = 5000, 200, 20, 1_000_000, 100_000
 # The peers' optimisers stop at about this precision.
 AGREEMENT = 2e-3
 DRAWS = {
@@ -26,7 +26,9 @@ def with_relife(law, time, failed):
 
     if law == "lognormal":
         return None
-    shape, rate = np.ravel(getattr(lifetime_models, law.title())().fit(time, event=failed).get_params())
+    # Without `entry`, ReLife builds an n by n array.
+    model = getattr(lifetime_models, law.title())().fit(time, event=failed, entry=np.zeros_like(time))
+    shape, rate = np.ravel(model.get_params())
     return shape, 1 / rate
 
 
@@ -76,7 +78,9 @@ def lives(law, groups, size):
     """About 45 % are censored, each at an age of its own."""
     rng = np.random.default_rng(1)
     life, end = DRAWS[law](rng, groups * size), rng.uniform(0, 200, groups * size)
-    return pd.DataFrame({"time": np.minimum(life, end), "failed": life <= end, "group": np.arange(len(life)) // size})
+    return pd.DataFrame(
+        {"time": np.minimum(life, end), "failed": life <= end, "group": np.arange(len(life)) // size}
+    )
 
 
 def timed(work, repeats):
@@ -89,29 +93,36 @@ def timed(work, repeats):
     return min(seconds), result
 
 
-def fastest_peer(law, frame, ours, repeats):
-    """Seconds a group. A peer whose answers differ is named and left out."""
-    samples = [(rows["time"].to_numpy(), rows["failed"].to_numpy()) for _, rows in frame.groupby("group")]
-    expected = ours[["mu", "sigma"] if law == "lognormal" else ["shape", "scale"]].to_numpy()[: len(samples)]
-    seconds = {}
+def fastest_peer(law, frame):
+    """By a trial on the first lives. A peer whose answer differs is named and left out."""
+    time, failed = frame["time"].to_numpy(), frame["failed"].to_numpy()
+    expected, seconds = parameters(law, rolling_stock.fit(frame, law))[0], {}
     for name, peer in PEERS.items():
         # This first call also pays for the import.
-        if peer(law, *(column[:SIZE] for column in samples[0])) is None:
+        if peer(law, time[:SIZE], failed[:SIZE]) is None:
             continue
-        spent, found = timed(lambda peer=peer: [peer(law, *sample) for sample in samples], repeats)
+        spent, found = timed(partial(peer, law, time, failed), 3 if len(time) == SIZE else 1)
         if np.allclose(found, expected, rtol=AGREEMENT, atol=0):
-            seconds[name] = spent / len(samples)
+            seconds[name] = spent
         else:
             print(f"  ({name} disagrees on {law}, and is left out)")
-    return min(seconds.items(), key=lambda item: item[1])
+    return min(seconds, key=seconds.get)
+
+
+def parameters(law, fits):
+    return fits[["mu", "sigma"] if law == "lognormal" else ["shape", "scale"]].to_numpy()
 
 
 def compare_fits(law, groups, size, target):
     frame = lives(law, groups, size)
+    peer = fastest_peer(law, frame[: min(size, TRIAL)])
     seconds, ours = timed(partial(rolling_stock.fit, frame, law, by="group"), 3)
+    sampled = frame[frame["group"] < PEER_GROUPS].groupby("group")
+    samples = [(rows["time"].to_numpy(), rows["failed"].to_numpy()) for _, rows in sampled]
+    spent, theirs = timed(lambda: [PEERS[peer](law, *sample) for sample in samples], 2)
     assert ours["mean_se"].notna().all()
-    peer, each = fastest_peer(law, frame[frame["group"] < PEER_GROUPS], ours, 2 if size == SIZE else 1)
-    show(f"{groups:,} x {size:,} lives, {law}", seconds, peer, each * groups, target)
+    np.testing.assert_allclose(theirs, parameters(law, ours)[: len(samples)], rtol=AGREEMENT)
+    show(f"{groups:,} x {size:,} lives, {law}", seconds, peer, spent / len(samples) * groups, target)
 
 
 def compare_ranking(target):
@@ -131,7 +142,10 @@ def compare_ranking(target):
 
 def show(work, ours, peer, theirs, target):
     verdict = "" if target is None else f"target {target}: {'met' if theirs / ours >= target else 'MISSED'}"
-    print(f"{work:36}{ours:7.3f} s  {peer:>11} {theirs:7.2f} s {theirs / ours:6.0f} times  {verdict}", flush=True)
+    print(
+        f"{work:36}{ours:7.3f} s  {peer:>11} {theirs:7.2f} s {theirs / ours:6.0f} times  {verdict}",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":

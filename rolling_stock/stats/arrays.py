@@ -23,13 +23,15 @@ class Points:
     weight: Floats
     sizes: Positions
 
-    def total(self, terms: Floats | float = 1.0) -> Floats:
+    def total(self, terms: Floats) -> Floats:
         """Each group's weighted sum of `terms`."""
         return self.reduce(np.add, self.weight * terms, 0.0)
 
     def reduce(self, operation: np.ufunc, terms: Floats, empty: float) -> Floats:
+        if len(self._starts) == len(self.sizes):
+            return operation.reduceat(terms, self._starts, axis=-1)
         result = np.full((*terms.shape[:-1], len(self.sizes)), empty)
-        result[..., self.sizes > 0] = operation.reduceat(terms, self._starts, axis=-1, dtype=result.dtype)
+        result[..., self.sizes > 0] = operation.reduceat(terms, self._starts, axis=-1)
         return result
 
     def spread(self, per_group: Floats) -> Floats:

@@ -143,7 +143,9 @@ def _zoom(contour: _Contour, angle: Floats, radius: Floats, trio: Floats, step: 
         peaks[:, done] = np.maximum(peaks[:, done], last[targets, targets])
     if not done.all():
         rest = ~done
-        peaks[:, rest] = _zoom(contour.select(rest), angle[:, rest], radius[:, rest], trio[:, :, rest], step / 2)
+        peaks[:, rest] = _zoom(
+            contour.select(rest), angle[:, rest], radius[:, rest], trio[:, :, rest], step / 2
+        )
     return np.asarray(peaks)
 
 

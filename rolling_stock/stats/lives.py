@@ -45,9 +45,9 @@ class Lives:
 
         `group` numbers the samples from 0; there are at least `groups` of them. `place` names a faulty row.
         """
-        given = (np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, failed, entry, count))
+        given = [np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, failed, entry, count)]
+        _check(*given, place=place)
         times, flags, entries, counts = np.broadcast_arrays(*given)
-        _check(times, flags, entries, counts, place)
         columns = [times, flags == 1, entries, counts]
         codes = np.zeros(len(times), dtype=np.intp) if group is None else np.asarray(group, dtype=np.intp)
         groups = max(groups, codes.max(initial=0) + 1)
@@ -130,7 +130,9 @@ class Lives:
         return Lives(self.time[rows], self.failed[rows], self.entry[rows], self.count[rows], sizes)
 
 
-def _check(time: Floats, failed: Floats, entry: Floats, count: Floats, place: Callable[[int], Text]) -> None:
+def _check(
+    time: Floats, failed: Floats, entry: Floats, count: Floats, *, place: Callable[[int], Text]
+) -> None:
     rules = [
         (np.isfinite(time), tr("the time is blank or not a number. Mend or remove the row.")),
         (time >= 0, tr("the time is negative. Mend or remove the row.")),

@@ -63,6 +63,7 @@ def _corrected(estimates: Estimates, law: Weibull) -> tuple[Floats, Floats]:
 
 def _bound(estimates: Estimates) -> Floats:
     """Where there is no estimate: the one-sided bound on the mean life at a constant failure rate."""
-    lives = estimates.lives
-    _, highest_rate = rate_interval(lives.failures.count, lives.exposure, 2 * LEVEL - 1)
-    return np.where(estimates.found, np.nan, 1 / highest_rate)
+    lives, bound = estimates.lives.select(~estimates.found), np.full(estimates.lives.groups, np.nan)
+    if lives.groups:
+        bound[~estimates.found] = 1 / rate_interval(lives.failures.count, lives.exposure, 2 * LEVEL - 1)[1]
+    return bound

@@ -1,9 +1,9 @@
 import mpmath
 import numpy as np
 import pytest
-from reference_laws import EXAMPLES, SCIPY
 from scipy.integrate import quad
 
+from reference_laws import EXAMPLES, SCIPY
 from rolling_stock.domain.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, distribution
 
@@ -38,7 +38,9 @@ def test_the_gamma_tails_keep_their_digits(shape, age):
     with mpmath.workdps(40):
         exact = float(mpmath.log(mpmath.gammainc(shape, age, regularized=True)))
     with np.errstate(divide="ignore"):
-        assert distribution("gamma", shape=shape, scale=1).log_survival(age) == pytest.approx(exact, rel=1e-11)
+        assert distribution("gamma", shape=shape, scale=1).log_survival(age) == pytest.approx(
+            exact, rel=1e-11
+        )
 
 
 @pytest.mark.parametrize(

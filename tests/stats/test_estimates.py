@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference_laws import draw, scipy_loglik
 from scipy import optimize, stats
 
+from reference_laws import draw, scipy_loglik
 from rolling_stock.domain.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives
 
@@ -81,7 +81,10 @@ def test_the_likelihood_is_never_below_scipys(name, source, size, seed):
     time, failed, _ = draw(source, size, seed)
     family, fixed = SCIPY_FITS[name]
     theirs = family(*family.fit(stats.CensoredData.right_censored(time, ~failed), **fixed))
-    assert fit(name, time, failed).loglik >= theirs.logpdf(time[failed]).sum() + theirs.logsf(time[~failed]).sum() - 1e-9
+    assert (
+        fit(name, time, failed).loglik
+        >= theirs.logpdf(time[failed]).sum() + theirs.logsf(time[~failed]).sum() - 1e-9
+    )
 
 
 @pytest.mark.parametrize("truncated_share", [0, 0.6])
@@ -107,7 +110,9 @@ def test_standard_errors_come_from_the_likelihoods_curvature(name):
     steps = np.diag(params * 1e-4)
 
     def bend(a, b):
-        corners = [i * j * scipy_loglik(name, params + i * a + j * b, *sample) for i in (1, -1) for j in (1, -1)]
+        corners = [
+            i * j * scipy_loglik(name, params + i * a + j * b, *sample) for i in (1, -1) for j in (1, -1)
+        ]
         return -sum(corners) / (4 * a.sum() * b.sum())
 
     errors = np.sqrt(np.diag(np.linalg.inv([[bend(a, b) for a in steps] for b in steps])))
@@ -122,7 +127,9 @@ def test_a_complete_uniform_sample_gives_its_extremes():
 
 def test_a_uniform_cut_off_at_one_age_has_its_closed_form():
     # Three of ten fail between 10 and the cut at 40, so that stretch is three tenths of the range.
-    assert fit("uniform", [10, 20, 30, 40], [1, 1, 1, 0], count=[1, 1, 1, 7]).params["high"] == pytest.approx(110)
+    assert fit("uniform", [10, 20, 30, 40], [1, 1, 1, 0], count=[1, 1, 1, 7]).params["high"] == pytest.approx(
+        110
+    )
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
@@ -161,7 +168,9 @@ def test_a_truncated_normal_needs_less_spread_than_an_exponential():
 def test_the_corrected_shape_is_unbiased_where_the_plain_one_is_not(cut):
     size = 8 if cut > 1 else 100
     life = np.random.default_rng(1).weibull(2, 4000 * size)
-    fits = fit_lives(Lives.of(np.minimum(life, cut), life < cut, group=np.arange(len(life)) // size), intervals=None)
+    fits = fit_lives(
+        Lives.of(np.minimum(life, cut), life < cut, group=np.arange(len(life)) // size), intervals=None
+    )
     fits = [one for one in fits if one.corrected_params]
     assert np.mean([one.params["shape"] for one in fits]) > 2.25
     assert np.mean([one.corrected_params["shape"] for one in fits]) == pytest.approx(2, rel=0.025)

@@ -46,7 +46,8 @@ def test_hard_samples_with_an_estimate(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("one_failure_last", "largest time"), ("no_failures", "no failures"), ("zero_failure", "time 0")]
+    ("name", "cause"),
+    [("one_failure_last", "largest time"), ("no_failures", "no failures"), ("zero_failure", "time 0")],
 )
 def test_hard_samples_with_none(name, cause):
     [fit] = fits(table_of(HARD[name]), "--distribution", "weibull")
@@ -54,7 +55,9 @@ def test_hard_samples_with_none(name, cause):
     assert cause in fit["reason"]
 
 
-@pytest.mark.parametrize("name", ["deep_left_truncation", "large_shape", "zero_failure", "one_failure_last", "no_failures"])
+@pytest.mark.parametrize(
+    "name", ["deep_left_truncation", "large_shape", "zero_failure", "one_failure_last", "no_failures"]
+)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_hard_sample_gets_a_page_for_all_laws(name):
     result = run(table_of(HARD[name]), "--out", "fit.html")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from reference_laws import draw, scipy_loglik
 from scipy import optimize, special, stats
 
+from reference_laws import draw, scipy_loglik
 from rolling_stock.stats import Lives, distribution, fit_lives
 
 CUT = stats.chi2.ppf(0.95, 1) / 2
@@ -59,12 +59,16 @@ def test_the_exponentials_bounds_solve_their_closed_equation():
 
 def test_wald_bounds_are_symmetric_in_the_log():
     found = fit("exponential", [100, 200, 300, 400], [1, 1, 1, 0], intervals="wald")
-    assert found.intervals["scale"] == pytest.approx(1000 / 3 * np.exp(np.array([-1, 1]) * 1.959964 / np.sqrt(3)))
+    assert found.intervals["scale"] == pytest.approx(
+        1000 / 3 * np.exp(np.array([-1, 1]) * 1.959964 / np.sqrt(3))
+    )
 
 
 def test_a_large_sample_takes_wald_bounds_which_are_close_to_the_profiles():
     sample = draw("weibull", 2000, 1)
-    auto, wald, profile = (fit("weibull", *sample, method).intervals for method in ("auto", "wald", "profile"))
+    auto, wald, profile = (
+        fit("weibull", *sample, method).intervals for method in ("auto", "wald", "profile")
+    )
     assert auto == wald != profile
     assert wald["shape"] == pytest.approx(profile["shape"], rel=1e-3)
 

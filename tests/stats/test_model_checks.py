@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from reference_laws import draw
 from scipy import stats
 
+from reference_laws import draw
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives, kaplan_meier
 from rolling_stock.stats.ranking import ranked_fits
 
@@ -56,7 +56,9 @@ def test_a_large_sample_singles_out_its_law(name):
 
 def test_a_small_sample_is_admitted_to_decide_nothing():
     [ranked] = ranked_fits(Lives.of([30, 55, 80, 130]), DISTRIBUTIONS, "wald")
-    assert {"exponential", "weibull", "lognormal"} <= {one.fit.distribution for one in ranked if one.plausible}
+    assert {"exponential", "weibull", "lognormal"} <= {
+        one.fit.distribution for one in ranked if one.plausible
+    }
 
 
 def test_aicc_counts_failures_as_the_sample_size():

@@ -54,7 +54,11 @@ def test_the_hard_case_with_ties_and_late_entry(cases):
     assert curve.variance == pytest.approx(case["expect"]["variance"])
 
 
-@given(st.lists(st.tuples(st.integers(0, 5), st.lists(st.integers(1, 6), max_size=4), st.integers(0, 3)), min_size=1))
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 5), st.lists(st.integers(1, 6), max_size=4), st.integers(0, 3)), min_size=1
+    )
+)
 def test_the_variance_equals_its_definition(units):
     entries = [entry for entry, _, _ in units]
     failures = [[entry + age for age in ages] for entry, ages, _ in units]
@@ -156,13 +160,17 @@ def test_kijima_agrees_with_a_general_optimiser(kind):
             virtual = 0
             for position, gap in enumerate(np.diff([0, *ages, end])):
                 total += ((virtual + gap) / scale) ** shape - (virtual / scale) ** shape
-                total -= np.log(shape / scale * ((virtual + gap) / scale) ** (shape - 1)) * (position < len(ages))
+                total -= np.log(shape / scale * ((virtual + gap) / scale) ** (shape - 1)) * (
+                    position < len(ages)
+                )
                 virtual = virtual + q * gap if kind == 1 else q * (virtual + gap)
         return total
 
     search = optimize.minimize(cost, [0.4, 2.5, 1], method="Nelder-Mead", tol=1e-9)
     effect = kijima(histories(failures, ends), kind)
-    assert [effect.q, effect.shape, effect.scale, -effect.loglik] == pytest.approx([*search.x, search.fun], rel=1e-4)
+    assert [effect.q, effect.shape, effect.scale, -effect.loglik] == pytest.approx(
+        [*search.x, search.fun], rel=1e-4
+    )
 
 
 def test_kijima_says_when_no_repair_can_be_judged():

@@ -112,7 +112,9 @@ def _shift(point: Floats) -> Slopes:
     share = shape / (1 + shape)
     part, pace = np.sinh(point[0]) / np.sqrt(1 + shape), np.cosh(point[0]) / np.sqrt(1 + shape)
     bend = part * share * (3 * share - 2) / 4 + share * (1 - share)
-    return Slopes(part + np.log1p(1 / shape), pace, share - 1 - part * share / 2, part, -pace * share / 2, bend)
+    return Slopes(
+        part + np.log1p(1 / shape), pace, share - 1 - part * share / 2, part, -pace * share / 2, bend
+    )
 
 
 def _maximise(lives: Lives) -> Maximum:

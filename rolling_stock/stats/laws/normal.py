@@ -133,7 +133,7 @@ def _tail_sums(points: Points, level: Floats, slope: Floats) -> Floats:
     hazard = _hazard(z)
     bend = hazard * (hazard - z)
     terms = (-log_ndtr(-z), hazard, hazard * offset, bend, bend * offset, (bend * offset + hazard) * offset)
-    return -np.array([points.total(term) for term in terms])
+    return -points.total(np.array(terms))
 
 
 def _maximise(failures: Points, survivors: Points, entries: Points) -> Maximum:
@@ -150,7 +150,9 @@ def _maximise(failures: Points, survivors: Points, entries: Points) -> Maximum:
         spread, zero = slope**2 * squares, np.zeros_like(level)
         height = count * (point[1] - level**2 / 2 - _LOG_ROOT_TWO_PI) - spread / 2
         sums = Slopes(height, -count * level, count - spread, -count, zero, -2 * spread).packed()
-        sums += _tail_sums(survivors.only(needed), level, slope) - _tail_sums(entries.only(needed), level, slope)
+        sums += _tail_sums(survivors.only(needed), level, slope) - _tail_sums(
+            entries.only(needed), level, slope
+        )
         return Slopes(*sums).through(Slopes(level, 2 * np.cosh(point[0]), zero, level, zero, zero))
 
     later = survivors.total(np.maximum(survivors.value, 0) ** 2)
