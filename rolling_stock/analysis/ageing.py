@@ -15,7 +15,7 @@ from rolling_stock.stats.trend import holm, order_scores, two_sided
 
 AgeOrigin = Literal["renewal", "build", "log"]
 _LEAST_FAILURES = 10
-# The repair's effect takes a hundred fits, so a large fleet gives only its first lives to it.
+# The repair's effect takes some forty fits, so a large fleet gives only its first lives to it.
 _MOST_REPAIR_LIVES = 3000
 
 # Only lives of one unit and one cycle are compared, so neither wear-out nor bad units look like a trend.
@@ -83,7 +83,7 @@ def fit_ageing(connection: DuckDBPyConnection, part: int, *, since_renewal: bool
     age, hours, failed = (rows[column].to_numpy() for column in (origin, "hours", "failed"))
     [power_law] = fit_lives(Lives.of(age + hours, failed, entry=age), "weibull")
     some = slice(_MOST_REPAIR_LIVES)
-    effect = repair_effect(hours[some], failed[some], lambda q: q * age[some])
+    effect = repair_effect(hours[some], failed[some], lambda q: q * age[some], refinements=3)
     return Ageing(origin, power_law, effect, float((age + hours).max()))
 
 

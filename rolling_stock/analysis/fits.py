@@ -98,8 +98,11 @@ def _fit(connection: DuckDBPyConnection, parts: Sequence[Part]) -> list[Componen
     repairs = _read(connection, _REPAIRS, len(parts))
 
     lives = _choose(hours, _LIFE_LAWS, ~trends.found)
-    weibulls = _choose(hours, ["weibull"], np.isin(np.arange(len(parts)), list(lives)))
-    lives_km = _choose(km, _LIFE_LAWS, np.isin(np.arange(len(parts)), list(lives)))
+    renewed = np.isin(np.arange(len(parts)), list(lives))
+    # Where the Weibull is the chosen law, its intervals need not be found twice.
+    weibulls = {at: choice for at, choice in lives.items() if choice.fit.distribution == "weibull"}
+    weibulls |= _choose(hours, ["weibull"], renewed & ~np.isin(np.arange(len(parts)), list(weibulls)))
+    lives_km = _choose(km, _LIFE_LAWS, renewed)
     repair_laws = _choose(repairs, _REPAIR_LAWS, np.ones(len(parts), dtype=bool))
 
     fits = []

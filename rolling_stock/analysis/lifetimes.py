@@ -101,7 +101,7 @@ WITH merged AS (
 )
 SELECT part, unit_id, cycle, ends_cycle, start_hours, entry, hours, failed, entry * km_an_hour AS entry_km,
        km_read + greatest(0, 1 - share_read) * hours * km_an_hour AS km
-FROM stretches WHERE hours > 0 ORDER BY part, unit_id, start_hours
+FROM stretches WHERE hours > 0
 """
 
 _REPAIR_TIMES = """

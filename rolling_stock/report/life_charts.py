@@ -15,11 +15,11 @@ _PAPER_PERCENTS = (0.01, 0.1, 1, 3, 10, 30, 63, 90, 99)
 
 
 def survival_chart(title: Text, fit: LifeFit, age_label: Text) -> LineChart:
-    curve, (youngest, oldest) = kaplan_meier(fit.lives), _watched_ages(fit)
-    shown = _thinned(len(curve.ages))
+    curve, (youngest, oldest) = kaplan_meier(fit.lives), _common_ages(fit)
+    shown = _thinned(int(np.count_nonzero(curve.ages <= oldest)))
     steps = [youngest, *curve.ages[shown], oldest]
     seen, low, high = (
-        (100 * np.concatenate([[1], values[shown], values[-1:]])).tolist()
+        (100 * np.concatenate([[1], values[shown], values[shown[-1:]]])).tolist()
         for values in (curve.survival, curve.low, curve.high)
     )
     ages = np.linspace(youngest, oldest, _CURVE_POINTS)
@@ -59,10 +59,10 @@ def probability_chart(title: Text, fits: Sequence[LifeFit], age_label: Text) -> 
 def hazard_chart(
     title: Text, fits: Sequence[tuple[Text, LifeFit]], age_label: Text, rate_label: Text, per: float = 1.0
 ) -> LineChart:
-    """Each curve stops at the oldest age that its sample reached."""
+    """Each curve keeps to the ages that its sample reached."""
     lines = []
     for label, fit in fits:
-        ages = np.linspace(*_watched_ages(fit), _CURVE_POINTS + 1)[1:]
+        ages = np.linspace(*_common_ages(fit), _CURVE_POINTS + 1)[1:]
         lines.append(Line(label, ages.tolist(), (per * fit.law.hazard(ages)).tolist()))
     return LineChart(title, lines, x_label=age_label, y_label=rate_label, y_from_zero=True)
 
@@ -82,6 +82,13 @@ def growth_chart(title: Text, power_law: LifeFit, age_label: Text) -> LineChart:
 
 def _watched_ages(fit: LifeFit) -> tuple[float, float]:
     return float(fit.lives.entry.min()), float(fit.lives.time.max())
+
+
+def _common_ages(fit: LifeFit) -> tuple[float, float]:
+    """Without the last few lives, one of which may be long enough to squeeze all the rest into a spike."""
+    lives, (youngest, oldest) = fit.lives, _watched_ages(fit)
+    edge = np.quantile(lives.time, 0.98, weights=lives.count, method="inverted_cdf")
+    return youngest, float(edge) if max(youngest, lives.failures.smallest[0]) < edge < oldest / 2 else oldest
 
 
 def _hazard_since_entry(fit: LifeFit, ages: Floats) -> Floats:

@@ -10,12 +10,13 @@ from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.report.life_charts import growth_chart, hazard_chart, survival_chart
 from rolling_stock.stats import LifeFit
 
-_MOST_FINDINGS = 3
+_MOST_FINDINGS = 2
 _SURVIVAL_CHARTS = 2
 _HAZARD_CURVES = 4
 # With dozens of rows, a looser level would call some good fits poor.
 _POOR_FIT = 0.01
 
+_WEARS_OUT = tr("Wears out")
 _COLUMNS = (
     Column(tr("Component")),
     Column(tr("Failures"), ",d"),
@@ -58,7 +59,7 @@ def _weight(fit: ComponentFit) -> tuple[float, int]:
 def _label(analysis: Analysis, fit: ComponentFit, *, with_series: bool) -> Text:
     component = fit.component or tr("Whole unit")
     series = analysis.catalog.label(fit.series)
-    return tr("{series}: {component}", series=series, component=component) if with_series else component
+    return tr("{series}, {component}", series=series, component=component) if with_series else component
 
 
 def _findings(fits: Labelled) -> Iterator[Block]:
@@ -68,9 +69,9 @@ def _findings(fits: Labelled) -> Iterator[Block]:
     tested = sum(fit.trend_p_value is not None for _, fit in fits)
     yield Finding(
         tr(
-            "Components tested for a trend: {tested} of {total}. Where none was found, or too few units failed "
-            "repeatedly to tell, a repair is taken to renew the component. Where one was found, the component is "
-            "modelled as ageing and has no single mean life.",
+            "Components tested for a trend: {tested} of {total}. One that fails more and more often, or less and "
+            "less, is modelled by the unit's age and has no single mean life. For the others, a repair is taken "
+            "to make the component as good as new.",
             tested=tested,
             total=len(fits),
         )
@@ -100,15 +101,13 @@ def _worsening(label: Text, ageing: Ageing) -> Text:
 
 
 def _table(fits: Labelled, left_out: int) -> Table:
-    rows = [_row(label, fit) for label, fit in fits]
-    known = [at for at in range(len(_COLUMNS)) if any(row[at] is not None for row in rows)]
     note = tr(
-        "Lives are in up hours from a repair or a planned renewal. A figure that lies far beyond the ages seen is "
-        "not shown. Components with too few failures to judge: {left_out}.",
-        left_out=left_out,
+        "A life is counted in up hours from a repair, a planned renewal or delivery, so units with none of these "
+        "in the log add nothing. A figure far beyond the ages seen is not shown."
     )
-    columns, rows = [_COLUMNS[at] for at in known], [[row[at] for at in known] for row in rows]
-    return Table(tr("Life and repair of each component"), columns, rows, note=note)
+    if left_out:
+        note = tr("{note} Components with too few failures to judge: {left_out}.", note=note, left_out=left_out)
+    return Table(tr("Life and repair of each component"), _COLUMNS, [_row(*pair) for pair in fits], note=note)
 
 
 def _row(label: Text, fit: ComponentFit) -> list[object]:
@@ -139,7 +138,7 @@ def _pattern(fit: ComponentFit) -> Text:
         return tr("No effect of age found")
     low, high = fit.weibull.intervals["shape"] if fit.weibull else (0, 2)
     if low > 1:
-        return tr("Wears out")
+        return _WEARS_OUT
     return tr("Soon after repair, or on a few units") if high < 1 else tr("No steady rise or fall with age")
 
 
@@ -152,10 +151,12 @@ def _law(fit: ComponentFit) -> Text | None:
 
 
 def _charts(fits: Labelled) -> Iterator[Block]:
-    lives = [(label, fit.life) for label, fit in fits if fit.life]
+    # Wear is what maintenance can act on, so it is drawn first.
+    wearing_first = sorted(fits, key=lambda pair: _pattern(pair[1]) != _WEARS_OUT)
+    lives = [(label, fit.life) for label, fit in wearing_first if fit.life]
     age = tr("Up hours since repair or renewal")
     for label, life in lives[:_SURVIVAL_CHARTS]:
-        yield survival_chart(tr("Survival: {name}", name=label), life, age)
+        yield survival_chart(tr("Survival ({name})", name=label), life, age)
     if len(lives) > 1:
         rate = tr("Failures per 1,000 h")
         yield hazard_chart(tr("Risk of failure by age"), lives[:_HAZARD_CURVES], age, rate, per=1000)
@@ -164,5 +165,5 @@ def _charts(fits: Labelled) -> Iterator[Block]:
     ]
     for label, ageing in trends[:1]:
         yield growth_chart(
-            tr("Failures by age: {name}", name=label), ageing.power_law, _AGE_LABELS[ageing.age_from]
+            tr("Failures by age ({name})", name=label), ageing.power_law, _AGE_LABELS[ageing.age_from]
         )

@@ -18,7 +18,6 @@ from rolling_stock.stats.summary import LEVEL
 
 # The likelihood changes fastest near 0.
 _FIRST_GRID = np.linspace(0, 1, 15) ** 2
-_REFINEMENTS = 8
 
 
 @dataclass(frozen=True)
@@ -82,8 +81,11 @@ def kijima(histories: Histories, kind: Literal[1, 2] = 1) -> RepairEffect:
     return repair_effect(gaps, failed, compounded if kind == 2 else lambda q: q * starts)
 
 
-def repair_effect(gaps: Floats, failed: Flags, virtual_ages: Callable[[Floats], Floats]) -> RepairEffect:
-    """Profile the likelihood over q. `virtual_ages` takes a column of q and gives the gaps' starting ages."""
+def repair_effect(gaps: Floats, failed: Flags, virtual_ages: Callable[[Floats], Floats], refinements: int = 8) -> RepairEffect:
+    """Profile the likelihood over q. `virtual_ages` takes a column of q and gives the gaps' starting ages.
+
+    Each refinement finds q four times as closely.
+    """
 
     def fitted(q: Floats) -> Estimates:
         entry = virtual_ages(q[:, None])
@@ -98,7 +100,7 @@ def repair_effect(gaps: Floats, failed: Flags, virtual_ages: Callable[[Floats], 
     loglik, cut = first.loglik, chdtri(1, 1 - LEVEL) / 2
     if np.ptp(loglik) < 1e-9:
         return RepairEffect(tr("No unit was watched after a repair, so its effect cannot be seen."))
-    for _ in range(_REFINEMENTS):
+    for _ in range(refinements):
         # Cut finer beside the peak, and where the likelihood crosses the interval's level.
         best, inside = np.nanargmax(loglik), loglik >= np.nanmax(loglik) - cut
         cells = np.flatnonzero(np.diff(inside) | np.isin(np.arange(len(grid) - 1), (best - 1, best)))

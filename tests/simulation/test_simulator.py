@@ -116,3 +116,9 @@ def test_a_file_in_the_folders_place_is_refused(tmp_path):
     result = CliRunner().invoke(command_line(), "simulate --units 1 --out made")
     assert result.exit_code == 2
     assert "Choose another folder" in result.stderr
+
+
+def test_components_can_be_named_in_ukrainian(tmp_path):
+    log = pd.read_csv(simulate(20, 4, 1, tmp_path, CATALOG, language="uk").log, encoding="utf-8")
+    assert {"дизель", "гальма"} <= set(log["component"])
+    assert not log["component"].dropna().map(str.isascii).any()

@@ -30,7 +30,9 @@ def test_the_restricted_mean_is_the_integral_of_survival(name):
 
 
 def test_a_very_steep_weibull_works_to_almost_any_early_age():
-    assert distribution("weibull", shape=2000, scale=100).restricted_mean(50) == pytest.approx(50)
+    ages = np.geomspace(1e-9, 50, 200)
+    for shape in (50, 2000):
+        assert distribution("weibull", shape=shape, scale=100).restricted_mean(ages) == pytest.approx(ages)
 
 
 @pytest.mark.parametrize(("shape", "age"), [(0.2, 900), (3, 2000), (5000, 9000), (0.2, 1e-9)])

@@ -50,7 +50,7 @@ class _PowerHazard(Distribution):
         with np.errstate(all="ignore"):
             spent = -self.log_survival(np.asarray(age, dtype=np.float64))
             # Early on, the incomplete gamma function would underflow for a large shape.
-            early = age * hyp1f1(1 / shape, 1 + 1 / shape, -np.minimum(spent, 1))
+            early = age * hyp1f1(1 / shape, 1 + 1 / shape, -np.clip(spent, 1e-17, 1))
             return np.where(spent < 1, early, self.mean * gammainc(1 / shape, spent))[()]
 
 
