@@ -106,7 +106,9 @@ def _table(fits: Labelled, left_out: int) -> Table:
         "in the log add nothing. A figure far beyond the ages seen is not shown."
     )
     if left_out:
-        note = tr("{note} Components with too few failures to judge: {left_out}.", note=note, left_out=left_out)
+        note = tr(
+            "{note} Components with too few failures to judge: {left_out}.", note=note, left_out=left_out
+        )
     return Table(tr("Life and repair of each component"), _COLUMNS, [_row(*pair) for pair in fits], note=note)
 
 

@@ -81,7 +81,9 @@ def kijima(histories: Histories, kind: Literal[1, 2] = 1) -> RepairEffect:
     return repair_effect(gaps, failed, compounded if kind == 2 else lambda q: q * starts)
 
 
-def repair_effect(gaps: Floats, failed: Flags, virtual_ages: Callable[[Floats], Floats], refinements: int = 8) -> RepairEffect:
+def repair_effect(
+    gaps: Floats, failed: Flags, virtual_ages: Callable[[Floats], Floats], refinements: int = 8
+) -> RepairEffect:
     """Profile the likelihood over q. `virtual_ages` takes a column of q and gives the gaps' starting ages.
 
     Each refinement finds q four times as closely.

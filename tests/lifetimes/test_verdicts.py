@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from analysis_builder import connect
-from simulated_depot import CATALOG, analyse_simulated
 
+from analysis_builder import connect
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.domain.month import Month
@@ -13,13 +12,16 @@ from rolling_stock.plugin_api.blocks import Finding, LineChart, Table
 from rolling_stock.report.json_output import plain
 from rolling_stock.report.reliability_section import reliability_blocks
 from rolling_stock.report.translations import load_language
+from simulated_depot import CATALOG, analyse_simulated
 
 FIRST, HOURS = pd.Timestamp("2020-01-01"), 43_000
 
 
 def connection_for(ages_by_unit, built=FIRST, renewals=()):
     """A log of diesel failures that take no time, at the given hours."""
-    rows = [(str(unit), "unplanned", age) for unit, ages in enumerate(ages_by_unit) for age in ages if age < HOURS]
+    rows = [
+        (str(unit), "unplanned", age) for unit, ages in enumerate(ages_by_unit) for age in ages if age < HOURS
+    ]
     rows += [(str(unit), "PR-3", age) for unit in range(len(ages_by_unit)) for age in renewals]
     log = pd.DataFrame(rows, columns=["unit", "kind", "hours"])
     log["start"] = (FIRST + pd.to_timedelta(log.pop("hours"), "h")).dt.floor("s")
@@ -39,7 +41,9 @@ def analyse(*log, **options):
 
 
 def power_law(rng, units, shape, expected):
-    return HOURS * (np.cumsum(rng.exponential(size=(units, 3 * expected + 10)), axis=1) / expected) ** (1 / shape)
+    return HOURS * (np.cumsum(rng.exponential(size=(units, 3 * expected + 10)), axis=1) / expected) ** (
+        1 / shape
+    )
 
 
 def said(blocks):
@@ -48,7 +52,10 @@ def said(blocks):
 
 def table_of(blocks):
     [table] = [block for block in blocks if isinstance(block, Table)]
-    return [{str(column.title): cell for column, cell in zip(table.columns, row, strict=True)} for row in table.rows]
+    return [
+        {str(column.title): cell for column, cell in zip(table.columns, row, strict=True)}
+        for row in table.rows
+    ]
 
 
 @pytest.fixture
