@@ -40,7 +40,7 @@ def test_the_tutorial_does_what_it_says():
             assert " ".join(text.split()) in " ".join(printed.split())
             checked += 1
     assert checked == 3
-    assert "TGM4 (assumed)" in Path("report-2025-03.html").read_text(encoding="utf-8")
+    assert "TGM4 (assumed norm)" in Path("report-2025-03.html").read_text(encoding="utf-8")
 
 
 def test_what_is_scaffolded_loads_through_the_settings_and_reaches_the_report():

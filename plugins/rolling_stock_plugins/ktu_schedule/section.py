@@ -152,7 +152,7 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
 
 
 def marked(label: Text, assumed: bool) -> Text:
-    return tr("{name} (assumed)", name=label) if assumed else label
+    return tr("{name} (assumed norm)", name=label) if assumed else label
 
 
 def _actions(series: Series, one: Comparison) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from rolling_stock_plugins.pm_availability.search import Prices, best_interval, 
 Objective = Literal["availability", "cost"]
 
 _DRAWS = 200
-_CELLS = 64
+_CELLS = 40
 _TOLERANCE = 1e-4
 # The range is sought up to this many times the best interval. Beyond that it is open.
 _REACH = 4

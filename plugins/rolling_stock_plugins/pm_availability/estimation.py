@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isinf
 from typing import Literal
 
 from rolling_stock.plugin_api import Analysis, ComponentFit, NoData, Text, tr
@@ -97,9 +98,12 @@ def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
         )
         return ComponentAdvice(*who, "not-enough-data", lack, law)
     tried = (case.advise(policy, *pair) for pair in priced.items() for policy in case.policies)
-    if advice := [one for one in tried if one]:
-        return ComponentAdvice(*who, "pays", _doubt(fit), law, case.today_hours, advice)
-    return ComponentAdvice(*who, "does-not-pay", tr("no interval beats repairing on failure"), law)
+    advice = [one for one in tried if one]
+    if not advice:
+        return ComponentAdvice(*who, "does-not-pay", tr("no interval beats repairing on failure"), law)
+    if all(isinf(one.interval_ci[1]) for one in advice):
+        return ComponentAdvice(*who, "not-enough-data", tr("wear is neither shown nor ruled out"), law)
+    return ComponentAdvice(*who, "pays", _doubt(fit), law, case.today_hours, advice)
 
 
 def _case(fit: ComponentFit, practice: Practice) -> Case | None:
