@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -15,7 +16,7 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.text import Text, tr
-from rolling_stock.domain.validation import ParameterError, nearest, validated
+from rolling_stock.domain.validation import ParameterError, Parameters, nearest, validated
 from rolling_stock.intake.documents import read_document
 from rolling_stock.intake.readers import Reader
 from rolling_stock.plugin_api import hooks
@@ -54,7 +55,9 @@ def load_registry(folders: Sequence[Path] = ()) -> Registry:
     local = [candidate for folder in distinct for candidate in folder_plugins(folder)]
     loader = _Loader()
     for candidate in (*installed_plugins(), *local):
-        loader.load(candidate)
+        # Standard output may be carrying JSON, which a plugin's stray print would spoil.
+        with redirect_stdout(sys.stderr):
+            loader.load(candidate)
     loader.check_model_tables()
     return loader.registry()
 
@@ -124,6 +127,13 @@ class _Loader:
             )
         if not MODEL_NAME.fullmatch(model.name):
             raise ParameterError("name", tr("use Latin letters, digits and hyphens, such as wheel-wear."))
+        schemas = (model.params, model.options, model.series_table)
+        if not isinstance(model.position, int) or not all(issubclass(one, Parameters) for one in schemas):
+            cause = tr(
+                "position must be a whole number, and params, options and series_table subclasses of "
+                "Parameters."
+            )
+            raise ParameterError("", cause)
         if model.name in self._models:
             raise _taken("name", model.name, self._sources["model", model.name])
         self._models[model.name] = model

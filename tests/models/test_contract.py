@@ -11,7 +11,7 @@ from analysis_builder import analyse
 from rolling_stock.domain.validation import validated
 from rolling_stock.plugin_api import Figure, Finding, InputError, NoData, Table
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.report.json_output import to_json
+from rolling_stock.report.json_output import plain
 from rolling_stock.report.page import model_page
 from rolling_stock.report.translations import catalogue_folders, load_language
 
@@ -41,7 +41,7 @@ def thin_analyses(catalog):
 def check(model, outcome):
     language = load_language("uk", catalogue_folders([model]))
     assert dataclasses.is_dataclass(outcome.result)
-    assert to_json(outcome.result, language).startswith("{")
+    assert plain(outcome.result, language)
     assert outcome.blocks
     assert language.say(model.title) in model_page(model.title, outcome.blocks, language)
     for block in outcome.blocks:

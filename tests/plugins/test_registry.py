@@ -2,6 +2,7 @@ import pytest
 
 from rolling_stock.plugin_api import InputError
 from rolling_stock.plugin_api.registry import load_registry
+from rolling_stock.scaffold import write_model
 
 SERIES = 'name = "{name}"\nsource = "invented"\n{more}\n[kinds.A]\nclass = "planned"\n'
 
@@ -76,3 +77,20 @@ def test_a_depot_can_replace_built_in_norms(tmp_path):
 def test_a_missing_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="nowhere"):
         load_registry([tmp_path / "nowhere"])
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("position = 'last'", "whole number"),
+        ("options = dict", "Parameters"),
+        ("name = 'ktu-schedule'", "taken"),
+    ],
+)
+def test_a_malformed_model_is_refused_and_prints_nothing_into_the_json(tmp_path, capsys, line, said):
+    file = write_model("mine", tmp_path / "plugins")
+    code = file.read_text(encoding="utf-8").replace("options = Options", line)
+    file.write_text(code + "print('loaded')", encoding="utf-8")
+    [failure] = load_registry([file.parent]).failures
+    assert said in str(failure.message)
+    assert capsys.readouterr().out == ""
