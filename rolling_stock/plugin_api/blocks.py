@@ -7,7 +7,8 @@ from typing import Literal
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.text import Text
 
-Origin = Literal["measured", "norm", "assumed"]
+Origin = Literal["measured", "estimated", "norm", "assumed"]
+"""`estimated` is for what is worked out from the log but has not happened, such as a forecast."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,12 @@ from rolling_stock.domain.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Chart, Figure, Finding, Heading, Origin, Table, Timeline
 from rolling_stock.report import charts
 
-ORIGIN_LABELS: dict[Origin, Text] = {"measured": tr("measured"), "norm": tr("norm"), "assumed": tr("assumed")}
+ORIGIN_LABELS: dict[Origin, Text] = {
+    "measured": tr("measured"),
+    "estimated": tr("estimated"),
+    "norm": tr("norm"),
+    "assumed": tr("assumed"),
+}
 
 View = dict[str, object]
 

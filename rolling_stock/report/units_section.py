@@ -179,7 +179,8 @@ def _timeline(analysis: Analysis, units: pd.DataFrame, stays: pd.DataFrame) -> T
         for moments in (stays["start"], stays["finish"].fillna(stays["start"]))
     )
     note = tr(
-        "Units shown: {shown} of the {total:,d} that stopped, most affected first. The workbook (--xlsx) has every stay.",
+        "Units shown: {shown} of the {total:,d} that stopped, most affected first. "
+        "The workbook (--xlsx) has every stay.",
         shown=len(shown),
         total=len(units),
     )

@@ -68,7 +68,7 @@ class FailureForecast(Model):
             options.service_level,
         )
         result = Forecasts(options.service_level, total, dict(zip(failures.index, parts, strict=True)))
-        return Outcome(result, forecast_blocks(result, "measured"))
+        return Outcome(result, forecast_blocks(result, "estimated"))
 
 
 @hookimpl

@@ -146,11 +146,12 @@ def _notes(plan: Plan) -> Iterator[Text]:
             "In {count} depots, the repairs already under way need more bays than are stated.",
             len(crowded),
         )
-    if plan.units_in_storage or plan.units_without_norms:
+    if plan.units_in_storage:
+        yield tr("Units left out because they are in storage: {units:,d}.", units=plan.units_in_storage)
+    if plan.units_without_norms:
         yield tr(
-            "Units left out: {stored:,d} in storage, {others:,d} of series with no intervals.",
-            stored=plan.units_in_storage,
-            others=plan.units_without_norms,
+            "Units left out because their series has no intervals: {units:,d}.",
+            units=plan.units_without_norms,
         )
     yield tr(
         "A visit holds a bay for whole days. Unplanned repairs, and inspections more often than weekly, are not "
