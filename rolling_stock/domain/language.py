@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from numbers import Integral, Real
 from string import Formatter
 
@@ -79,11 +80,21 @@ class Language:
         if significant:
             text = _with_significant_digits(float(value), int(significant[1]), trim=not spec)
         else:
-            text = format(int(value) if spec.endswith("d") else float(value), spec)  # type: ignore[call-overload]
+            text = _formatted(float(value), spec)
         if not re.search("[1-9]", text):
             text = text.lstrip("+-")
         marks = {".": self.decimal_mark, ",": self.group_mark, "-": "−", "%": "\u00a0%"}
         return text.translate(str.maketrans(marks))
+
+
+def _formatted(value: float, spec: str) -> str:
+    """Halves round away from zero, as in Excel, and the last bits of a parallel sum cannot tip them."""
+    if spec.endswith("d"):
+        spec = f"{spec[:-1]}.0f"
+    if not spec.endswith(("f", "%")) or abs(value) >= _PLAIN_RANGE[1]:
+        return format(value, spec)
+    with localcontext(rounding=ROUND_HALF_UP):
+        return format(Decimal(f"{value:.13g}"), spec)
 
 
 def _with_significant_digits(value: float, digits: int, *, trim: bool) -> str:
@@ -93,5 +104,5 @@ def _with_significant_digits(value: float, digits: int, *, trim: bool) -> str:
         return f"{value:.{digits - 1}e}"
     rounded = float(f"{value:.{digits - 1}e}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
-    text = f"{value:,.{decimals}f}"
+    text = _formatted(value, f",.{decimals}f")
     return text.rstrip("0").rstrip(".") if trim and decimals else text

@@ -29,7 +29,7 @@ from rolling_stock.report.chart_style import (
 from rolling_stock.report.state_diagram import draw_states
 
 _PLOT_HEIGHT = 180
-_MOST_MONTH_TICKS = 6
+_MOST_MONTH_TICKS = 4
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _draw_lines(chart: LineChart, language: Language) -> Axes:
     else:
         labels = _number_ticks(axes.yaxis, language)
     axes.grid(axis="y")
-    set_margins(axes, labels)
+    set_margins(axes, labels, right=28)
     return axes
 
 
@@ -125,7 +125,7 @@ def _month_ticks(axes: Axes, months: Sequence[Month], language: Language) -> Non
     count = int(last - first) + 1
     step = math.ceil(count / _MOST_MONTH_TICKS)
     ticks = [months[-1].shifted(-back) for back in range(0, count, step)]
-    axes.set_xticks(_numbers(ticks), [language.say(month, "LLL yy") for month in ticks])
+    axes.set_xticks(_numbers(ticks), [language.say(month, "LLL y") for month in ticks])
     axes.set_xlim(first - 0.5, last + 0.5)
 
 

@@ -91,13 +91,13 @@ def _state_table(one: SeriesStates, labels: views.Labels) -> Table:
     ]
     columns = [
         Column(tr("State")),
-        Column(tr("Model's share"), ".2%", "measured"),
+        Column(tr("Model's share"), ".2%", "estimated"),
         Column(tr("Whole log"), ".2%", "measured"),
         Column(tr("This month"), ".2%", "measured"),
         Column(tr("Mean stay, h"), "sig3", "measured"),
         Column(tr("95 % interval"), "sig3", "measured"),
         Column(tr("Wagons today"), ",d", "measured"),
-        Column(tr("In a year"), ",.1f", "measured"),
+        Column(tr("In a year"), ",.1f", "estimated"),
     ]
     unseen = [labels[state] for state in one.never_entered]
     note = tr("Never entered, and so given no rate: {states}.", states=unseen) if unseen else None
