@@ -9,6 +9,7 @@ from rolling_stock import stats
 SAMPLES = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
 FAILURES = (10, 30, 200)
 FAILING_SHARE = 0.2
+COHORTS = 10
 LAWS = (
     stats.distribution("exponential", scale=100),
     stats.distribution("weibull", shape=2, scale=100),
@@ -23,14 +24,18 @@ TREND_TESTS = (stats.laplace_test, stats.mil_hdbk_189_test, stats.order_test)
 
 
 def censored_samples(law, failures, rng):
-    """Units of staggered ages, watched until a fifth of them have failed on average."""
-    spread = np.linspace(0.5, 1, round(failures / FAILING_SHARE))
-    horizons = np.linspace(0, 3 * law.mean, 3000)
-    ends = np.tile(
-        spread * np.interp(FAILING_SHARE, law.cdf(np.outer(horizons, spread)).mean(axis=1), horizons), SAMPLES
+    """Ten cohorts of different ages, watched until a fifth of all units have failed on average."""
+    spread, horizons = np.linspace(0.5, 1, COHORTS), np.linspace(0, 3 * law.mean, 3000)
+    ends = spread * np.interp(FAILING_SHARE, law.cdf(np.outer(horizons, spread)).mean(axis=1), horizons)
+    life = law.quantile(rng.random((SAMPLES, COHORTS, round(failures / FAILING_SHARE / COHORTS))))
+    failed = life <= ends[:, None]
+    samples = np.nonzero(failed)[0]
+    return stats.Lives.of(
+        np.concatenate([np.maximum(life[failed], 0), np.tile(ends, SAMPLES)]),
+        np.repeat([1, 0], [len(samples), SAMPLES * COHORTS]),
+        count=np.concatenate([np.ones(len(samples)), (~failed).sum(axis=2).ravel()]),
+        group=np.concatenate([samples, np.repeat(np.arange(SAMPLES), COHORTS)]),
     )
-    life = law.quantile(rng.random(len(ends)))
-    return stats.Lives.of(np.clip(life, 0, ends), life <= ends, group=np.arange(len(life)) // len(spread))
 
 
 def coverage(law, fits):
@@ -61,11 +66,13 @@ def study_law(law, failures, rng):
 
 def renewed_units(failures, shape, rng, units=5):
     """Units renewed by each repair, at rates that differ up to fourfold."""
-    scales = (
-        np.geomspace(0.5, 2, units)[:, None] * stats.distribution("weibull", shape=shape, scale=1).mean ** -1
+    means = np.geomspace(0.5, 2, units)
+    end = failures / (1 / means).sum()
+    lives = (
+        rng.weibull(shape, (units, 2 * failures + 20))
+        / stats.distribution("weibull", shape=shape, scale=1).mean
     )
-    end = failures / (1 / np.geomspace(0.5, 2, units)).sum()
-    ages = np.cumsum(scales * rng.weibull(shape, (units, 2 * failures + 20)), axis=1)
+    ages = np.cumsum(means[:, None] * lives, axis=1)
     unit, _ = np.nonzero(ages < end)
     events = np.repeat([1, 0], [len(unit), units])
     return stats.Histories.of([*unit, *range(units)], [*ages[ages < end], *[end] * units], events)

@@ -39,10 +39,12 @@ def fit(
     """Fit life distributions to a table with `time` and `failed`, and optionally `entry`, `count`, `group`."""
     from rolling_stock.fitting import grouped_lives
     from rolling_stock.intake.lives import read_lives
+    from rolling_stock.report.files import check_destinations
     from rolling_stock.report.fit_page import fit_blocks
     from rolling_stock.stats import DISTRIBUTIONS
     from rolling_stock.stats.ranking import ranked_fits
 
+    check_destinations([path for path in (out, json_path) if path and path != common.STANDARD_OUTPUT], [file])
     lives, keys = grouped_lives(read_lives(file), source=file.name)
     names = [name if isinstance(name, str) else None for name in keys.get("group", [None])]
     laws = DISTRIBUTIONS if distribution is None else [distribution.lower().replace("-", "_")]

@@ -15,6 +15,8 @@ _SURVIVAL_CHARTS = 2
 _HAZARD_CURVES = 4
 # With dozens of rows, a looser level would call some good fits poor.
 _POOR_FIT = 0.01
+# A large fleet can prove a Weibull shape of 1.01, which no engineer would call wear.
+_TELLING_SHAPE = 1.1
 
 _WEARS_OUT = tr("Wears out")
 _COLUMNS = (
@@ -138,10 +140,13 @@ def _pattern(fit: ComponentFit) -> Text:
         return tr("More and more often") if fit.verdict == "worsening" else tr("Less and less often")
     if fit.life.distribution == "exponential":
         return tr("No effect of age found")
-    low, high = fit.weibull.intervals["shape"] if fit.weibull else (0, 2)
-    if low > 1:
-        return _WEARS_OUT
-    return tr("Soon after repair, or on a few units") if high < 1 else tr("No steady rise or fall with age")
+    if fit.weibull:
+        shape, (low, high) = fit.weibull.params["shape"], fit.weibull.intervals["shape"]
+        if low > 1 and shape > _TELLING_SHAPE:
+            return _WEARS_OUT
+        if high < 1 and shape < 1 / _TELLING_SHAPE:
+            return tr("Soon after repair, or on a few units")
+    return tr("No steady rise or fall with age")
 
 
 def _law(fit: ComponentFit) -> Text | None:

@@ -1,6 +1,7 @@
 """From the series' scenarios to a log and a fleet register."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -55,6 +56,7 @@ def simulate(
     """Write `log.csv` and `fleet.csv` to `out`, sharing the units among the series that have a scenario."""
     scenarios = [(catalog[name], found) for name in sorted(catalog) if (found := catalog[name].simulation)]
     _check(units, years, seed, scenarios)
+    _spare_real_files(out)
     origin = LAST_MONTH.shifted(1 - max(1, round(years * 12))).start
     hours = (LAST_MONTH.end - origin).days * 24.0
     depots = min(max(1, units // _UNITS_A_DEPOT), _MOST_DEPOTS)
@@ -86,6 +88,24 @@ def _check(units: int, years: float, seed: int, scenarios: Sequence[object]) -> 
     if not scenarios:
         raise InputError(
             tr("No loaded series has a scenario to simulate. Run `rolling-stock plugins` to see why.")
+        )
+
+
+def _spare_real_files(out: Path) -> None:
+    """A depot's own log and register may well have these names. Only a simulated pair is replaced."""
+    existing = [path for path in (out / "log.csv", out / "fleet.csv") if path.exists()]
+    header = first_row = b""
+    with suppress(OSError), (out / "log.csv").open("rb") as log:
+        header, first_row = (log.readline(1000).rstrip() for _ in range(2))
+    simulated = first_row.endswith(f",{SIMULATED_NOTE}".encode()) or (
+        header.endswith(b",note") and not first_row
+    )
+    if existing and not simulated:
+        raise InputError(
+            tr(
+                "{file} is not from the simulator and would be lost. Choose another folder.",
+                file=str(existing[0]),
+            )
         )
 
 

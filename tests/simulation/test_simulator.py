@@ -122,3 +122,19 @@ def test_components_can_be_named_in_ukrainian(tmp_path):
     log = pd.read_csv(simulate(20, 4, 1, tmp_path, CATALOG, language="uk").log, encoding="utf-8")
     assert {"дизель", "гальма"} <= set(log["component"])
     assert not log["component"].dropna().map(str.isascii).any()
+
+
+@pytest.mark.parametrize("name", ["log.csv", "fleet.csv"])
+def test_a_depots_own_file_is_never_replaced(tmp_path, name):
+    own = "unit,start,note\n1,2025-01-01,oil leak\n"
+    (tmp_path / name).write_text(own, encoding="utf-8")
+    with pytest.raises(InputError, match="would be lost"):
+        simulate(5, 1, 1, tmp_path, CATALOG)
+    assert (tmp_path / name).read_text(encoding="utf-8") == own
+
+
+def test_an_earlier_simulation_is_replaced(tmp_path):
+    assert (
+        simulate(5, 1, 1, tmp_path, CATALOG).log.read_bytes()
+        != simulate(5, 1, 2, tmp_path, CATALOG).log.read_bytes()
+    )

@@ -168,3 +168,8 @@ def test_several_keys_and_a_missing_one_keep_their_rows():
 def test_a_table_that_could_be_misread_is_refused(frame, options, message):
     with pytest.raises(rolling_stock.InputError, match=message):
         rolling_stock.fit(frame, **options)
+
+
+def test_an_output_may_not_replace_the_input():
+    assert run(GROUPED, "--json", "lives.csv").exit_code == 2
+    assert pd.read_csv("lives.csv").equals(GROUPED)
