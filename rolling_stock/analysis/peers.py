@@ -7,7 +7,11 @@ from rolling_stock.stats.comparison import binomial_tail, discoveries
 from rolling_stock.stats.intensity import rate_interval
 
 WINDOW_MONTHS = 12
+# One year holds too few failures of one unit to tell a bad one from an unlucky one.
+UNIT_WINDOW_MONTHS = 24
 FALSE_DISCOVERY_SHARE = 0.05
+# Age and load alone make sound units differ by about this much.
+_TOLERATED_RATIO = 1.25
 
 # An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer.
 _UNITS = """
@@ -59,13 +63,12 @@ def frequent_failers(analysis: Analysis) -> pd.DataFrame:
 
     `expected_failures` is what the rest of the series would have had in the unit's up hours.
     """
-    start = analysis.since(WINDOW_MONTHS).start
+    start = analysis.since(UNIT_WINDOW_MONTHS).start
     units = analysis.query(_UNITS, {"start": start, "end": analysis.month.end})
     by_series = analysis.query(_DISPERSION, {"start": start}).set_index("series")["dispersion"]
     dispersion = units["series"].map(by_series).astype(float).fillna(1)
-    p_values = binomial_tail(
-        units["failures"] / dispersion, units["series_failures"] / dispersion, units["share"]
-    )
+    share = _TOLERATED_RATIO * units["share"] / (1 + (_TOLERATED_RATIO - 1) * units["share"])
+    p_values = binomial_tail(units["failures"] / dispersion, units["series_failures"] / dispersion, share)
     named = units[discoveries(p_values, FALSE_DISCOVERY_SHARE)].query("on_the_books")
     excess = named["failures"] - named["expected_failures"]
     hours = named["unplanned_hours"].where(named["unplanned_hours"] > 0)

@@ -25,8 +25,8 @@ _METHODS = (
         "twenty times, allowing for how much this fleet's months usually vary."
     ),
     tr(
-        "A unit is named when its share of its series' failures over twelve months exceeds its share of the up "
-        "hours (binomial test, allowing for bursts), with false discoveries held to 5 % (Benjamini–Hochberg)."
+        "A unit is named when two years' failures show that its rate is over a quarter above the rest of its "
+        "series' (binomial test, allowing for bursts), with false discoveries held to 5 % (Benjamini–Hochberg)."
     ),
     tr(
         "What is at stake is the most that an action could save in an average month. Actions may overlap, so their "

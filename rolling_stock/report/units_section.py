@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import WINDOW_MONTHS
+from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
 from rolling_stock.domain.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
@@ -54,7 +54,7 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
     if failers.empty:
         yield Finding(tr("No unit can be shown to fail more than the rest of its series."))
         return
-    months = analysis.months_covered(WINDOW_MONTHS)
+    since, months = analysis.since(UNIT_WINDOW_MONTHS), analysis.months_covered(UNIT_WINDOW_MONTHS)
     labels = unit_labels(analysis, failers)
     unnamed = len(labels) - _UNITS_NAMED
     named = labels[:_UNITS_NAMED]
@@ -65,12 +65,12 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
         "against {expected:,.0f} at the rate of the rest of the series.",
         len(labels),
         units=tr("{named} and {others:,d} more", named=named, others=unnamed) if unnamed > 0 else named,
-        since=analysis.since(WINDOW_MONTHS),
+        since=since,
         failures=failers["failures"].sum(),
         expected=failers["expected_failures"].sum(),
     )
     yield Finding(advice, "action", hours_at_stake=failers["excess_hours"].sum() / months or None)
-    period = {"start": analysis.since(WINDOW_MONTHS).start, "units": failers["unit_id"].tolist()}
+    period = {"start": since.start, "units": failers["unit_id"].tolist()}
     worst = analysis.query(_WORST_COMPONENTS, period).set_index("unit_id")["component"]
     columns = [
         Column(tr("Unit")),
@@ -83,7 +83,7 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
     yield Table(
         tr(
             "Units that fail more than their series, since the start of {since}",
-            since=analysis.since(WINDOW_MONTHS),
+            since=since,
         ),
         columns,
         [

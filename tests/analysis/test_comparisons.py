@@ -82,7 +82,7 @@ def test_planted_bad_units_are_found(tmp_path):
     truth, analysis = analyse_simulated(tmp_path, 120, 2, seed=1)
     planted = {(name, unit) for name, series in truth.series.items() for unit in series.bad_units}
     found = set(frequent_failers(analysis)[["series", "unit"]].itertuples(index=False, name=None))
-    assert len(found & planted) >= 0.6 * len(planted) > 0
+    assert len(found & planted) >= 0.8 * len(planted) > 0
     assert len(found - planted) <= 1
 
 
