@@ -118,11 +118,11 @@ class _Loader:
         logs, skipped = 0, []
         for path in formats.tables_in(folder, self._registry.readers):
             try:
-                if not (fleet and path.samefile(fleet)):
-                    self._load_file(path, "log")
-                    logs += 1
+                self._load_file(path, "log")
+                logs += 1
             except NoTableError as error:
-                skipped.append(error.message)
+                if not (fleet and path.samefile(fleet)):
+                    skipped.append(error.message)
         if not logs:
             nothing = tr("The folder {folder} holds no log. Check its name.", folder=str(folder))
             raise InputError(skipped[0] if skipped else nothing)

@@ -28,8 +28,12 @@ def per_sheet(values: Sequence[object]) -> str:
 
 def plain_text(cell: str) -> str:
     """SQL for free text: trimmed, NULL if blank, and without the apostrophe that `guarded` adds."""
+    # Trimming is slow, and most text begins with a letter or a digit and ends without a space.
     return f"""CASE
-        WHEN {cell} IS NULL OR trim({cell}) IN ({", ".join(map(literal, BLANK_MARKS))}) THEN NULL
+        WHEN {cell} IS NULL THEN NULL
+        WHEN ({cell} BETWEEN '0' AND 'z' OR {cell} BETWEEN 'À' AND 'ԯ')
+            AND NOT (suffix({cell}, ' ') OR suffix({cell}, chr(160))) THEN {cell}
+        WHEN trim({cell}) IN ({", ".join(map(literal, BLANK_MARKS))}) THEN NULL
         WHEN prefix({cell}, '''') THEN regexp_replace(trim({cell}), {literal(f"^'({_FORMULA})")}, '\\1')
         ELSE trim({cell}) END"""
 

@@ -1,5 +1,6 @@
 """CSV, TSV and their kin."""
 
+import codecs
 import csv
 import re
 from collections import Counter, deque
@@ -9,6 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
+
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import tr
 from rolling_stock.intake import limits
@@ -17,8 +20,8 @@ from rolling_stock.intake.stage import Stage
 from rolling_stock.intake.vocabulary import concepts_in
 
 _SEPARATORS = "\t;,| "
-_BLOCK_CHARACTERS = 1 << 18
-_BLANK_LINE = re.compile(r"^(?=\n)", re.MULTILINE)
+_BLOCK_BYTES = 1 << 18
+_BLANK_LINE = re.compile(rb"^(?=\n)", re.MULTILINE)
 _NUMBER = re.compile(r"[\d \xa0]*(,\d+)?\n?")
 _STRAY = "\0\x1a\ufeff"  # Padding, DOS's end of file, and the byte-order marks of joined files.
 
@@ -53,18 +56,21 @@ def _find_separator(lines: list[str]) -> str:
     ):
         return ";"  # One column of numbers with decimal commas.
 
-    def merit(separator: str) -> tuple[bool, bool, int, int]:
-        rows = [cells for _, cells in _records(lines, separator)]
-        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-        width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
-        headers = (cells for cells in rows[:30] if len(cells) >= width > 1)
-        named = any(sum(bool(concepts_in(cell) - {None}) for cell in cells) > 1 for cells in headers)
-        # Spaces are in every date and title, so they separate only if they do so in every row.
-        if separator == " " and (alike < sum(map(bool, rows)) or not named):
-            return False, False, -1, 0
-        return named and separator != " ", alike > 0 and separator != " ", alike, width
+    return max(_SEPARATORS, key=lambda separator: _merit(lines, separator))
 
-    return max(_SEPARATORS, key=merit)
+
+def _merit(lines: list[str], separator: str) -> tuple[float, ...]:
+    rows = [cells for _, cells in _records(lines, separator) if cells]
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+    headers = (cells for cells in rows[:30] if len(cells) >= width)
+    named = max((sum(bool(concepts_in(cell) - {None}) for cell in cells) for cells in headers), default=0)
+    if separator == " ":
+        # Spaces are in every date and title, so they separate only where nothing else does.
+        return (0, 0, 0, 0.5) if alike == len(rows) and named > 1 else (-1,)
+    regular = alike > 0.7 * len(rows)
+    # Decimal commas split rows evenly too.
+    return named * (named > 1), regular, regular and separator != ",", alike, width
 
 
 def _stage_whole(stage: Stage, path: Path, encoding: str, separator: str, width: int) -> Grid | None:
@@ -72,17 +78,16 @@ def _stage_whole(stage: Stage, path: Path, encoding: str, separator: str, width:
     if width > limits.COLUMNS:
         return None
     copy, lines, quoted = stage.scratch / "text.csv", 0, False
-    with path.open(encoding=encoding) as source, copy.open("wb") as target:
-        while block := source.read(_BLOCK_CHARACTERS):
-            rest = source.readline(_BLOCK_CHARACTERS)
-            if len(rest) == _BLOCK_CHARACTERS:
+    with copy.open("wb") as target:
+        for block in _utf8_blocks(path, encoding):
+            if block is None:
                 return None
-            block = _without_strays(block + rest).removesuffix("\n") + "\n"
-            if block.startswith("\n") or "\n\n" in block:
-                block = _BLANK_LINE.sub(separator, block)  # DuckDB would skip the line.
-            lines += block.count("\n")
-            quoted = quoted or '"' in block
-            target.write(block.encode())
+            breaks = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+            lines += len(breaks)
+            quoted = quoted or b'"' in block
+            # DuckDB would skip a blank line.
+            has_blank = 1 in np.diff(breaks, prepend=-1)
+            target.write(_BLANK_LINE.sub(lambda _: separator.encode(), block) if has_blank else block)
     columns = {f"c{index}": "VARCHAR" for index in range(width)}
     table = stage.table(f"FROM {csv_source(copy, columns, separator, parallel=not quoted, skip_faults=True)}")
     copy.unlink()
@@ -92,9 +97,28 @@ def _stage_whole(stage: Stage, path: Path, encoding: str, separator: str, width:
     return Grid(f"(SELECT (rowid - {first} + 1)::INTEGER AS row, * FROM {table})", width)
 
 
+def _utf8_blocks(path: Path, encoding: str) -> Iterator[bytes | None]:
+    """Whole lines, each ended by a line feed. None where a line is too long to be one."""
+    decoder, rest = codecs.getincrementaldecoder(encoding)(), b""
+    with path.open("rb") as file:
+        while data := file.read(_BLOCK_BYTES):
+            text = _without_strays(decoder.decode(data))
+            block, end, rest = (rest + text.encode()).rpartition(b"\n")
+            if len(rest) > _BLOCK_BYTES:
+                yield None
+            yield _with_line_feeds(block + end)
+    decoder.decode(b"", final=True)
+    yield _with_line_feeds(rest + b"\n") if rest else b""
+
+
+def _with_line_feeds(block: bytes) -> bytes:
+    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
+
+
 def _without_strays(text: str) -> str:
     for stray in _STRAY:
-        text = text.replace(stray, "")
+        if stray in text:
+            text = text.replace(stray, "")
     return text
 
 

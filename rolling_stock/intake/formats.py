@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 import shutil
 import zlib
 from collections.abc import Iterator, Sequence
@@ -25,7 +26,7 @@ from rolling_stock.intake.readers import Reader
 from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.workbooks import stage_workbook
 
-_SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm".split())  # noqa: SIM905
+_SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xls .ods .parquet .html .htm".split())  # noqa: SIM905
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BROKEN_WORKBOOK = (CalamineError, BadZipFile, ParseError, zlib.error, EOFError, KeyError, RuntimeError)
 
@@ -35,7 +36,12 @@ def tables_in(folder: Path, readers: Sequence[Reader]) -> list[Path]:
     suffixes = _SUFFIXES | {suffix.lower() for reader in readers for suffix in reader.suffixes}
     with _opening(folder):
         found = [path for path in folder.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
-    return sorted(path for path in found if not path.name.startswith((".", "~$")))
+    return sorted((path for path in found if not path.name.startswith((".", "~$"))), key=_natural_order)
+
+
+def _natural_order(path: Path) -> str:
+    """Month 2 comes before month 10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), path.name.casefold())
 
 
 def check_file(path: Path) -> None:

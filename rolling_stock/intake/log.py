@@ -57,7 +57,9 @@ def read_log(
     if "kind" in tables[0].columns:
         signs += " + (parsed.kind IS NOT NULL)::INTEGER"
     doubts = ("unit_doubt", "end_doubt", "odometer_doubt", "cost_doubt")
-    parsed = Parsed(table, cells, tables, LOG, RECORD_VALUES, doubts, signs, moments.order)
+    parsed = Parsed(
+        table, cells, tables, LOG, RECORD_VALUES, "unit, start, component", doubts, signs, moments.order
+    )
     reading = judge(stage, parsed, _closed_on_later_sheet(table) if len(tables) > 1 else None)
     _warn_of_lost_precision(stage, reading, layout)
     return reading

@@ -103,3 +103,5 @@ class _TableParser(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._open and not self._unseen and (table := self._open[-1]).open_cell is not None:
             table.rows[-1][table.open_cell] += data
+            if len(table.rows[-1][table.open_cell]) > limits.LINE_CHARACTERS:
+                raise limits.too_long(self._file)

@@ -66,7 +66,12 @@ def parse_moments(
     texts = {text for pair in halves.values() for half in pair for text in stage.distinct(half, source)}
     order = order or _find_order(stage, sorted(texts), today)
 
+    # Among Excel serials with times, a whole one is midnight rather than a bare date.
+    serials_have_times = any(re.fullmatch(r"\d{5}[.,]\d*[1-9]\d*", text) for text in texts)
+
     def read(text: str) -> Moment | None:
+        if serials_have_times and re.fullmatch(r"\d{5}", text):
+            text += ".0"
         return read_moment(text, order or "day-first", today) or (
             read_period(text, today) if periods else None
         )

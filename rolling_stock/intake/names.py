@@ -14,7 +14,7 @@ from rolling_stock.intake.vocabulary import concept_of, general_kind, is_blank, 
 
 _NUMBER_SIGN = re.compile(r"(?:№|#|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
-_ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+", re.I)
+_SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+|^#\S+[!?]$|^##+$", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")
 _CORE_SPELLING = re.compile(r"(.+?)\s*\((.+)\)")
 
@@ -43,7 +43,7 @@ class Roster:
         """None if the text names no unit. `hint` is the series of units that give none themselves."""
         series = self._series_name(series_text)
         if not (unit_text.isascii() and unit_text.isdigit()):
-            if is_blank(unit_text) or not fold(unit_text) or _ROUNDED_BY_EXCEL.search(unit_text):
+            if is_blank(unit_text) or not fold(unit_text) or _SPOILT_BY_EXCEL.search(unit_text):
                 return None
             series, unit_text = self._split(series, _tidy(unit_text))
         number = _WHOLE_NUMBER.fullmatch(unit_text)
@@ -63,7 +63,11 @@ class Roster:
     def _name_series(self, text: str) -> str:
         if known := self._catalog.find(text):
             return known.name
-        return "" if is_blank(text) else self._series.setdefault(fold(text), " ".join(text.split()))
+        return (
+            ""
+            if is_blank(text) or not fold(text) or _SPOILT_BY_EXCEL.search(text)
+            else self._series.setdefault(fold(text), " ".join(text.split()))
+        )
 
     def _split(self, series: str, text: str) -> tuple[str, str]:
         """Take the series out of a name such as "ВЛ80-1234"."""
@@ -84,7 +88,7 @@ class Roster:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(_NUMBER_SIGN.sub(" ", unicodedata.normalize("NFC", text)).split()).strip("'\" ")
+    return " ".join(unicodedata.normalize("NFKC", _NUMBER_SIGN.sub(" ", text)).split()).strip("'\" ")
 
 
 def _unit_key(name: str) -> str:

@@ -44,6 +44,11 @@ class NumberReader:
         if not self.stage.value(f"SELECT true FROM {self.cells} WHERE {field} IS NOT NULL LIMIT 1"):
             return NumberColumn()
         texts = self._other_spellings(field)
+        cell, other = f"cells.{field}", f"{field}_other"
+        digits = f"replace(replace(replace({cell}, ',', '.'), ' ', ''), chr(160), '')"
+        plain = f"coalesce(try_cast({cell} AS DOUBLE), try_cast({digits} AS DOUBLE)) * {scale}"
+        if not texts:
+            return NumberColumn(value=plain)
         mark = self.decimal_mark or self._find_mark(field, texts)
         answers = self.stage.lookup(
             (_answer(text, mark, durations) for text in texts),
@@ -53,12 +58,9 @@ class NumberReader:
             unreadable="BOOLEAN",
             unknown="BOOLEAN",
         )
-        cell, other = f"cells.{field}", f"{field}_other"
-        digits = f"replace(replace(replace({cell}, ',', '.'), ' ', ''), '\u00a0', '')"
-        plain = f"coalesce(try_cast({cell} AS DOUBLE), try_cast({digits} AS DOUBLE))"
         return NumberColumn(
             f"LEFT JOIN {answers} AS {other} ON {other}.text = {cell}",
-            f"CASE WHEN {other}.text IS NULL THEN {plain} * {scale}"
+            f"CASE WHEN {other}.text IS NULL THEN {plain}"
             f" ELSE coalesce({other}.number * {scale}, {other}.hours) END",
             f"({other}.unreadable IS TRUE)",
             f"({other}.unknown IS TRUE)",

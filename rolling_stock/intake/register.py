@@ -53,4 +53,6 @@ def read_register(
         FROM checked""")
     signs = "coalesce(regexp_matches(cells.in_service, '[0-9]'), false)::INTEGER"
     doubts = ("unit_doubt", "built_doubt")
-    return judge(stage, Parsed(table, cells, tables, FLEET, REGISTER_VALUES, doubts, signs, dates.order))
+    return judge(
+        stage, Parsed(table, cells, tables, FLEET, REGISTER_VALUES, "unit", doubts, signs, dates.order)
+    )

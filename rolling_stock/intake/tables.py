@@ -8,7 +8,7 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.intake.grid import Grid, head, place
-from rolling_stock.intake.headers import Form, are_dates, recognise
+from rolling_stock.intake.headers import FLEET, LOG, Form, are_dates, recognise
 from rolling_stock.intake.mapping import Column, Layout, matches
 from rolling_stock.intake.stage import Stage
 
@@ -75,7 +75,7 @@ def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout)
         raise NoTableError(faults[closest] or "")
     for table, fault in zip(guesses, faults, strict=True):
         if fault:
-            _tell_skipped(stage, table, fault)
+            _tell_skipped(stage, table, fault, [other for other in (LOG, FLEET) if other is not form])
         else:
             _check_rivals(stage, table, form)
     return [table for table, fault in zip(guesses, faults, strict=True) if not fault]
@@ -180,12 +180,16 @@ def _missing_column(where: Text, field: str, found: list[str], form: Form) -> Te
     )
 
 
-def _tell_skipped(stage: Stage, table: Table, fault: Text) -> None:
-    if any(map(are_dates, table.samples)) and len(table.columns) > 1:
+def _tell_skipped(stage: Stage, table: Table, fault: Text, others: Sequence[Form]) -> None:
+    # One workbook may hold both the log and the register.
+    is_other = any(
+        set(form.required) <= recognise(form, table.headers, table.samples, {}).keys() for form in others
+    )
+    if any(map(are_dates, table.samples)) and len(table.columns) > 1 and not is_other:
         stage.warnings.append(tr("A sheet with dates in it was skipped. {fault}", fault=fault))
     else:
         stage.notes.append(
-            tr("{place} holds no such table, and was skipped.", place=place(stage.file, table.grid.sheet))
+            tr("{place} holds something else, and was skipped.", place=place(stage.file, table.grid.sheet))
         )
 
 

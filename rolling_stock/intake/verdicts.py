@@ -14,6 +14,7 @@ from rolling_stock.intake.tables import NoTableError, Table
 from rolling_stock.intake.vocabulary import FOOTER_PATTERN
 
 _LISTED_ROWS = 10
+_NO_FAULTS = "(SELECT 0 AS sheet, 0 AS row, '' AS fault, false AS furniture WHERE false)"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Parsed:
     tables: Sequence[Table]
     form: Form
     values: Sequence[str]
+    telling: str
+    """A few of the values, which most rows differ in."""
     doubts: Sequence[str]
     signs: str
     """SQL counting what, besides its unit, shows a row to be a record rather than a title or a total."""
@@ -53,12 +56,12 @@ class Parsed:
 
 def judge(stage: Stage, parsed: Parsed, superseded: str | None = None) -> Reading:
     """`superseded` is SQL for the `sheet` and `row` of rows that count as repeats without being exact."""
-    faulty = _faulty_rows(stage, parsed)
     repeats = _repeats(stage, parsed, superseded)
     kept = f"(FROM {parsed.table} ANTI JOIN {repeats} USING (sheet, row) WHERE fault IS NULL)"
     [(rows, sound, unwanted)] = stage.rows(
         f"SELECT count(*), count(*) - count(fault), count(*) FILTER (fault = 'filtered') FROM {parsed.table}"
     )
+    faulty = _faulty_rows(stage, parsed) if sound + unwanted < rows else _NO_FAULTS
     [(furniture, set_aside)] = stage.rows(
         f"SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture) FROM {faulty}"
     )
@@ -102,7 +105,7 @@ def _faulty_rows(stage: Stage, parsed: Parsed) -> str:
 
 def _repeats(stage: Stage, parsed: Parsed, superseded: str | None) -> str:
     values = ", ".join(parsed.values)
-    sound = f"(SELECT *, hash({values}) AS digest FROM {parsed.table} WHERE fault IS NULL)"
+    sound = f"(SELECT *, hash({parsed.telling}) AS digest FROM {parsed.table} WHERE fault IS NULL)"
     # The hash finds the few candidates cheaply, and the values themselves decide.
     exact = f"""
         SELECT sheet, row FROM {sound}

@@ -40,6 +40,16 @@ def corrections(file: str, reading: Reading, merge: Merge) -> Iterator[Text]:
             corrected=merge.corrected,
             closed=merge.closed,
         )
+    if left := merge.left_out:
+        yield trn(
+            "{file} repeats an earlier file but lacks {count} of its rows, which stays stored: {place}. If "
+            "it was a mistake, undo both imports and read this file again.",
+            "{file} repeats an earlier file but lacks {count} of its rows, which stay stored, from {place}. "
+            "If they were mistakes, undo both imports and read this file again.",
+            left.rows,
+            file=file,
+            place=place(left.file, left.sheet, left.row),
+        )
     for change in merge.examples:
         differences = [
             tr(

@@ -58,8 +58,8 @@ def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
 
 def _out_of_space(path: Path) -> Text:
     return tr(
-        "The disk is full, so {file} was left as it was. Free some space, in the temporary folder too, "
-        "and try again.",
+        "The disk is full. The store {file} holds no half-made import. Free some space, in the temporary "
+        "folder too, and run the command again.",
         file=str(path),
     )
 

@@ -57,6 +57,11 @@ class Import:
     def already_read(self, source: Source) -> EarlierReading | None:
         """None if the file is new, or if another mapping or new series may now make more of it."""
         earlier = self._earlier_reading(source)
+        if earlier and source.role == "fleet":
+            # Going back to an older register puts it in force again.
+            query = f"FROM files WHERE role = 'fleet' AND file_id > {earlier.file_id}"
+            if self._connection.execute(query).fetchall():
+                return None
         if earlier and source.mapping == earlier.mapping and earlier.catalog != self._catalog_digest:
             query = f"FROM problem_rows WHERE file_id = {earlier.file_id} AND code = 'unknown-kind' LIMIT 1"
             return None if self._connection.execute(query).fetchall() else earlier

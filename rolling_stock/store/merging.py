@@ -35,6 +35,16 @@ class Change:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """Stored rows that a new edition of their file lacks, and the place of the first."""
+
+    rows: int
+    file: str
+    sheet: str | None
+    row: int
+
+
+@dataclass(frozen=True)
 class Merge:
     stored: int
     known: int
@@ -44,6 +54,7 @@ class Merge:
     examples: Sequence[Change]
     builds_on: Sequence[int]
     """The files whose rows this one repeats or corrects."""
+    left_out: LeftOut | None
 
 
 def merge_log(stage: Stage, reading: Reading, file_id: int, catalog: Catalog) -> Merge:
@@ -86,7 +97,20 @@ def _merge(
         closed=stage.value(f"SELECT count(*) FROM {changes} WHERE closed"),
         examples=[Change(*row) for row in examples],
         builds_on=[one for (one,) in stage.rows(f"SELECT DISTINCT old_file FROM {pairs}")],
+        left_out=_left_out(stage, reading, table, pairs),
     )
+
+
+def _left_out(stage: Stage, reading: Reading, table: str, pairs: str) -> LeftOut | None:
+    in_period = f"start >= (SELECT min(start) FROM {reading.kept})" if table == "log_rows" else "true"
+    matched = stage.value(f"SELECT count(*) FROM {pairs}")
+    if not matched:
+        return None
+    [(count, first)] = stage.rows(f"""
+        SELECT count(*), min_by((name, sheets[old.sheet], old.row), (file_id, old.sheet, old.row))
+        FROM {table} AS old JOIN files USING (file_id) ANTI JOIN {pairs} ON {_OLD_PLACE}
+        WHERE replaced_by IS NULL AND file_id IN (SELECT old_file FROM {pairs}) AND {in_period}""")
+    return LeftOut(count, *first) if 0 < count < matched else None
 
 
 def _record_problems(stage: Stage, reading: Reading, file_id: int, table: str) -> None:

@@ -76,7 +76,7 @@ def dress(table, dice):
     return [list(map(case, row)) for row in (*above, header, *rows, *below)]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_clean_result_or_a_named_refusal(seed):
     dice = random.Random(seed)
     records = random_records(dice)

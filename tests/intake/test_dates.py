@@ -51,6 +51,11 @@ def test_a_date_alone_is_coarse():
     assert "2 rows have a date but no time" in said(result.warnings)
 
 
+def test_a_whole_serial_among_times_is_midnight():
+    assert starts("45720", "45720.5")[0] == [at("2025-03-04"), at("2025-03-04 12:00")]
+    assert not any(column("coarse"))
+
+
 @pytest.mark.parametrize(
     "text",
     ["30.02.2025", "29.02.2025", "13.03.202", "13.03", "13.03.2025 24:01", "13.03.2025 8:60", "березень 2025",

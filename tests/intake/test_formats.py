@@ -137,8 +137,8 @@ def test_an_error_cell_is_not_a_blank_end():
 
 def test_a_folder():
     Path("logs").mkdir()
-    write("logs/2.csv", HEADER, "2" + ROW)
-    write("logs/1.txt", HEADER, "1" + ROW)
+    write("logs/10.csv", HEADER, "2" + ROW)
+    write("logs/9.txt", HEADER, "1" + ROW)
     write("logs/~$1.xlsx", "Excel's lock")
     write("logs/readme.txt", "Logs of the year")
     result = load(Path("logs"), fleet=write("logs/fleet.csv", "unit,series,in_service", "11,M62,", "21,M62,"))

@@ -35,6 +35,8 @@ def log(*rows, name="log.csv", header="series;unit;kind;start"):
         ("", "WTG-021", Unit("", "WTG-021")),
         ("", "X", Unit("", "X")),
         ("NA", "A", Unit("", "A")),
+        ("#REF!", "８１５", Unit("", "815")),
+        ("", "#DIV/0!", None),
         ("", "б/н", None),
         ("", "5.23E+07", None),
     ],

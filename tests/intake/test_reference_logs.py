@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from commands import run
@@ -112,3 +113,36 @@ def test_wind_turbines(public_data):
     ):
         down[unit][int(start) : int(end)] = True
     assert sum(map(np.sum, down.values())) / 3600 == pytest.approx(730.61, abs=0.005)
+
+
+def test_the_cleaned_excavators_have_components(public_data):
+    load(public_data / "logs/excavators-cleaned.csv", mapping=EXAMPLES / "excavators-cleaned.toml")
+    assert column("component")[:2] == ["BUCKET", "CYLINDER BOOM"]
+
+
+def test_the_blank_workbook_once_filled_is_both_log_and_register():
+    book = openpyxl.load_workbook(EXAMPLES / "blank-log.xlsx")
+    start, end = at("2025-03-01 08:00"), at("2025-03-02")
+    book["Журнал"].append(["ЧМЕ3", "0815", "НР", start, end, "дизель", "7", 1000, 2.5, "ТЧ-1", "теча"])
+    book["Парк"].append(["ЧМЕ3", "0815", at("1999-01-01"), None, at("1985-01-01"), "ТЧ-1", "1"])
+    book.save("log.xlsx")
+    assert load(Path("log.xlsx"), fleet=Path("log.xlsx")).warnings == []
+    assert query("FROM records") == [
+        (
+            "ChME3",
+            "815",
+            "unplanned",
+            "unplanned",
+            start,
+            end,
+            True,
+            False,
+            "дизель",
+            "ТЧ-1",
+            "теча",
+            "7",
+            1000,
+            2.5,
+        )
+    ]
+    assert query("FROM register") == [("ChME3", "815", at("1999-01-01"), None, at("1985-01-01"), "ТЧ-1", "1")]

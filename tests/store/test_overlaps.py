@@ -126,3 +126,20 @@ def test_an_independent_import_can_be_undone_out_of_turn_and_read_again():
     listed = run("imports").stdout.splitlines()
     assert [line.partition(",")[0] for line in listed[::2]] == ["Import 2", "Import 3"]
     assert listed[3] == "  a.csv: 1 row: 1 stored, 0 filtered, 0 repeated, 0 set aside."
+
+
+def test_rows_that_a_new_edition_lacks_are_kept_and_named():
+    rows = [f",{day},НР,2025-03-0{day},,,," for day in range(1, 6)]
+    load(log("a", *rows))
+    assert "lacks" not in said(load(log("b", *rows[2:])).notes)
+    assert "lacks 1 of its rows, which stays stored: a.csv, line 3" in said(
+        load(log("c", rows[0], *rows[2:])).notes
+    )
+    assert len(column("unit")) == 5
+
+
+def test_an_older_register_given_again_is_in_force():
+    first, second = (write(f"{year}.csv", "unit,in_service", f"1,{year}") for year in (2001, 2002))
+    for fleet in (first, second, first):
+        load(fleet=fleet)
+    assert query("SELECT year(in_service) FROM register") == [(2001,)]

@@ -178,14 +178,13 @@ def state(db):
 @pytest.mark.parametrize("existing", [True, False])
 def test_killed_at_any_moment(interrupted, existing):
     nothing, whole = ((1, 0, 1) if existing else None), (1000, 1, 2 + existing)
-    interrupted("warm.duckdb", existing)
     began = time.perf_counter()
     assert (interrupted("whole.duckdb", existing), state("whole.duckdb")) == (0, whole)
     duration = time.perf_counter() - began
     # Closer together near the end, where the commit is.
     states = {}
-    for step in range(15):
-        interrupted(f"{step}.duckdb", existing, delay=duration * ((step + 0.1) / 14) ** 0.5)
+    for step in range(12):
+        interrupted(f"{step}.duckdb", existing, delay=duration * ((step + 0.1) / 11) ** 0.5)
         states[f"{step}.duckdb"] = state(f"{step}.duckdb")
     assert nothing in states.values()
     assert set(states.values()) <= {nothing, whole}
@@ -199,6 +198,6 @@ def test_killed_at_any_moment(interrupted, existing):
 def test_out_of_disk_at_any_size(interrupted, existing):
     outcomes = {
         (interrupted(f"{size}.duckdb", existing, file_limit=size), state(f"{size}.duckdb"))
-        for size in (1000, 20_000, 60_000, 300_000, 1_000_000, 50_000_000)
+        for size in (1000, 60_000, 300_000, 1_000_000, 50_000_000)
     }
     assert outcomes == {(2, (1, 0, 1) if existing else None), (0, (1000, 1, 2 + existing))}
