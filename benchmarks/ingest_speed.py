@@ -96,8 +96,9 @@ def main(rows: int = 1_000_000) -> None:
             if totals(folder / f"{key}.db", "records", "finish") != expected:
                 raise SystemExit(f"{key}: the stored rows differ from the bare load's")
             ratio = best[key] / best["bare"]
+            verdict = "met" if ratio <= target else "missed"
             print(
-                f"Ingest in {key}: {best[key]:.2f} s, {ratio:.1f} times the bare load (target: within {target})"
+                f"Ingest in {key}: {best[key]:.2f} s, {ratio:.1f} times the bare load (target {target}: {verdict})"
             )
 
 

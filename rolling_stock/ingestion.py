@@ -132,7 +132,8 @@ class _Loader:
         formats.check_file(path)
         layout = self._layouts[role]
         name = path.name.encode(errors="replace").decode()
-        source = Source(name, role, formats.digest(path), "" if layout.is_blank else digest_of(layout))
+        keys = layout.model_dump(exclude_defaults=True)
+        source = Source(name, role, formats.digest(path), digest_of(keys) if keys else "")
         earlier = self._import.already_read(source)
         if earlier:
             self._file_ids.append(earlier.file_id)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import get_args
 
@@ -24,11 +25,15 @@ class Rule:
     cells: Callable[[Sample], bool] | None = None
 
     def fits(self, header: str, sample: Sample) -> bool:
-        found = {concept or "?" for concept in concepts_in(header)}
-        needs = [set(need.split("|")) for need in self.needs.split()]
-        if not all(found & need for need in needs) or found.difference(self.allows.split(), *needs):
-            return False
-        return self.cells is None or self.cells(sample)
+        named = _has_concepts(concepts_in(header), self.needs, self.allows)
+        return named and (self.cells is None or self.cells(sample))
+
+
+@cache
+def _has_concepts(concepts: frozenset[str | None], needs: str, allows: str) -> bool:
+    found = {concept or "?" for concept in concepts}
+    choices = [set(need.split("|")) for need in needs.split()]
+    return all(found & choice for choice in choices) and not found.difference(allows.split(), *choices)
 
 
 @dataclass(frozen=True)

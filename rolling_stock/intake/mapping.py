@@ -60,10 +60,6 @@ class _Layout(Parameters, Generic[F]):
             ) from None
         return name
 
-    @property
-    def is_blank(self) -> bool:
-        return not self.model_dump(exclude_defaults=True)
-
     def rewrite(self, field: F, text: str) -> str | None:
         """A cell's value after `missing` and `values`. An exact entry wins over a pattern."""
         if matches(text, *self.missing.get(field, ()), *self.missing.get("all", ())):

@@ -9,7 +9,6 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary
 from rolling_stock.domain.series import Catalog
-from rolling_stock.domain.validation import Parameters
 from rolling_stock.intake.stage import Stage, literal, literals
 from rolling_stock.intake.verdicts import Reading
 from rolling_stock.store.adoption import adopt_series
@@ -37,8 +36,8 @@ class EarlierReading:
     summary: FileSummary
 
 
-def digest_of(*settings: Parameters) -> str:
-    return hashlib.sha256(repr([dict(one) for one in settings]).encode()).hexdigest()
+def digest_of(settings: object) -> str:
+    return hashlib.sha256(repr(settings).encode()).hexdigest()
 
 
 class Import:
@@ -47,7 +46,7 @@ class Import:
     def __init__(self, connection: DuckDBPyConnection, catalog: Catalog) -> None:
         self._connection = connection
         self._catalog = catalog
-        self._catalog_digest = digest_of(*catalog.values())
+        self._catalog_digest = digest_of([(one.spellings, one.kinds) for one in catalog.values()])
         self.number: int | None = None
 
     def known_units(self) -> list[tuple[str, str]]:

@@ -43,9 +43,10 @@ def match_records(stage: Stage, kept: str, catalog: Catalog) -> str:
         return pairs
     old, new = _candidates(stage, kept, catalog)
     orders_identify = _orders_identify(stage, old, new)
+    unmatched = min(stage.value(f"SELECT count(*) FROM {side}") for side in (old, new))
     for one in _PASSES:
-        if orders_identify or not one.by_order:
-            _pair_off(stage, pairs, old, new, one)
+        if unmatched and (orders_identify or not one.by_order):
+            unmatched -= _pair_off(stage, pairs, old, new, one)
     return pairs
 
 
@@ -86,12 +87,13 @@ def _orders_identify(stage: Stage, old: str, new: str) -> bool:
     )
 
 
-def _pair_off(stage: Stage, pairs: str, old: str, new: str, rule: _Pass) -> None:
+def _pair_off(stage: Stage, pairs: str, old: str, new: str, rule: _Pass) -> int:
+    """Gives the number of new pairs."""
     turn = f"row_number() OVER (PARTITION BY {rule.key} ORDER BY file_id DESC, sheet, row) AS turn"
     same = " AND ".join(
         f"new.{name} IS NOT DISTINCT FROM old.{name}" for name in [*rule.key.split(", "), "turn"]
     )
-    stage.connection.execute(f"""
+    added: int = stage.value(f"""
         INSERT INTO {pairs}
         SELECT new.sheet, new.row, old.file_id, old.sheet, old.row, new.part IS NOT DISTINCT FROM old.part
         FROM (SELECT *, {turn} FROM {new} ANTI JOIN {pairs} USING (sheet, row)) AS new
@@ -99,3 +101,4 @@ def _pair_off(stage: Stage, pairs: str, old: str, new: str, rule: _Pass) -> None
                 SELECT old_file AS file_id, old_sheet AS sheet, old_row AS row FROM {pairs}
             ) USING (file_id, sheet, row)) AS old
         ON {same} WHERE {rule.condition}""")
+    return added
