@@ -98,7 +98,7 @@ def _estimates(fit: LifeFit) -> Table:
     return Table(tr("Distribution: {law}", law=fit.law.label), columns, rows, note=note or None)
 
 
-def _params(fit: LifeFit) -> list[Text]:
+def parameters(fit: LifeFit) -> list[Text]:
     return [tr("{name} {value:sig5}", name=name, value=value) for name, value in fit.params.items()]
 
 
@@ -111,7 +111,7 @@ def _ranking(ranked: Sequence[RankedFit]) -> Table:
         Column(tr("Fit test, p"), ".3f"),
     ]
     rows = [
-        [one.fit.law.label, _params(one.fit), one.fit.loglik, one.delta_aicc, one.fit_p_value]
+        [one.fit.law.label, parameters(one.fit), one.fit.loglik, one.delta_aicc, one.fit_p_value]
         for one in ranked
         if one.fit.status == "ok"
     ]
@@ -130,7 +130,7 @@ def _overview(groups: Mapping[str | None, Sequence[RankedFit]]) -> Table:
     rows = []
     for name, ranked in groups.items():
         fit = ranked[0].fit
-        law = [tr("No estimate"), fit.reason] if fit.reason else [fit.law.label, _params(fit)]
+        law = [tr("No estimate"), fit.reason] if fit.reason else [fit.law.label, parameters(fit)]
         rows.append([_group_label(name), fit.failures, *law, fit.mean, fit.intervals.get("mean")])
     note = tr("The JSON output has every group and distribution.")
     return Table(tr("Each group's best fit"), columns, rows, note=note, limit=_MOST_LISTED_GROUPS)

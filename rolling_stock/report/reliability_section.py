@@ -1,42 +1,30 @@
 """The report's section on how components fail."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.ageing import Ageing
 from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
 from rolling_stock.domain.text import Text, tr
-from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
+from rolling_stock.plugin_api.blocks import Block, Finding
+from rolling_stock.report.fit_tables import (
+    WEARS_OUT,
+    Labelled,
+    detail_table,
+    pattern,
+    seen_mean,
+    summary_table,
+)
 from rolling_stock.report.life_charts import growth_chart, hazard_chart, survival_chart
-from rolling_stock.stats import LifeFit
 
 _MOST_FINDINGS = 2
 _SURVIVAL_CHARTS = 2
 _HAZARD_CURVES = 4
-# With dozens of rows, a looser level would call some good fits poor.
-_POOR_FIT = 0.01
-# A large fleet can prove a Weibull shape of 1.01, which no engineer would call wear.
-_TELLING_SHAPE = 1.1
-
-_WEARS_OUT = tr("Wears out")
-_COLUMNS = (
-    Column(tr("Component")),
-    Column(tr("Failures"), ",d"),
-    Column(tr("How it fails")),
-    Column(tr("Law of life")),
-    Column(tr("Mean life, h"), "sig3"),
-    Column(tr("95 % interval"), "sig3"),
-    Column(tr("Mean life, km"), "sig3"),
-    Column(tr("10 % fail by, h"), "sig3"),
-    Column(tr("Mean repair, h"), "sig3"),
-)
 _AGE_LABELS = {
     "renewal": tr("Up hours since the planned renewal"),
     "build": tr("Hours since the unit was built"),
     "log": tr("Up hours since the log began"),
 }
-
-Labelled = Sequence[tuple[Text, ComponentFit]]
 
 
 def reliability_blocks(analysis: Analysis) -> list[Block]:
@@ -50,12 +38,17 @@ def reliability_blocks(analysis: Analysis) -> list[Block]:
         return [Finding(text)]
     several = len({fit.series for fit in judged}) > 1
     fits = [(_label(analysis, fit, with_series=several), fit) for fit in judged]
-    return [*_findings(fits), _table(fits, left_out=len(analysis.fits) - len(judged)), *_charts(fits)]
+    return [
+        *_findings(fits),
+        summary_table(fits, len(analysis.fits) - len(judged)),
+        detail_table(fits),
+        *_charts(fits),
+    ]
 
 
 def _weight(fit: ComponentFit) -> tuple[float, int]:
     """Hours in repair, where they are known."""
-    return fit.failures * (_seen_mean(fit.repair) or 0), fit.failures
+    return fit.failures * (seen_mean(fit.repair) or 0), fit.failures
 
 
 def _label(analysis: Analysis, fit: ComponentFit, *, with_series: bool) -> Text:
@@ -102,64 +95,9 @@ def _worsening(label: Text, ageing: Ageing) -> Text:
     )
 
 
-def _table(fits: Labelled, left_out: int) -> Table:
-    note = tr(
-        "A life is counted in up hours from a repair, a planned renewal or delivery, so units with none of these "
-        "in the log add nothing. A figure far beyond the ages seen is not shown."
-    )
-    if left_out:
-        note = tr(
-            "{note} Components with too few failures to judge: {left_out}.", note=note, left_out=left_out
-        )
-    return Table(tr("Life and repair of each component"), _COLUMNS, [_row(*pair) for pair in fits], note=note)
-
-
-def _row(label: Text, fit: ComponentFit) -> list[object]:
-    life, mean = fit.life, _seen_mean(fit.life)
-    return [
-        label,
-        fit.failures,
-        _pattern(fit),
-        _law(fit),
-        mean,
-        life.intervals["mean"] if life and mean else None,
-        _seen_mean(fit.life_km),
-        life.b10 if life and life.law.quantile(0.1) <= life.lives.time.max() else None,
-        _seen_mean(fit.repair),
-    ]
-
-
-def _seen_mean(fit: LifeFit | None) -> float | None:
-    """The exponential's mean is the hours between failures, which needs no life to have lasted that long."""
-    seen = fit and (fit.distribution == "exponential" or fit.law.mean <= 2 * fit.lives.time.max())
-    return fit.mean if fit and seen else None
-
-
-def _pattern(fit: ComponentFit) -> Text:
-    if fit.life is None:
-        return tr("More and more often") if fit.verdict == "worsening" else tr("Less and less often")
-    if fit.life.distribution == "exponential":
-        return tr("No effect of age found")
-    if fit.weibull:
-        shape, (low, high) = fit.weibull.params["shape"], fit.weibull.intervals["shape"]
-        if low > 1 and shape > _TELLING_SHAPE:
-            return _WEARS_OUT
-        if high < 1 and shape < 1 / _TELLING_SHAPE:
-            return tr("Soon after repair, or on a few units")
-    return tr("No steady rise or fall with age")
-
-
-def _law(fit: ComponentFit) -> Text | None:
-    if fit.life is None:
-        return None
-    if fit.fit_p_value is not None and fit.fit_p_value < _POOR_FIT:
-        return tr("{law} (poor fit)", law=fit.life.law.label)
-    return tr("{law} (others fit as well)", law=fit.life.law.label) if fit.rivals else fit.life.law.label
-
-
 def _charts(fits: Labelled) -> Iterator[Block]:
     # Wear is what maintenance can act on, so it is drawn first.
-    wearing_first = sorted(fits, key=lambda pair: _pattern(pair[1]) != _WEARS_OUT)
+    wearing_first = sorted(fits, key=lambda pair: pattern(pair[1]) != WEARS_OUT)
     lives = [(label, fit.life) for label, fit in wearing_first if fit.life]
     age = tr("Up hours since repair or renewal")
     for label, life in lives[:_SURVIVAL_CHARTS]:

@@ -51,7 +51,7 @@ def said(blocks):
 
 
 def table_of(blocks):
-    [table] = [block for block in blocks if isinstance(block, Table)]
+    [table] = [block for block in blocks if isinstance(block, Table) and block.limit]
     return [
         {str(column.title): cell for column, cell in zip(table.columns, row, strict=True)}
         for row in table.rows
@@ -119,7 +119,7 @@ def test_the_section_is_short_and_the_same_every_time(tmp_path):
     assert plain(runs[0].fits, load_language("en")) == plain(runs[1].fits, load_language("en"))
     blocks = reliability_blocks(runs[0])
     assert 3 <= sum(isinstance(block, LineChart) for block in blocks) <= 4
-    assert len(blocks) <= 8
+    assert len(blocks) <= 9
 
 
 def test_intensity_by_age_shares_failures_and_hours_among_the_years_of_age():
