@@ -9,7 +9,7 @@ from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.estimates import estimate
-from rolling_stock.stats.intervals import METHODS, Method
+from rolling_stock.stats.intervals import Method
 from rolling_stock.stats.laws import DISTRIBUTIONS
 from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.ranking import rank
@@ -30,8 +30,6 @@ def fit(
     to the column `group`, if there is one. With `distribution=None` a group has a row for each distribution,
     best first. `intervals` ("auto", "profile" or "wald") adds the 95 % limits, `_low` and `_high`.
     """
-    if intervals is not None and intervals not in METHODS:
-        raise InputError(tr('"intervals" must be one of: {known}.', known=METHODS))
     lives, groups = grouped_lives(frame, by)
     candidates = [
         estimate(lives, name) for name in (DISTRIBUTIONS if distribution is None else [distribution])

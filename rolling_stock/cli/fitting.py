@@ -37,6 +37,8 @@ def fit(
     file: Path, distribution: str | None, intervals: Method, out: Path | None, json_path: Path | None
 ) -> None:
     """Fit life distributions to a table with `time` and `failed`, and optionally `entry`, `count`, `group`."""
+    import pandas as pd
+
     from rolling_stock.fitting import grouped_lives
     from rolling_stock.intake.lives import read_lives
     from rolling_stock.report.files import check_destinations
@@ -45,7 +47,11 @@ def fit(
     from rolling_stock.stats.ranking import ranked_fits
 
     check_destinations([path for path in (out, json_path) if path and path != common.STANDARD_OUTPUT], [file])
-    lives, keys = grouped_lives(read_lives(file), source=file.name)
+    table = read_lives(file)
+    if "group" in table:
+        # Groups keep the file's order: sorted as text, 10 would come before 2.
+        table["group"] = pd.Categorical(table["group"], table["group"].dropna().unique())
+    lives, keys = grouped_lives(table, source=file.name)
     names = [name if isinstance(name, str) else None for name in keys.get("group", [None])]
     laws = DISTRIBUTIONS if distribution is None else [distribution.lower().replace("-", "_")]
     groups = dict(zip(names, ranked_fits(lives, laws, intervals), strict=True))

@@ -98,9 +98,9 @@ def _life_figures(life: LifeFit | None) -> list[object]:
     return [mean, life.intervals["mean"] if mean else None, life.b10 if b10_seen else None]
 
 
-def _law(fit: ComponentFit) -> Text | None:
+def _law(fit: ComponentFit) -> Text:
     if fit.life is None:
-        return None
+        return tr("Power law")
     if fit.fit_p_value is not None and fit.fit_p_value < _POOR_FIT:
         return tr("{law} (poor fit)", law=fit.life.law.label)
     return tr("{law}*", law=fit.life.law.label) if fit.rivals else fit.life.law.label

@@ -13,6 +13,8 @@ from typing import Literal, get_args
 import numpy as np
 from scipy.special import ndtri
 
+from rolling_stock.domain.errors import InputError
+from rolling_stock.domain.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.estimates import Estimates, Measure
 from rolling_stock.stats.solvers import find_root
@@ -31,6 +33,8 @@ _MOST_CELLS = 2_000_000
 
 def bounds(estimates: Estimates, measure: Measure, method: Method, level: float) -> Floats:
     """`[side, quantity, group]`. A side that the data leave open is infinite."""
+    if method not in METHODS:
+        raise InputError(tr('"{key}" must be one of: {known}.', key="intervals", known=METHODS))
     region = estimates.region
     with np.errstate(all="ignore"):
         centre, margin = measure(region.law), ndtri((1 + level) / 2) * region.errors(measure)

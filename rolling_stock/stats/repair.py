@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtri
 
+from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import Text, tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.estimates import Estimates, estimate
@@ -57,6 +58,8 @@ def kijima(histories: Histories, kind: Literal[1, 2] = 1) -> RepairEffect:
     Failures at one age share one repair. A unit that entered late has an unknown virtual age: kind 1 takes it
     from its first repair on, and kind 2 leaves it out.
     """
+    if kind not in (1, 2):
+        raise InputError(tr('"{key}" must be one of: {known}.', key="kind", known=(1, 2)))
     # Each unit has a stretch before each of its failures, and one after the last.
     events = histories.events
     after = np.cumsum(events.sizes)

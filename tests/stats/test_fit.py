@@ -92,7 +92,13 @@ def test_all_laws_are_ranked_best_first_and_ties_are_admitted():
 def test_a_group_with_no_estimate_leaves_the_others_alone():
     found = {fit["group"]: fit for fit in fits(GROUPED, "--distribution", "exponential")}
     assert {name: fit["params"].get("scale") for name, fit in found.items()} == {"a": 17, "b": 40, "q": None}
+    assert list(found) == ["q", "b", "a"]
     assert found["q"]["mtbf_lower_bound"] == pytest.approx(5 / -np.log(0.05))
+
+
+def test_rows_with_no_group_make_a_group_of_their_own():
+    found = fits(GROUPED.assign(group=[None, "b", None, "b", "a"]), "--distribution", "exponential")
+    assert {fit["group"]: fit["params"].get("scale") for fit in found} == {"b": 40, "a": None, None: 15}
 
 
 def test_many_groups_get_one_table_in_which_names_stay_text():

@@ -173,6 +173,11 @@ def test_kijima_agrees_with_a_general_optimiser(kind):
     )
 
 
+def test_kijima_has_two_kinds():
+    with pytest.raises(InputError, match="1, 2"):
+        kijima(histories([[5, 7, 8]], [9]), 3)
+
+
 def test_kijima_says_when_no_repair_can_be_judged():
     assert "after a repair" in str(kijima(Histories.of([1, 2, 3], [4, 6, 9])).reason)
     assert "watched from new" in str(kijima(histories([[5, 7, 8]], [9], [2]), 2).reason)
