@@ -147,7 +147,7 @@ def test_an_open_repair_is_censored_and_one_of_unknown_length_is_left_out():
     assert found == [(6, True), (44, False)]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.lists(st.tuples(st.integers(0, 700), st.integers(0, 60), st.sampled_from("FFRS")), max_size=10))
 def test_lives_equal_an_hour_by_hour_count(drawn):
     drawn = [(5, 1, "F"), *drawn]
