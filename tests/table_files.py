@@ -9,6 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import duckdb
 import pandas as pd
 import xlwt
+
 from logs import workbook
 
 

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import combinations
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.records import KindClass
@@ -33,6 +34,7 @@ class Roster:
         self._series: dict[str, str] = {}
         self._names: dict[str, str] = {}
         self._series_of: dict[str, set[str]] = defaultdict(set)
+        self._typed_as: dict[Unit, list[str]] = defaultdict(list)
         self._series_name = cache(self._name_series)
         for series, name in known:
             if series:
@@ -41,14 +43,23 @@ class Roster:
 
     def identify(self, series_text: str, unit_text: str, hint: str = "") -> Unit | None:
         """None if the text names no unit. `hint` is the series of units that give none themselves."""
-        series = self._series_name(series_text)
         if not (unit_text.isascii() and unit_text.isdigit()):
             if is_blank(unit_text) or not fold(unit_text) or _SPOILT_BY_EXCEL.search(unit_text):
                 return None
-            series, unit_text = self._split(series, _tidy(unit_text))
+            series_text, unit_text = self._split(series_text, _tidy(unit_text))
         number = _WHOLE_NUMBER.fullmatch(unit_text)
         name = (re.sub(r"\D", "", number[1]).lstrip("0") or "0") if number else unit_text
-        return self._note(series or hint, name)
+        unit = self._note(self._series_name(series_text) or hint, name)
+        if self._series_name(series_text):
+            self._typed_as[unit].append(series_text)
+        return unit
+
+    def merged_variants(self) -> Iterator[tuple[Unit, str, str]]:
+        """Units whose number was met under two members of one family, which may be two vehicles."""
+        for unit, spellings in self._typed_as.items():
+            pairs = (pair for pair in combinations(dict.fromkeys(spellings), 2) if _are_variants(*pair))
+            if pair := next(pairs, None):
+                yield unit, *pair
 
     def series_of(self, name: str) -> list[str]:
         return sorted(self._series_of[name])
@@ -75,8 +86,8 @@ class Roster:
         if not match:
             return series, text
         prefix, number = match.groups()
-        if self._is_series(prefix, number) and (not series or self._series_name(prefix) == series):
-            return self._series_name(prefix), number
+        if self._is_series(prefix, number) and self._series_name(series) in ("", self._series_name(prefix)):
+            return prefix, number
         first, _, rest = text.partition(" ")
         return self._split(series, rest) if rest and concept_of(first) == "vehicle" else (series, text)
 
@@ -85,6 +96,12 @@ class Roster:
             return True
         # "Truck 105" and "T-01" are whole names, but letters and digits before a long number are a series.
         return len(number) >= 3 and bool(re.fullmatch(r"\d?[^\W\d]{1,4}[ -]?\d{1,3}[^\W\d]{0,3}", prefix))
+
+
+def _are_variants(one: str, other: str) -> bool:
+    """Whether two spellings of a series differ by more than their alphabet."""
+    short, long = sorted((fold(one), fold(other)), key=len)
+    return short != long and (short in long or re.findall(r"\d+", short) != re.findall(r"\d+", long))
 
 
 def _tidy(text: str) -> str:

@@ -1,13 +1,17 @@
 """The series and unit columns to units, each distinct pair once."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.text import tr
 from rolling_stock.intake.cells import per_sheet, plain_text
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.names import Roster, Unit, has_wrong_check_digit, series_hint
 from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.tables import Table
+
+_SHOWN_VARIANTS = 5
 
 
 def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Catalog, roster: Roster) -> str:
@@ -21,6 +25,17 @@ def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Cata
               FROM {cells} WHERE unit IS NOT NULL GROUP BY ALL)
         ORDER BY first""")
     units = {row[:3]: roster.identify(row[3], row[4], row[2]) for row in spellings}
+    for unit, one, other in islice(roster.merged_variants(), _SHOWN_VARIANTS):
+        stage.warnings.append(
+            tr(
+                '{file}: the number {unit} occurs under both "{one}" and "{other}", and counts as one unit. '
+                "If these are two vehicles, add a letter to the number of one.",
+                file=stage.file,
+                unit=unit.name,
+                one=one,
+                other=other,
+            )
+        )
     table = stage.lookup(
         ((*key, *_settle(unit, catalog, roster)) for key, unit in units.items() if unit),
         series_text="VARCHAR",

@@ -94,6 +94,11 @@ def test_a_new_plugin_takes_over_a_series_stored_as_typed():
     assert faults() == []
 
 
+def test_one_number_under_two_members_of_a_family_is_pointed_out():
+    [warning] = load(log("М62;1;НР", ";2М62-1;НР", "ЧМЕ3;1;НР", "ChME3;1;НР", "М62У;2;НР")).warnings
+    assert 'the number 1 occurs under both "М62" and "2М62"' in str(warning)
+
+
 def test_the_check_digit_is_luhns():
     # 79927398713 is the usual worked example of Luhn's algorithm.
     assert [last for last in range(10) if not has_wrong_check_digit(f"7992739871{last}")] == [3]

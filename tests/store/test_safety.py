@@ -131,16 +131,18 @@ def test_a_bad_memory_limit_is_named():
 # Loads the program once, then forks an ingest for each request, so that a kill costs no start-up.
 FORKER = """
 import os, resource, signal, sys, time
-import duckdb
+import duckdb, pandas
 from rolling_stock.cli import command_line
-import rolling_stock.ingestion
-duckdb.default_connection().close()
+from rolling_stock.ingestion import load_registry
+import rolling_stock.report.translations
+load_registry()
+commands = command_line()
 for line in sys.stdin:
     db, delay, file_limit = line.split()
     if not (child := os.fork()):
         os.dup2(2, 1)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(file_limit), int(file_limit)))
-        command_line()(["ingest", "next.csv", "last.csv", "--db", db])
+        commands(["ingest", "next.csv", "last.csv", "--db", db])
     if float(delay):
         time.sleep(float(delay))
         os.kill(child, signal.SIGKILL)
