@@ -137,12 +137,16 @@ from rolling_stock.ingestion import load_registry
 import rolling_stock.report.translations
 load_registry()
 commands = command_line()
+print(flush=True)
 for line in sys.stdin:
     db, delay, file_limit = line.split()
     if not (child := os.fork()):
         os.dup2(2, 1)
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(file_limit), int(file_limit)))
-        commands(["ingest", "next.csv", "last.csv", "--db", db])
+        try:
+            commands(["ingest", "next.csv", "last.csv", "--db", db])
+        except SystemExit as stop:
+            os._exit(stop.code)
     if float(delay):
         time.sleep(float(delay))
         os.kill(child, signal.SIGKILL)
@@ -160,6 +164,7 @@ def interrupted(log, tmp_path):
     environment = os.environ | {"TMPDIR": str(tmp_path)}
     command = [sys.executable, "-c", FORKER]
     with subprocess.Popen(command, **pipes, stderr=subprocess.DEVNULL, env=environment, text=True) as forker:
+        forker.stdout.readline()
 
         def attempt(db, existing, delay=0, file_limit=2**40):
             if existing:
@@ -181,8 +186,9 @@ def state(db):
 def test_killed_at_any_moment(interrupted, existing):
     nothing, whole = ((1, 0, 1) if existing else None), (1000, 1, 2 + existing)
     began = time.perf_counter()
-    assert (interrupted("whole.duckdb", existing), state("whole.duckdb")) == (0, whole)
+    assert interrupted("whole.duckdb", existing) == 0
     duration = time.perf_counter() - began
+    assert state("whole.duckdb") == whole
     # Closer together near the end, where the commit is.
     states = {}
     for step in range(12):
