@@ -116,7 +116,7 @@ LOG = Form(
         Rule("kind", "type"),
         *_moment_rules("start", "start", _AROUND),
         *_moment_rules("end", "end|release", f"{_AROUND} service"),
-        Rule("downtime_hours", "downtime", "time repair in hours days minutes", _are_not_dates),
+        Rule("downtime_hours", "downtime", "time repair in count hours days minutes", _are_not_dates),
         *_moment_rules("start", "from", "date time repair downtime"),
         *_moment_rules("end", "to", "date time repair downtime"),
         *_moment_rules("start", "in date|time", ""),

@@ -63,6 +63,7 @@ def test_spellings_meet_within_a_file_and_across_imports():
         ("ChME3", 4, "ТО-3 (плановий)", ("TO-3", "planned")),
         ("M62", 4, "Позаплановий ремонт", ("unplanned", "unplanned")),
         ("M62", 4, "не плановий", ("unplanned", "unplanned")),
+        ("M62", 4, "МПР", ("unplanned", "unplanned")),
         ("M62", 4, "ОБКАТКА", ("trial", "trial")),
         ("ChME3", 4, "ДР", None),
         ("", 4, "ремонт", None),
