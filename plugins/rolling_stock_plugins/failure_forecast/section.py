@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from rolling_stock.plugin_api import Block, Column, Figure, Finding, Origin, Table, Text, tr, trn
-from rolling_stock_plugins.failure_forecast.forecasting import Forecast
+from rolling_stock_plugins.failure_forecast.forecasting import Forecast, Prediction
 
 _METHODS = {"weighted": tr("weighted rate"), "simple": tr("mean of twelve")}
 
@@ -21,7 +21,10 @@ def forecast_blocks(forecasts: Forecasts, origin: Origin) -> list[Block]:
     fleet = forecasts.fleet
     ranked = sorted(forecasts.by_component.items(), key=lambda item: -round(item[1].quarter.expected, 9))
     rows: list[tuple[Text, Forecast]] = list(ranked) or [(tr("All failures"), fleet)]
-    spans = {tr("Failures next month"): fleet.month, tr("Failures in the next three months"): fleet.quarter}
+    spans = [
+        (tr("Failures next month"), fleet.month, fleet.backtest.month_coverage),
+        (tr("Failures in the next three months"), fleet.quarter, fleet.backtest.quarter_coverage),
+    ]
     return [
         *(
             Figure(
@@ -29,14 +32,23 @@ def forecast_blocks(forecasts: Forecasts, origin: Origin) -> list[Block]:
                 span.expected,
                 ",.0f" if span.expected >= 10 else ".1f",
                 origin=origin,
-                note=tr("Nine times in ten, from {low:,d} to {high:,d}.", low=span.low, high=span.high),
+                note=_range_note(span, held),
             )
-            for label, span in spans.items()
+            for label, span, held in spans
         ),
         _spares_table(rows, forecasts.service_level),
         _score(fleet, [one for _, one in rows]),
         _backtest_table([(tr("All failures"), fleet), *ranked]),
     ]
+
+
+def _range_note(span: Prediction, held: float | None) -> Text:
+    ends = {"low": span.low, "high": span.high}
+    if held is None:
+        return tr("90 % range: {low:,d} to {high:,d}.", **ends)
+    return tr(
+        "90 % range: {low:,d} to {high:,d}. Past ranges held {held:.0%} of the time.", held=held, **ends
+    )
 
 
 def _spares_table(rows: Sequence[tuple[Text, Forecast]], service_level: float) -> Table:
@@ -72,10 +84,10 @@ def _score(fleet: Forecast, components: Sequence[Forecast]) -> Finding:
         trn(
             "Tested on this depot's last {count} month. The typical error in a month's total was {weighted:.2f} "
             "failures for the weighted rate, and {simple:.2f} for the mean of the last twelve months. Each row uses "
-            "whichever did better for it. The monthly 90 % ranges held {coverage:.0%} of the time.",
+            "whichever did better for it. The rows' monthly ranges held {coverage:.0%} of the time.",
             "Tested on this depot's last {count} months. The typical error in a month's total was {weighted:.2f} "
             "failures for the weighted rate, and {simple:.2f} for the mean of the last twelve months. Each row uses "
-            "whichever did better for it. The monthly 90 % ranges held {coverage:.0%} of the time.",
+            "whichever did better for it. The rows' monthly ranges held {coverage:.0%} of the time.",
             test.months,
             weighted=test.weighted_error,
             simple=test.simple_error,
