@@ -10,7 +10,7 @@ _BY_AGE = """
 SELECT series, greatest(0, floor(epoch(month + INTERVAL 15 DAY - built) / (365.25 * 86400)))::INTEGER AS age_years,
        count(DISTINCT unit_id) AS units, sum(up_hours) AS up_hours, sum(failures)::BIGINT AS failures,
        sum(km) AS km, (sum(failures) FILTER (km IS NOT NULL))::BIGINT AS metered_failures
-FROM unit_months JOIN units USING (unit_id) LEFT JOIN unit_km USING (unit_id, month)
+FROM unit_months JOIN units USING (unit_id)
 WHERE fleet_hours > 0 AND built IS NOT NULL GROUP BY series, age_years HAVING sum(up_hours) > 0
 ORDER BY series, age_years
 """

@@ -1,4 +1,4 @@
-"""The `spans` and `unit_months` tables: every hour on the books, in exactly one class."""
+"""The `months` and `spans` tables: every hour on the books, in exactly one class."""
 
 from duckdb import DuckDBPyConnection
 
@@ -59,46 +59,10 @@ WHERE p.finish > c.start
 GROUP BY c.unit_id, c.start, c.finish
 """
 
-_UNIT_MONTHS = """
-CREATE OR REPLACE TEMP TABLE unit_months AS
-WITH visits AS (
-    SELECT unit_id, start, bool_or(kind_class = 'unplanned') AS failed,
-           bool_or(kind_class = 'unplanned' AND finish IS NOT NULL) AS failed_with_duration,
-           bool_or(NOT timed AND kind_class IN ('unplanned', 'planned', 'storage')) AS untimed
-    FROM events WHERE kind_class = 'unplanned' OR NOT timed GROUP BY ALL
-), parts AS (
-    SELECT unit_id, idx, 'books' AS kind_class, shared_us(observed_from, observed_to, month, month_end) AS us
-    FROM (SELECT *, unnest(month_indexes(observed_from, observed_to)) AS idx FROM units) JOIN months USING (idx)
-    WHERE us > 0
-    UNION ALL BY NAME
-    SELECT unit_id, idx, kind_class, shared_us(start, finish, month, month_end) AS us
-    FROM (SELECT *, unnest(month_indexes(start, finish)) AS idx FROM spans
-          WHERE kind_class IN ('unplanned', 'planned', 'storage'))
-    JOIN months USING (idx) WHERE us > 0
-    UNION ALL BY NAME
-    SELECT unit_id, month_index(start) AS idx, failed, failed_with_duration, untimed FROM visits
-), totals AS (
-    SELECT unit_id, idx,
-           sum(if(kind_class = 'books', us, 0))::BIGINT AS books,
-           sum(if(kind_class = 'planned', us, 0))::BIGINT AS planned,
-           sum(if(kind_class = 'unplanned', us, 0))::BIGINT AS unplanned,
-           sum(if(kind_class = 'storage', us, 0))::BIGINT AS storage,
-           count(*) FILTER (failed)::INTEGER AS failures,
-           count(*) FILTER (failed AND NOT failed_with_duration)::INTEGER AS failures_without_duration,
-           coalesce(bool_or(untimed), false) AS untimed
-    FROM parts GROUP BY ALL
-)
-SELECT unit_id, month, as_hours(books) AS fleet_hours, as_hours(books - planned - unplanned - storage) AS up_hours,
-       as_hours(planned) AS planned_hours, as_hours(unplanned) AS unplanned_hours,
-       as_hours(storage) AS storage_hours, failures, failures_without_duration, untimed
-FROM totals JOIN months USING (idx)
-"""
 
-
-def build_hours(connection: DuckDBPyConnection, first: Month, last: Month) -> None:
+def build_spans(connection: DuckDBPyConnection, first: Month, last: Month) -> None:
     connection.execute(_MACROS)
     connection.execute(_MONTHS, {"start": first.start, "end": last.end})
     connection.execute(_STAYS)
     connection.execute(_SPANS, {"classes": list(KIND_CLASSES)})
     connection.execute("DROP TABLE stays")
-    connection.execute(_UNIT_MONTHS)

@@ -18,17 +18,30 @@ GROUP_KEYS: dict[Grouping, tuple[str, ...]] = {
     "component": ("component",),
 }
 
+# Every grouping but the units' own is summed from `group_months`, which stays small for any fleet.
+_SUMS = """
+CREATE OR REPLACE TEMP VIEW unit_sums AS
+SELECT unit_id, series, unit, depot, month, (fleet_hours > 0)::INTEGER AS present,
+       (fleet_hours > 0 AND observed_from >= month)::INTEGER AS joined, fleet_hours, up_hours, planned_hours,
+       unplanned_hours, storage_hours, failures, failures_without_duration, untimed::INTEGER AS untimed, km,
+       if(km IS NULL, NULL, up_hours) AS metered_hours, if(km IS NULL, NULL, failures) AS metered_failures
+FROM unit_months JOIN units USING (unit_id);
+
+CREATE OR REPLACE TEMP TABLE group_months AS
+SELECT series, depot, month, sum(COLUMNS(* EXCLUDE (unit_id, series, unit, depot, month)))
+FROM unit_sums GROUP BY ALL
+"""
+
 _BY_UNITS = """
 WITH sums AS (
-    SELECT {keys} {period} AS period, count(DISTINCT unit_id) FILTER (fleet_hours > 0) AS units,
+    SELECT {keys} {period} AS period, sum(if(month = {period}, present, joined))::BIGINT AS units,
            sum(fleet_hours) AS books, sum(up_hours) AS up, sum(planned_hours) AS planned,
            sum(unplanned_hours) AS unplanned, sum(storage_hours) AS storage, sum(failures)::BIGINT AS failures,
            sum(failures_without_duration)::BIGINT AS without_duration,
-           $has_durations AND NOT bool_or(untimed) AS timed,
-           sum(km) AS km, sum(up_hours) FILTER (km IS NOT NULL) >= sum(up_hours) / 2 AS mostly_metered,
-           sum(failures) FILTER (km IS NOT NULL)::BIGINT AS metered_failures
-    FROM unit_months JOIN units USING (unit_id) LEFT JOIN unit_km USING (unit_id, month)
-    WHERE month >= $start GROUP BY ALL
+           $has_durations AND sum(untimed) = 0 AS timed,
+           sum(km) AS km, sum(metered_hours) >= sum(up_hours) / 2 AS mostly_metered,
+           sum(metered_failures)::BIGINT AS metered_failures
+    FROM {source} WHERE month >= $start GROUP BY ALL
 )
 SELECT {keys} period AS month, units, books AS fleet_hours, up AS up_hours,
        if(timed, planned, NULL) AS planned_hours, if(timed, unplanned, NULL) AS unplanned_hours,
@@ -77,7 +90,7 @@ FROM counted FULL JOIN stood USING (series, component, idx) JOIN months USING (i
 _BY_COMPONENT = """
 WITH exposure AS (
     SELECT series, month, sum(up_hours) AS up
-    FROM unit_months JOIN units USING (unit_id) WHERE month >= $start GROUP BY ALL
+    FROM group_months WHERE month >= $start GROUP BY ALL
 ), sums AS (
     SELECT component, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
            sum(with_duration) AS with_duration, coalesce(sum(unplanned_hours), 0) AS hours, sum(cost) AS cost,
@@ -94,7 +107,8 @@ FROM sums ORDER BY component, period
 """
 
 
-def build_component_months(connection: DuckDBPyConnection) -> None:
+def build_sums(connection: DuckDBPyConnection) -> None:
+    connection.execute(_SUMS)
     connection.execute(_COMPONENT_MONTHS)
 
 
@@ -104,6 +118,7 @@ def indicator_table(
     """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
     sql = (_BY_COMPONENT if by == "component" else _BY_UNITS).format(
         keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
+        source="unit_sums" if by == "unit" else "group_months",
         period="month" if monthly else "$start::TIMESTAMP",
     )
     table = connection.execute(sql, {"start": since.start, "has_durations": has_durations}).df()

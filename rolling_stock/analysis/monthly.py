@@ -8,12 +8,12 @@ import pandas as pd
 
 from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.analysis.coverage import log_span
-from rolling_stock.analysis.distance import build_distance
 from rolling_stock.analysis.fits import ComponentFit, fit_components
-from rolling_stock.analysis.hours import build_hours
-from rolling_stock.analysis.indicators import Grouping, build_component_months, indicator_table
+from rolling_stock.analysis.hours import build_spans
+from rolling_stock.analysis.indicators import Grouping, build_sums, indicator_table
 from rolling_stock.analysis.odometer import build_legs
 from rolling_stock.analysis.roster import Scope, build_roster
+from rolling_stock.analysis.unit_months import build_unit_months
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 
@@ -34,10 +34,10 @@ class Analysis:
         self._connection = connection
         self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
         build_roster(connection, catalog, self.first_month, month, scope or Scope())
-        build_hours(connection, self.first_month, month)
+        build_spans(connection, self.first_month, month)
         build_legs(connection)
-        build_distance(connection)
-        build_component_months(connection)
+        build_unit_months(connection)
+        build_sums(connection)
 
     def query(self, sql: str, params: Sequence[object] | Mapping[str, object] = ()) -> pd.DataFrame:
         """Run one SELECT over the analysis tables."""

@@ -51,7 +51,8 @@ def count_minutes(log, register, unit):
 @settings(max_examples=50)
 @given(st.lists(rows, max_size=14), books)
 def test_hours_and_failures_equal_a_count_of_minutes(log, register):
-    log = [("A", "planned", 0, 30, "x"), *log]
+    # One unit is always on the books, and opens the log.
+    log = [("E", "planned", 0, 30, "x"), *log]
     analysis = analyse(
         "2024-03",
         [

@@ -98,3 +98,10 @@ def test_a_plugin_cannot_change_the_tables():
 def test_a_month_with_no_unit_on_the_books_is_refused(books):
     with pytest.raises(InputError, match="No unit is on the books"):
         analyse("2025-03", [TWO_HOURS], [books])
+
+
+def test_a_period_counts_each_unit_once():
+    register = [{"unit": "2", "withdrawn": "2025-02-01"}, {"unit": "3", "in_service": "2025-02-10"}]
+    analysis = analyse("2025-03", [{"start": "2025-01-05"}, TWO_HOURS], register)
+    assert analysis.monthly_indicators()["units"].tolist() == [2, 2, 2]
+    assert [analysis.indicators(months=months)["units"].item() for months in (1, 2, 3)] == [2, 2, 3]

@@ -17,8 +17,8 @@ YEAR_MONTHS = 12
 
 _DAILY_KM = """
 SELECT 24 * sum(km) / nullif(sum(up_hours + planned_hours + unplanned_hours), 0) AS km
-FROM unit_km JOIN unit_months USING (unit_id, month) JOIN units USING (unit_id)
-WHERE series = ? AND month >= ?
+FROM unit_months JOIN units USING (unit_id)
+WHERE km IS NOT NULL AND series = ? AND month >= ?
 """
 _RECORDED = (
     "SELECT DISTINCT kind FROM events WHERE series = ? AND kind_class = 'planned' AND finish IS NOT NULL"

@@ -18,7 +18,7 @@ ASSUMED_TOLERANCE_PERCENT = (-10.0, 0.0)
 _UNITS = """
 WITH pace AS (
     SELECT unit_id, sum(km) AS km, sum(fleet_hours - storage_hours) / 24 AS days
-    FROM unit_km JOIN unit_months USING (unit_id, month) WHERE month >= $year GROUP BY unit_id
+    FROM unit_months WHERE km IS NOT NULL AND month >= $year GROUP BY unit_id
 ), paced AS (
     SELECT *, coalesce(nullif(km, 0) / nullif(days, 0),
                        sum(km) OVER peers / nullif(sum(days) OVER peers, 0), 0) AS daily_km
