@@ -51,7 +51,7 @@ FROM units
 """
 
 _NEVER_CLOSED = """
-SELECT count(*) AS repairs_never_closed FROM resolved_records r JOIN units USING (series, unit)
+SELECT count(*) AS repairs_never_closed FROM records r JOIN units USING (series, unit)
 WHERE r.finish IS NULL AND timed AND $has_durations AND start = latest_visit AND start < $start
   AND observed_to > $start AND kind_class IN ('unplanned', 'planned')
 """

@@ -21,21 +21,12 @@ class Scope:
     series: Sequence[str] = ()
 
 
-# A row with no series belongs to the one registered unit with its number, if there is just one.
-_RESOLVED_RECORDS = """
-CREATE OR REPLACE TEMP VIEW resolved_records AS
-SELECT records.* REPLACE (
-    CASE WHEN records.series = '' THEN coalesce(sole.series, '') ELSE records.series END AS series)
-FROM records
-LEFT JOIN (SELECT unit, min(series) AS series FROM register GROUP BY unit HAVING count(*) = 1) sole USING (unit)
-"""
-
 _UNITS = """
 CREATE OR REPLACE TEMP TABLE units AS
 WITH logged AS (
     SELECT series, unit, max(start) AS latest_visit,
            max((start, depot)) FILTER (depot IS NOT NULL AND start < $end)[2] AS depot
-    FROM resolved_records GROUP BY ALL
+    FROM records GROUP BY ALL
 )
 SELECT (row_number() OVER (ORDER BY series, length(unit), unit))::INTEGER AS unit_id, series, unit,
        coalesce(register.depot, logged.depot, '') AS depot, strategy, built, in_service, withdrawn,
@@ -53,7 +44,7 @@ SELECT unit_id, units.series, kind, kind_class, start,
        coalesce(r.finish > $end, r.timed AND $has_durations AND start = latest_visit) AS ongoing,
        r.timed AND $has_durations AS timed, coarse,
        names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost
-FROM resolved_records r
+FROM records r
 JOIN units USING (series, unit)
 LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
 WHERE start < $end
@@ -63,7 +54,6 @@ WHERE start < $end
 def build_roster(
     connection: DuckDBPyConnection, catalog: Catalog, first: Month, last: Month, scope: Scope
 ) -> None:
-    connection.execute(_RESOLVED_RECORDS)
     connection.execute(_UNITS, {"start": first.start, "end": last.end})
     _narrow(connection, "depot", scope.depots)
     _narrow(
@@ -107,7 +97,7 @@ def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Mon
     """Give all spellings of a component one label: the one that the depot types most."""
     spellings = connection.execute(
         """
-        SELECT series, component FROM resolved_records WHERE component IS NOT NULL AND start < ?
+        SELECT series, component FROM records WHERE component IS NOT NULL AND start < ?
         GROUP BY series, component
         ORDER BY sum(count(*)) OVER (PARTITION BY component) DESC, component, series
         """,

@@ -50,11 +50,6 @@ def test_a_fleet_wholly_in_storage_has_no_ratios():
     assert values[["ktu", "availability", "failure_rate_per_1000h", "failure_rate_high"]].isna().all()
 
 
-def test_a_row_without_a_series_finds_its_only_namesake_in_the_register():
-    analysis = analyse("2025-03", [TWO_HOURS], [{"series": "A", "unit": "1"}, {"series": "A", "unit": "2"}])
-    assert analysis.indicators("series")[["series", "units", "failures"]].values.tolist() == [["A", 2, 1]]
-
-
 def test_spellings_and_aliases_of_a_component_count_as_one():
     typed = ["Дизель", "Дизель", "ДИЗЕЛЬ ", "diesel"]
     rows = [
