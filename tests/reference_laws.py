@@ -28,7 +28,11 @@ EXAMPLES = {
 def scipy_loglik(name, params, time, failed, entry=0):
     law, entry = SCIPY[name](*params), np.broadcast_to(entry, time.shape)
     with np.errstate(all="ignore"):
-        return law.logpdf(time[failed]).sum() + law.logsf(time[~failed]).sum() - law.logsf(entry[entry > 0]).sum()
+        return (
+            law.logpdf(time[failed]).sum()
+            + law.logsf(time[~failed]).sum()
+            - law.logsf(entry[entry > 0]).sum()
+        )
 
 
 def draw(name, size, seed, truncated_share=0.0):

@@ -149,6 +149,7 @@ def _checked(values: str, layout: Layout) -> str:
             unit_doubt,
             CASE
                 WHEN finish > {now} + INTERVAL 1 DAY THEN 'future-end'
+                WHEN finish > start + INTERVAL 1 YEAR AND kind_class IN ('planned', 'unplanned') THEN 'long-repair'
                 WHEN end_lacks_time AND finish IS NULL THEN 'end-without-time'
             END AS end_doubt,
             CASE WHEN bad_km OR km < 0 THEN 'bad-odometer' END AS odometer_doubt,

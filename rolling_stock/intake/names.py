@@ -13,7 +13,8 @@ from rolling_stock.domain.records import KindClass
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.intake.vocabulary import concept_of, general_kind, is_blank, words_of
 
-_NUMBER_SIGN = re.compile(r"(?:№|#|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
+# A code page that lacks "№" or a long dash saves it as "?".
+_NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
 _SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+|^#\S+[!?]$|^##+$", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")

@@ -91,6 +91,10 @@ _WORDINGS = {
         tr("End in the future"),
         tr("the repair ends after today. Leave the end blank until the unit is back."),
     ),
+    "long-repair": _Wording(
+        tr("Repair of over a year"),
+        tr("the repair lasts over a year. Check the year of its start ({start})."),
+    ),
     "end-without-time": _Wording(
         tr("End on the same day with no time"),
         tr("the end ({end}) has no time of day, so the duration is unknown. Add the time."),

@@ -22,7 +22,8 @@ class ImportHistory:
 
     @classmethod
     def of(cls, store: Store) -> "ImportHistory":
-        return cls(store.imports(), store.problem_counts(), store.problems(_MOST_PROBLEMS))
+        counts = store.problem_counts()
+        return cls(store.imports(), counts, store.problems(_MOST_PROBLEMS) if counts else ())
 
 
 def quality_blocks(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> list[Block]:
@@ -107,14 +108,18 @@ def _about_rows(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
             gaps.rows_off_the_books,
         )
     if gaps.months_without_rows:
-        yield trn(
-            "No row starts in {count} month ({months}). It is taken as free of failures: check that no file is "
-            "missing.",
-            "No row starts in {count} months (the latest: {months}). They are taken as free of failures: check "
-            "that no file is missing.",
-            len(gaps.months_without_rows),
-            months=gaps.months_without_rows[-_MONTHS_NAMED:],
-        )
+        yield silent_months(gaps)
+
+
+def silent_months(gaps: Gaps) -> Text:
+    return trn(
+        "No row starts in {count} month ({months}). It is taken as free of failures: check that no file is "
+        "missing.",
+        "No row starts in {count} months (the latest: {months}). They are taken as free of failures: check "
+        "that no file is missing.",
+        len(gaps.months_without_rows),
+        months=gaps.months_without_rows[-_MONTHS_NAMED:],
+    )
 
 
 def _unlocks(analysis: Analysis, gaps: Gaps) -> Iterator[tuple[Text, Text]]:

@@ -12,7 +12,7 @@ from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.report.hours_section import hours_by_cause
 from rolling_stock.report.indicator_tables import COLUMNS
-from rolling_stock.report.quality_section import ImportHistory
+from rolling_stock.report.quality_section import ImportHistory, silent_months
 
 _TREND_MONTHS = 12
 _MEANINGS = {
@@ -116,6 +116,8 @@ def caveats(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> Iterator[
         )
     if analysis.month in gaps.months_without_rows:
         yield tr("No row of the log starts in this month. Check that its file has been read.")
+    elif len(gaps.months_without_rows) >= _TREND_MONTHS:
+        yield silent_months(gaps)
     if gaps.repairs_never_closed:
         yield trn(
             "{count} repair from an earlier month has no end, and counts as still going on. Check that it is.",

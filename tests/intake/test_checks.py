@@ -116,3 +116,8 @@ def test_a_register_as_a_depot_keeps_it():
 def test_a_log_given_as_the_register_is_refused():
     with pytest.raises(InputError, match="in_service"):
         load(fleet=write("log.csv", HEADER, *GOOD))
+
+
+def test_a_sign_that_the_code_page_lost_still_parts_series_from_number():
+    load(write("log.csv", HEADER, "ЧМЕ3 ?55,,НР,2025-03-13 08:00,", "ЧМЕ3?56,,НР,2025-03-13 08:00,"))
+    assert column("series, unit") == [("ChME3", "55"), ("ChME3", "56")]

@@ -109,3 +109,20 @@ def test_demo_says_that_it_is_simulated_and_leaves_the_depots_own_files_alone():
     assert "Our own depot" not in page
     assert json.loads(Path("demo/report.json").read_bytes())["simulated"] is True
     assert not Path("depot.duckdb").exists()
+
+
+def test_a_row_without_a_series_finds_its_namesake_in_a_register_given_later(cases):
+    Path("log.csv").write_text("unit,kind,start,end\n2207,unplanned,2025-03-05 10:00,2025-03-05 12:00\n")
+    assert run("ingest", "log.csv").exit_code == 0
+    by_series = report_json("--fleet", cases / "depot" / "fleet.csv")["indicators"]["by_series"]
+    assert {name: values["failures"] for name, values in by_series.items()} == {"ChME3": 1, "M62": 0}
+
+
+def test_a_mistyped_year_is_named_at_ingest_and_on_the_first_page():
+    rows = ["7,unplanned,2015-03-05 10:00,2025-03-05 12:00", "8,unplanned,2025-03-06 10:00,2025-03-06 12:00"]
+    Path("log.csv").write_text("\n".join(["unit,kind,start,end", *rows]))
+    result = run("report", "log.csv", "--out", "page.html")
+    assert "line 2: the repair lasts over a year" in result.stderr
+    assert (
+        "No row starts in 119 months" in Path("page.html").read_text(encoding="utf-8").split('id="hours"')[0]
+    )
