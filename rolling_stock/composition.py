@@ -69,10 +69,6 @@ class Composition:
     @cached_property
     def data(self) -> dict[str, Any]:
         values = {
-            "schema": JSON_SCHEMA,
-            "month": self.analysis.month,
-            "simulated": self._gaps.simulated,
-            "indicators": indicators_json(self.analysis),
             "summary": {
                 row.key: {
                     "value": row.value,
@@ -89,9 +85,14 @@ class Composition:
             "settings": self._stated_settings,
             "versions": versions(),
         }
-        data: dict[str, Any] = plain(values, self.language)
-        data["models"] = self._models
-        return data
+        return {
+            "schema": JSON_SCHEMA,
+            "month": str(self.analysis.month),
+            "simulated": self._gaps.simulated,
+            "indicators": indicators_json(self.analysis),
+            "models": self._models,
+            **plain(values, self.language),
+        }
 
     @property
     def _models(self) -> dict[str, dict[str, object]]:

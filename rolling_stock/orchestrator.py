@@ -10,17 +10,19 @@ from rolling_stock.analysis.coverage import choose_month
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.composition import Composition
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Text
+from rolling_stock.domain.text import Text, tr
 from rolling_stock.ingestion import Ingested, load_files
 from rolling_stock.intake.stage import Progress
 from rolling_stock.model_runs import model_options, run_models
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.files import check_destinations, write_whole
-from rolling_stock.report.json_output import json_text
+from rolling_stock.report.json_output import json_pieces
 from rolling_stock.report.quality_section import ImportHistory
 from rolling_stock.report.translations import catalogue_folders, load_language
 from rolling_stock.settings import Settings
-from rolling_stock.store import open_store
+from rolling_stock.store import Store, open_store
+
+_MANY_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -72,23 +74,29 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
             page = request.out or Path(f"report-{month}.html")
             inputs = [*request.files, settings.db, fleet, settings.mapping]
             check_destinations(filter(None, [page, request.json, request.xlsx]), filter(None, inputs))
+            tell = _progress_if_large(store, progress)
+            tell(tr("Counting the hours…"))
             analysis = Analysis(store.connection, registry.catalog, month, request.scope)
 
+        tell(tr("Running the models…"))
         runs = run_models(registry, analysis, options, language)
         report = Composition(
             analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language
         )
-        write_whole(page, report.html)
-        if request.json:
-            write_whole(request.json, json_text(report.data))
-        if request.xlsx:
-            write_whole(request.xlsx, report.workbook)
+        tell(tr("Writing the report…"))
+        _write(report, page, request)
         data = report.data if request.wants_data else {}
-        return Run(
-            month,
-            page,
-            data,
-            loaded.notes,
-            loaded.warnings,
-            report.faults,
-        )
+        return Run(month, page, data, loaded.notes, loaded.warnings, report.faults)
+
+
+def _progress_if_large(store: Store, progress: Progress | None) -> Progress:
+    rows = sum(file.stored for entry in store.imports() for file in entry.files)
+    return progress if progress and rows > _MANY_ROWS else lambda _: None
+
+
+def _write(report: Composition, page: Path, request: Request) -> None:
+    write_whole(page, report.html)
+    if request.json:
+        write_whole(request.json, json_pieces(report.data))
+    if request.xlsx:
+        write_whole(request.xlsx, report.workbook)

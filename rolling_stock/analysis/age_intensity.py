@@ -20,12 +20,13 @@ def intensity_by_age(connection: DuckDBPyConnection) -> pd.DataFrame:
     """A row for each series and whole year of age, over the units whose build date is known."""
     table = connection.execute(_BY_AGE).df()
     metered = table.pop("metered_failures").fillna(0).astype(float)
-    for name, failures, exposure in (
-        ("per_1000h", table["failures"], table["up_hours"] / 1e3),
-        ("per_million_km", metered, table["km"].where(table["km"] > 0) / 1e6),
-    ):
-        table[f"failure_rate_{name}"] = failures / exposure
-        table[f"failure_rate_{name}_low"], table[f"failure_rate_{name}_high"] = rate_interval(
-            failures, exposure
-        )
-    return table
+    table["failure_rate_per_1000h"] = 1e3 * table["failures"] / table["up_hours"]
+    table["failure_rate_low"], table["failure_rate_high"] = rate_interval(
+        table["failures"], table["up_hours"] / 1e3
+    )
+    millions = table["km"].where(table["km"] > 0) / 1e6
+    table["failure_rate_per_million_km"] = metered / millions
+    table["failure_rate_per_million_km_low"], table["failure_rate_per_million_km_high"] = rate_interval(
+        metered, millions
+    )
+    return table.rename(columns={"km": "metered_km"})

@@ -105,11 +105,13 @@ def finish(warnings: Iterable[Text], *, strict: bool = False, failed: bool = Fal
         sys.exit(EXIT_DONE_WITH_FAULTS)
 
 
-def write_json(path: Path, text: str) -> None:
+def write_json(path: Path, plain_value: object) -> None:
     from rolling_stock.report.files import write_whole
+    from rolling_stock.report.json_output import json_pieces
 
     if path == STANDARD_OUTPUT:
         # As bytes, so that it is UTF-8 whatever the console's code page.
-        click.echo(text.encode(), nl=False)
+        sys.stdout.buffer.writelines(piece.encode() for piece in json_pieces(plain_value))
+        sys.stdout.buffer.flush()
     else:
-        write_whole(path, text)
+        write_whole(path, json_pieces(plain_value))

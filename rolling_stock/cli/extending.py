@@ -34,7 +34,6 @@ def model(
     """Run one model as a calculator, with no log."""
     from rolling_stock.calculator import calculate
     from rolling_stock.report.files import check_destinations
-    from rolling_stock.report.json_output import json_text
     from rolling_stock.settings import load_settings
 
     settings = load_settings(plugins_dirs, common.chosen_language())
@@ -53,7 +52,7 @@ def model(
         )
         sys.exit(common.EXIT_DONE_WITH_FAULTS)
     if json_path:
-        common.write_json(json_path, json_text(done.data))
+        common.write_json(json_path, done.data)
     if not prints_json:
         _show_headlines(done)
     common.say(tr("Wrote {file}", file=str(page)))

@@ -63,15 +63,15 @@ def fit(
         _show(fit_blocks(groups, charts=False))
 
 
-def _json(groups: Mapping[str | None, Sequence[RankedFit]]) -> str:
-    from rolling_stock.report.json_output import json_text, plain
+def _json(groups: Mapping[str | None, Sequence[RankedFit]]) -> dict[str, object]:
+    from rolling_stock.report.json_output import plain
 
     fits = []
     for name, ranked in groups.items():
         for one in ranked:
             values = plain(one, common.language())
             fits.append({"group": name, **values.pop("fit"), **values})
-    return json_text({"schema": 1, "fits": fits})
+    return {"schema": 1, "fits": fits}
 
 
 def _write_page(out: Path, file: Path, blocks: Sequence[Block]) -> None:

@@ -45,7 +45,6 @@ def report(
     from rolling_stock.analysis.roster import Scope
     from rolling_stock.domain.month import Month
     from rolling_stock.orchestrator import Request, run_month
-    from rolling_stock.report.json_output import json_text
     from rolling_stock.settings import load_settings
 
     prints_json = json_path == common.STANDARD_OUTPUT
@@ -62,7 +61,7 @@ def report(
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)
     run = run_month(request, settings, common.say)
     if prints_json:
-        common.write_json(common.STANDARD_OUTPUT, json_text(run.data))
+        common.write_json(common.STANDARD_OUTPUT, run.data)
     _conclude(run, strict=strict)
 
 

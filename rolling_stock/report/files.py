@@ -9,13 +9,14 @@ from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.text import tr
 
 
-def write_whole(path: Path, data: str | bytes) -> None:
+def write_whole(path: Path, data: str | bytes | Iterable[str]) -> None:
     draft = _draft_of(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as file:
-                file.write(data.encode() if isinstance(data, str) else data)
+                for piece in [data] if isinstance(data, str | bytes) else data:
+                    file.write(piece.encode() if isinstance(piece, str) else piece)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)

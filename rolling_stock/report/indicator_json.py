@@ -1,11 +1,14 @@
 """The indicators in the shape of the JSON output."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.indicators import GROUP_KEYS, Grouping
+from rolling_stock.domain.language import Language
+from rolling_stock.report.json_output import plain
 
 _INTERVALS = {
     "failure_rate": "failure_rate_ci",
@@ -24,22 +27,25 @@ def indicators_json(analysis: Analysis) -> dict[str, Any]:
     current: dict[str, Any] = _empty() | by_month.get(str(analysis.month), {}) | {"by_unit": {}}
     for values in _rows(analysis.indicators("unit")):
         _place(current, "unit", values)
-    return current | {"by_month": by_month, "by_age": analysis.intensity_by_age().to_dict("records")}
+    return current | {"by_month": by_month, "by_age": list(_rows(analysis.intensity_by_age()))}
 
 
 def _empty() -> dict[str, Any]:
     return {"fleet": {}, "by_series": {}, "by_depot": {}, "by_component": {}}
 
 
-def _rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    table = table.drop(columns="month")
+def _rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """Made plain one at a time, so that a large fleet's are not held twice."""
+    table = table.drop(columns="month", errors="ignore")
     for prefix, key in _INTERVALS.items():
         if f"{prefix}_low" in table:
             bounds = zip(table.pop(f"{prefix}_low"), table.pop(f"{prefix}_high"), strict=True)
             table[key] = pd.Series(
                 [None if pd.isna(high) else (low, high) for low, high in bounds], dtype=object
             )
-    return table.to_dict("records")
+    keys, language = list(table.columns), Language()
+    for row in table.itertuples(index=False, name=None):
+        yield {key: plain(value, language) for key, value in zip(keys, row, strict=True)}
 
 
 def _place(month: dict[str, Any], by: Grouping, values: dict[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import Enum
 from pathlib import PurePath
@@ -22,23 +22,27 @@ _FLOAT_FORMAT = ".12g"
 _INDENTED_LEVELS = 4
 
 
-def json_text(plain_value: object) -> str:
-    return _indented(plain_value, 0) + "\n"
+def json_pieces(value: object, depth: int = 0) -> Iterator[str]:
+    """A plain value's text, in pieces so that a large fleet's is never in memory whole.
 
-
-def _indented(value: object, depth: int) -> str:
-    """Deep values stay on one line: the standard library's indenting is slow, and greedy for a large fleet."""
+    Deep values stay on one line, since the standard library is slow at indenting.
+    """
     if depth == _INDENTED_LEVELS or not value or not isinstance(value, dict | list):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        yield _compact(value)
+        return
     if isinstance(value, dict):
-        brackets, lines = (
-            "{}",
-            (f"{_indented(key, 0)}: {_indented(item, depth + 1)}" for key, item in value.items()),
-        )
+        brackets, entries = "{}", ((f"{_compact(key)}: ", item) for key, item in value.items())
     else:
-        brackets, lines = "[]", (_indented(item, depth + 1) for item in value)
+        brackets, entries = "[]", (("", item) for item in value)
     margin = "\n" + " " * depth
-    return f"{brackets[0]}{margin} {f',{margin} '.join(lines)}{margin}{brackets[1]}"
+    for position, (key, item) in enumerate(entries):
+        yield f"{',' if position else brackets[0]}{margin} {key}"
+        yield from json_pieces(item, depth + 1)
+    yield margin + brackets[1] + ("" if depth else "\n")
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
 def plain(value: object, language: Language) -> Any:

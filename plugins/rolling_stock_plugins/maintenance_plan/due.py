@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rolling_stock.plugin_api import Interval
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Rule:
     """One kind of repair under one strategy."""
 
@@ -18,7 +18,7 @@ class Rule:
     assumed: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Clock:
     """Running since a repair that ended on `day`. `km` is the distance from then to day 0, if known."""
 
@@ -27,7 +27,7 @@ class Clock:
     after: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Due:
     rule: Rule
     opens: float

@@ -52,7 +52,7 @@ FROM repairs LEFT JOIN measured USING (unit_id, kind) ORDER BY unit_id, day, kin
 _RECORDED = "SELECT DISTINCT series, kind FROM events WHERE kind_class = 'planned'"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Unit:
     series: str
     number: str
@@ -65,7 +65,7 @@ class Unit:
     """The planned repair under way, and how many more days it should take."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Fleet:
     units: Sequence[Unit]
     stored: int

@@ -13,7 +13,7 @@ Counts = NDArray[np.int64]
 _URGENT_WEIGHT = 3
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True, slots=True)
 class Visit:
     """Days count from 0. The visit may start from `first` to `last`, best on `target`."""
 
@@ -26,7 +26,7 @@ class Visit:
     """Whether its window stays open after the period."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Placement:
     starts: Sequence[int | None]
     optimal: bool

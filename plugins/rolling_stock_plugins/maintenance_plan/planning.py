@@ -15,7 +15,7 @@ from rolling_stock_plugins.maintenance_plan.fleet import Unit
 from rolling_stock_plugins.maintenance_plan.placing import Visit, place
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class PlannedVisit:
     series: str
     unit: str
@@ -33,21 +33,21 @@ class PlannedVisit:
     assumed: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Unknown:
     series: str
     unit: str
     kinds: Sequence[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class DepotPlan:
     bays: int
     bays_in_use: Sequence[int]
     optimal: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class _Track:
     """One unit's way along one chain."""
 
