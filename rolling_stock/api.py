@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.orchestrator import Request, run_month
-from rolling_stock.settings import load_settings
-
-FilePath = str | PathLike[str]
+from rolling_stock.settings import FilePath, load_settings, several
 
 
 @dataclass(frozen=True)
@@ -39,19 +36,15 @@ def make_report(
     plugins_dirs: FilePath | Iterable[FilePath] = (),
 ) -> Report:
     """Do what `rolling-stock report` does. Raises `InputError` where the command would exit with code 2."""
-    settings = load_settings(map(Path, _several(plugins_dirs)), lang, db=db, mapping=mapping)
+    settings = load_settings(plugins_dirs, lang, db=db, mapping=mapping)
     request = Request(
-        files=[Path(file) for file in _several(files)],
+        files=[Path(file) for file in several(files)],
         fleet=Path(fleet) if fleet else None,
         month=None if month is None else Month.parse(month),
-        scope=Scope(_several(depots), _several(series)),
+        scope=Scope(several(depots), several(series)),
         out=Path(out) if out else None,
         xlsx=Path(xlsx) if xlsx else None,
         wants_data=True,
     )
     run = run_month(request, settings)
     return Report(run.page, run.data, tuple(map(str, (*run.warnings, *run.faults))))
-
-
-def _several(values: FilePath | Iterable[FilePath]) -> list[str]:
-    return [fspath(value) for value in ([values] if isinstance(values, str | PathLike) else values)]

@@ -17,9 +17,7 @@ from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_regi
 from rolling_stock.report.files import write_whole
 from rolling_stock.report.json_output import plain
 from rolling_stock.report.translations import catalogue_folders, load_language
-from rolling_stock.settings import Settings, load_settings
-
-FilePath = str | PathLike[str]
+from rolling_stock.settings import FilePath, Settings, load_settings
 
 
 @dataclass(frozen=True)
@@ -43,9 +41,8 @@ def run_model(
 
     `params` is a dict or a file. Raises `InputError` where the command would exit with code 2.
     """
-    folders = [plugins_dirs] if isinstance(plugins_dirs, str | PathLike) else plugins_dirs
     source = Path(params) if isinstance(params, str | PathLike) else params
-    done = calculate(name, source, load_settings(map(Path, folders), lang), Path(out) if out else None)
+    done = calculate(name, source, load_settings(plugins_dirs, lang), Path(out) if out else None)
     result: dict[str, Any] = done.data["result"]
     return result
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
 
 from rolling_stock.domain.errors import InputError
@@ -18,12 +17,11 @@ from rolling_stock.intake.stage import Progress, Stage, open_stage
 from rolling_stock.intake.tables import NoTableError, find_tables
 from rolling_stock.intake.verdicts import Reading
 from rolling_stock.plugin_api.registry import Registry, load_registry
-from rolling_stock.settings import load_settings
+from rolling_stock.settings import FilePath, load_settings, several
 from rolling_stock.store import Store, accounts, open_store
 from rolling_stock.store.adoption import adopt_known_names
 from rolling_stock.store.importing import Import, Role, Source, digest_of
 
-AnyPath = str | PathLike[str]
 _LARGE_FILE_BYTES = 5_000_000
 
 
@@ -42,19 +40,19 @@ class Ingested:
 
 
 def ingest(
-    files: AnyPath | Iterable[AnyPath] = (),
+    files: FilePath | Iterable[FilePath] = (),
     *,
-    db: AnyPath | None = None,
-    fleet: AnyPath | None = None,
-    mapping: AnyPath | None = None,
-    plugins_dirs: Iterable[str | Path] = (),
+    db: FilePath | None = None,
+    fleet: FilePath | None = None,
+    mapping: FilePath | None = None,
+    plugins_dirs: FilePath | Iterable[FilePath] = (),
     dry_run: bool = False,
     progress: Progress | None = None,
 ) -> Ingested:
     """Read logs, or folders of them, into the store as one import. A refusal raises `InputError`."""
     settings = load_settings(plugins_dirs, db=db, mapping=mapping)
     registry = load_registry(settings.plugins_dirs)
-    paths = [Path(one) for one in ([files] if isinstance(files, str | PathLike) else files)]
+    paths = [Path(one) for one in several(files)]
     register = Path(fleet) if fleet else settings.fleet
     if not paths and not register:
         raise InputError(tr("There is nothing to read. Name a log, a folder or a register (--fleet)."))

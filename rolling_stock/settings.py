@@ -1,7 +1,7 @@
 """The settings that hold month after month, from the optional rolling-stock.toml."""
 
 from collections.abc import Iterable
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.documents import read_document
 
 SETTINGS_FILE = Path("rolling-stock.toml")
+FilePath = str | PathLike[str]
 
 
 class Norms(Parameters):
@@ -47,19 +48,24 @@ class Settings(Parameters):
         return folders
 
 
+def several(values: FilePath | Iterable[FilePath]) -> list[str]:
+    """The Python calls take one name or path wherever they take many."""
+    return [fspath(value) for value in ([values] if isinstance(values, str | PathLike) else values)]
+
+
 def load_settings(
-    plugins_dirs: Iterable[str | Path] = (),
+    plugins_dirs: FilePath | Iterable[FilePath] = (),
     language: str | None = None,
     *,
-    db: str | PathLike[str] | None = None,
-    mapping: str | PathLike[str] | None = None,
+    db: FilePath | None = None,
+    mapping: FilePath | None = None,
 ) -> Settings:
     """The current folder's settings, with what the caller adds or overrides."""
     values = read_document(SETTINGS_FILE) if SETTINGS_FILE.exists() else {}
     settings = validated(Settings, values, str(SETTINGS_FILE))
     return settings.model_copy(
         update={
-            "plugins_dirs": tuple(dict.fromkeys((*settings.plugins_dirs, *map(Path, plugins_dirs)))),
+            "plugins_dirs": tuple(dict.fromkeys((*settings.plugins_dirs, *map(Path, several(plugins_dirs))))),
             "language": language or settings.language,
             "db": Path(db or settings.db),
             "mapping": Path(mapping) if mapping else settings.mapping,

@@ -126,3 +126,10 @@ def test_a_mistyped_year_is_named_at_ingest_and_on_the_first_page():
     assert (
         "No row starts in 119 months" in Path("page.html").read_text(encoding="utf-8").split('id="hours"')[0]
     )
+
+
+def test_ingest_takes_one_plugin_folder_as_a_string(cases):
+    Path("extra").mkdir()
+    Path("extra/broken.py").write_text("raise RuntimeError('from the folder')")
+    done = rolling_stock.ingest(cases / "depot" / "log.csv", plugins_dirs="extra")
+    assert any("from the folder" in str(warning) for warning in done.warnings)
