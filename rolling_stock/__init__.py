@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rolling_stock.api import make_report
     from rolling_stock.calculator import run_model
-    from rolling_stock.domain.errors import InputError
     from rolling_stock.fitting import fit
     from rolling_stock.ingestion import ingest
+    from rolling_stock.language.errors import InputError
 
 __all__ = ["InputError", "fit", "ingest", "make_report", "run_model"]
 
 # Imported on first use, so that `--help` does not wait for pandas and DuckDB.
 _HOMES = {
-    "InputError": "domain.errors",
+    "InputError": "language.errors",
     "fit": "fitting",
     "ingest": "ingestion",
     "make_report": "api",

@@ -6,17 +6,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.language import Language
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.domain.validation import ParameterError, validated
 from rolling_stock.intake.documents import read_document
+from rolling_stock.language.catalogues import catalogue_folders, load_language
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import Model
 from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_registry
 from rolling_stock.report.files import write_whole
 from rolling_stock.report.json_output import plain
-from rolling_stock.report.translations import catalogue_folders, load_language
 from rolling_stock.settings import FilePath, Settings, load_settings
 
 

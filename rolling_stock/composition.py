@@ -11,9 +11,9 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.gaps import Gaps, find_gaps
 from rolling_stock.analysis.peers import frequent_failers
 from rolling_stock.analysis.roster import Scope
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.language import Language
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Text, tr
 from rolling_stock.model_runs import ModelRun
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import NormGap

@@ -3,9 +3,9 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from rolling_stock.language.catalogues import load_language
 from rolling_stock.orchestrator import Request, Run, run_month
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.report.translations import load_language
 from rolling_stock.settings import Settings
 from rolling_stock.simulation import simulate
 

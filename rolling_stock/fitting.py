@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.estimates import estimate
 from rolling_stock.stats.intervals import Method

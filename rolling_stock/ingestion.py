@@ -4,9 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.imports import FileSummary
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.intake import explaining, formats
 from rolling_stock.intake.headers import FLEET, LOG
 from rolling_stock.intake.log import read_log
@@ -16,6 +14,8 @@ from rolling_stock.intake.register import read_register
 from rolling_stock.intake.stage import Progress, Stage, open_stage
 from rolling_stock.intake.tables import NoTableError, find_tables
 from rolling_stock.intake.verdicts import Reading
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry, load_registry
 from rolling_stock.settings import FilePath, load_settings, several
 from rolling_stock.store import Store, accounts, open_store

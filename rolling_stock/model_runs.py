@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.language import Language
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry

@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
 from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.documents import read_document
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 SETTINGS_FILE = Path("rolling-stock.toml")
 FilePath = str | PathLike[str]

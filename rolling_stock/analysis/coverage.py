@@ -2,9 +2,9 @@
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 
 def log_span(connection: DuckDBPyConnection) -> tuple[Month, Month]:

@@ -7,10 +7,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 
 @dataclass(frozen=True)

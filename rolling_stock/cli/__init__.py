@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from rolling_stock.cli.common import EXIT_REFUSED, language_option, say
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 _COMMAND_MODULES: tuple[str, ...] = (
     "reporting",

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 if TYPE_CHECKING:
-    from rolling_stock.domain.language import Language
+    from rolling_stock.language.formats import Language
 
 
 # The readers check paths themselves, with better messages than click's.
@@ -66,7 +66,7 @@ def chosen_language() -> str | None:
 
 def language() -> Language:
     """The language of the terminal: --lang, else the settings file's, else English."""
-    from rolling_stock.report.translations import load_language
+    from rolling_stock.language.catalogues import load_language
     from rolling_stock.settings import Settings, load_settings
 
     meta = click.get_current_context().meta

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rolling_stock.cli import common
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.plugin_api.blocks import Block, Table

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rolling_stock.cli import common
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.orchestrator import Run

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rolling_stock.cli.common import PATH, finish, show
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 
 
 @click.command()

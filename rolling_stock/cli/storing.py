@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from rolling_stock.cli import common
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.store import Store

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from rolling_stock.domain.text import Text
+from rolling_stock.language.text import Text
 
 
 @dataclass(frozen=True)

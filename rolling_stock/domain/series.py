@@ -13,8 +13,8 @@ from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
 from rolling_stock.domain.records import KindClass
 from rolling_stock.domain.series_checks import check_series
 from rolling_stock.domain.simulation import Simulation
-from rolling_stock.domain.text import Name, Text, tr
 from rolling_stock.domain.validation import ParameterError, Parameters
+from rolling_stock.language.text import Name, Text, tr
 
 
 class Interval(Parameters):

@@ -7,8 +7,8 @@ from itertools import combinations, pairwise
 from typing import TYPE_CHECKING
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.text import tr
 from rolling_stock.domain.validation import ParameterError
+from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.domain.series import Interval, Series

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 _LONGEST_QUOTE = 60
 

@@ -12,12 +12,12 @@ from typing import TextIO
 
 import numpy as np
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
 from rolling_stock.intake import limits
 from rolling_stock.intake.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
 from rolling_stock.intake.stage import Stage
 from rolling_stock.intake.vocabulary import concepts_in
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 _SEPARATORS = "\t;,| "
 _BLOCK_BYTES = 1 << 18

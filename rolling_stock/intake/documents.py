@@ -6,8 +6,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 
 def read_document(path: Path) -> dict[str, Any]:

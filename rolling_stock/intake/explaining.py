@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.intake.grid import place
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.stage import Stage
 from rolling_stock.intake.tables import Table
 from rolling_stock.intake.verdicts import Reading
+from rolling_stock.language.text import Text, tr
 
 _LISTED = 30
 

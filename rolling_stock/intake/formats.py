@@ -14,8 +14,6 @@ from zipfile import BadZipFile
 import duckdb
 from python_calamine import CalamineError, PasswordError
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
 from rolling_stock.intake import limits
 from rolling_stock.intake.delimited import stage_delimited
 from rolling_stock.intake.encodings import detect_encoding
@@ -25,6 +23,8 @@ from rolling_stock.intake.markup import is_markup, stage_markup
 from rolling_stock.intake.readers import Reader
 from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.workbooks import stage_workbook
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 _SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xls .ods .parquet .html .htm".split())  # noqa: SIM905
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

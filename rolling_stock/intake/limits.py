@@ -1,7 +1,7 @@
 """Bounds far above real use, past which a file is refused before it can exhaust the machine."""
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 MEGABYTE = 2**20
 FILE_BYTES = 8192 * MEGABYTE

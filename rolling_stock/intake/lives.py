@@ -8,8 +8,6 @@ import duckdb
 import pandas as pd
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.intake import formats
 from rolling_stock.intake.cells import plain_text, select_cells
 from rolling_stock.intake.grid import place
@@ -22,6 +20,8 @@ from rolling_stock.intake.readers import Reader
 from rolling_stock.intake.stage import OFFLINE, Stage, literal, literals, open_stage
 from rolling_stock.intake.tables import Table, find_tables
 from rolling_stock.intake.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 _MEASURES = "time life run km hours days minutes thousand"
 _LIVES = Form(

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.domain.text import tr, trn
 from rolling_stock.intake.cells import per_sheet, plain_text, select_cells
 from rolling_stock.intake.grid import place
 from rolling_stock.intake.headers import LOG, are_dates
@@ -17,6 +16,7 @@ from rolling_stock.intake.tables import Table
 from rolling_stock.intake.units import parse_units, unit_fault
 from rolling_stock.intake.verdicts import Parsed, Reading, judge
 from rolling_stock.intake.vocabulary import concepts_in
+from rolling_stock.language.text import tr, trn
 
 RECORD_VALUES = (
     "series", "unit", "kind", "kind_class", "start", "finish", "timed", "coarse",

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
 from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.documents import read_document
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 LogField = Literal[
     "series", "unit", "kind", "start", "start_time", "end", "end_time", "downtime_hours",

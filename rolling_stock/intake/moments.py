@@ -11,12 +11,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
 from rolling_stock.intake.dates import Moment, open_order_mark, read_moment, read_period, read_time
 from rolling_stock.intake.mapping import DateOrder
 from rolling_stock.intake.stage import Stage
 from rolling_stock.intake.vocabulary import is_blank, is_open_end, is_unknown
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 # A few dates in the other order are slips. More mean that the file mixes both orders.
 _SLIPS_PER_DATE = 0.25

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from rolling_stock.domain.text import Message, Text, tr
+from rolling_stock.language.text import Message, Text, tr
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.intake.grid import place
 from rolling_stock.intake.numbers import read_hours, read_number
 from rolling_stock.intake.stage import Stage, literal
 from rolling_stock.intake.tables import Table
 from rolling_stock.intake.vocabulary import is_blank, is_open_end, is_unknown
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 # Exactly three digits after a mark could be thousands, unless what comes before rules that out.
 _PLAIN = (

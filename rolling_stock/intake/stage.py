@@ -11,7 +11,7 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.domain.text import Text
+from rolling_stock.language.text import Text
 
 Progress = Callable[[Text], None]
 

@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rolling_stock.domain.text import Text, tr, trn
 from rolling_stock.intake.grid import place
 from rolling_stock.intake.headers import Form
 from rolling_stock.intake.mapping import DateOrder
@@ -12,6 +11,7 @@ from rolling_stock.intake.problems import problem_cause
 from rolling_stock.intake.stage import Stage, literal, literals
 from rolling_stock.intake.tables import NoTableError, Table
 from rolling_stock.intake.vocabulary import FOOTER_PATTERN
+from rolling_stock.language.text import Text, tr, trn
 
 _LISTED_ROWS = 10
 _NO_FAULTS = "(SELECT 0 AS sheet, 0 AS row, '' AS fault, false AS furniture WHERE false)"

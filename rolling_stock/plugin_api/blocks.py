@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Text
+from rolling_stock.language.text import Text
 
 Origin = Literal["measured", "estimated", "norm", "assumed"]
 """`estimated` is for what is worked out from the log but has not happened, such as a forecast."""

@@ -10,8 +10,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.hooks import PROJECT, hookimpl
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.domain.text import Text
 from rolling_stock.domain.validation import Parameters
+from rolling_stock.language.text import Text
 from rolling_stock.plugin_api.blocks import Block
 
 if TYPE_CHECKING:

@@ -13,12 +13,12 @@ from typing import Any, Literal
 import pluggy
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.series import Catalog, Series
-from rolling_stock.domain.text import Text, tr
 from rolling_stock.domain.validation import ParameterError, Parameters, nearest, validated
 from rolling_stock.intake.documents import read_document
 from rolling_stock.intake.readers import Reader
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
 from rolling_stock.plugin_api.model import Model

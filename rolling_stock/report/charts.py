@@ -13,9 +13,9 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from rolling_stock.domain.language import Language
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Text
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Text
 from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart, Timeline
 from rolling_stock.report.chart_style import (
     INK,

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Table
 from rolling_stock.report.indicator_tables import COLUMNS, component_label, indicator_table
 

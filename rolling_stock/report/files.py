@@ -5,8 +5,8 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 
 
 def write_whole(path: Path, data: str | bytes | Iterable[str]) -> None:

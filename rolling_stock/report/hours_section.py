@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Figure, Table
 from rolling_stock.plugin_api.model import NormGap
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
 
 COLUMNS = {

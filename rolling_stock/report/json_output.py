@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from rolling_stock.domain.language import Language
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Message, Name
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Message, Name
 
 # Parallel sums differ in their last bits from run to run. Twelve digits keep the output repeatable.
 _FLOAT_FORMAT = ".12g"

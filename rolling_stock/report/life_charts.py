@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Line, LineChart
 from rolling_stock.stats import LifeFit, kaplan_meier
 from rolling_stock.stats.arrays import Floats, Positions

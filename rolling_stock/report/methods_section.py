@@ -4,7 +4,7 @@ import platform
 from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.registry import Registry
 

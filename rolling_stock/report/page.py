@@ -13,9 +13,9 @@ from jinja2 import (
     TemplateSyntaxError,
 )
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.language import Language
-from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.report.sections import make_section
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.ageing import Ageing
 from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.report.fit_tables import (
     WEARS_OUT,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.changes import HIGHER_IS_BETTER, Change, changes_since
 from rolling_stock.analysis.gaps import Gaps
-from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.report.hours_section import hours_by_cause

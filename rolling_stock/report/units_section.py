@@ -7,7 +7,7 @@ import pandas as pd
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
-from rolling_stock.domain.text import Text, tr, trn
+from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
 from rolling_stock.report.indicator_tables import indicator_table, unit_labels
 

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from string import Template
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.registry import MODEL_NAME, Registry, load_registry
 from rolling_stock.report.files import write_whole
 from rolling_stock.settings import load_settings

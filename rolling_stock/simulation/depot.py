@@ -10,12 +10,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.month import HOURS_PER_YEAR, Month
 from rolling_stock.domain.records import SIMULATED_NOTE
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.simulation import Simulation
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.simulation.fleet import draw_units
 from rolling_stock.simulation.truth import SeriesTruth, Truth, series_truth
 from rolling_stock.simulation.visits import Visits

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.laws import find_family, obstacles
 from rolling_stock.stats.laws.base import Distribution, Family

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
 from rolling_stock.stats.lives import refuse_broken_rows
 

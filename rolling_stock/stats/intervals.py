@@ -13,8 +13,8 @@ from typing import Literal, get_args
 import numpy as np
 from scipy.special import ndtri
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.estimates import Estimates, Measure
 from rolling_stock.stats.solvers import find_root

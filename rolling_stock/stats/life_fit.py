@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.estimates import Estimates, estimate
 from rolling_stock.stats.goodness import goodness_of_fit

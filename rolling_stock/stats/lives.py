@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
 
 

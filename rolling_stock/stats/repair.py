@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtri
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.estimates import Estimates, estimate
 from rolling_stock.stats.histories import Histories

@@ -7,10 +7,10 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
-from rolling_stock.domain.text import tr
 from rolling_stock.intake.stage import OFFLINE, literal
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.store import faults, history, problems, schema
 
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.

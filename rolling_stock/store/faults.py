@@ -6,8 +6,8 @@ from pathlib import Path
 
 import duckdb
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import Text, tr
 
 _LOCKED = (
     "set lock|conflicting lock|already open|already attached|used by another process|file handle conflict"

@@ -5,9 +5,9 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.imports import FileSummary, ImportSummary
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.store.adoption import disown_series
 
 SUMMARY_COLUMNS = ", ".join(field.name for field in fields(FileSummary))

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from logs import DB, HEADER, at, column, faults, load, problems, query, said, workbook, write
-from rolling_stock.domain.errors import InputError
+from rolling_stock.language.errors import InputError
 
 GOOD = [f"{unit},M62,НР,2025-03-01 08:00,2025-03-01 09:00" for unit in range(100, 120)]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from logs import at, column, faults, load, query, said, workbook, write
-from rolling_stock.domain.errors import InputError
 from rolling_stock.intake.headers import FLEET, LOG, recognise
+from rolling_stock.language.errors import InputError
 
 LOG_HEADERS = {
     "unit": ["№ тепловоза", "Номер лок.", "Інв. №", "Бортовий номер", "НОМЕР ВАГОНА", "Vehicle No.", "UnitID",

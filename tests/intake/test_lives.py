@@ -1,8 +1,8 @@
 import pytest
 
 from logs import workbook, write
-from rolling_stock.domain.errors import InputError
 from rolling_stock.intake.lives import read_lives
+from rolling_stock.language.errors import InputError
 
 
 def lives(*lines, encoding="utf-8"):

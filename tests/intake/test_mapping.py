@@ -4,7 +4,7 @@ import pytest
 
 from commands import run
 from logs import DB, HEADER, at, column, faults, load, query, said, workbook, write
-from rolling_stock.domain.errors import InputError
+from rolling_stock.language.errors import InputError
 
 ROW = "1,,unplanned,2025-03-13 08:00,2025-03-13 09:00"
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from logs import column, faults, load, said, write
-from rolling_stock.domain.errors import InputError
 from rolling_stock.intake.numbers import read_hours, read_number
+from rolling_stock.language.errors import InputError
 
 NUMBER_LIKE = st.lists(
     st.sampled_from([*"0123456789.,:-+ e()pdth", "999", "год", "грн", "²", "٣", "1900-01-"]), max_size=12

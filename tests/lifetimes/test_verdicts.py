@@ -8,10 +8,10 @@ from analysis_builder import connect
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.domain.month import Month
+from rolling_stock.language.catalogues import load_language
 from rolling_stock.plugin_api.blocks import Finding, LineChart, Table
 from rolling_stock.report.json_output import plain
 from rolling_stock.report.reliability_section import reliability_blocks
-from rolling_stock.report.translations import load_language
 from simulated_depot import CATALOG, analyse_simulated
 
 FIRST, HOURS = pd.Timestamp("2020-01-01"), 43_000

@@ -9,11 +9,11 @@ import pytest
 
 from analysis_builder import analyse
 from rolling_stock.domain.validation import validated
+from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.plugin_api import Figure, Finding, InputError, NoData, Table
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.json_output import plain
 from rolling_stock.report.page import model_page
-from rolling_stock.report.translations import catalogue_folders, load_language
 
 pytestmark = pytest.mark.parametrize("name", load_registry().models)
 

@@ -7,8 +7,8 @@ import pytest
 from catalogues import PLUGINS, ROOT, marked_text
 from commands import run
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import trn
-from rolling_stock.report.translations import load_language
+from rolling_stock.language.catalogues import load_language
+from rolling_stock.language.text import trn
 
 OWNERS = {"core": ([ROOT / "rolling_stock", ROOT / "templates"], [])}
 OWNERS |= {plugin.name: ([plugin], [plugin]) for plugin in PLUGINS}

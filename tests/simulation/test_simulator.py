@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from rolling_stock.cli import command_line
-from rolling_stock.domain.errors import InputError
 from rolling_stock.domain.series import Catalog
+from rolling_stock.language.errors import InputError
 from rolling_stock.simulation import simulate
 from simulated_depot import CATALOG
 

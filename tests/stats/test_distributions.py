@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import quad
 
 from reference_laws import EXAMPLES, SCIPY
-from rolling_stock.domain.errors import InputError
+from rolling_stock.language.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, distribution
 
 AGES = np.array([0.0, 1, 25, 90, 170, 400])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from reference_laws import draw, scipy_loglik
-from rolling_stock.domain.errors import InputError
+from rolling_stock.language.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives
 
 laws = st.sampled_from(DISTRIBUTIONS)

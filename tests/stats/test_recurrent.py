@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from rolling_stock.domain.errors import InputError
+from rolling_stock.language.errors import InputError
 from rolling_stock.stats import (
     Histories,
     kijima,

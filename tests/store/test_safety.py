@@ -14,8 +14,8 @@ import pytest
 
 from commands import run
 from logs import DB, HEADER, column, contents, load, query, registry, write
-from rolling_stock.domain.errors import InputError
 from rolling_stock.ingestion import ingest, load_files
+from rolling_stock.language.errors import InputError
 from rolling_stock.store import open_store, schema
 
 ROW = "1,M62,unplanned,2025-03-13 08:00,"

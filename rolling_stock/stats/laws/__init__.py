@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from math import isfinite
 from types import MappingProxyType
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
 from rolling_stock.stats.laws.base import Distribution, Family
 from rolling_stock.stats.laws.gamma import GAMMA
 from rolling_stock.stats.laws.normal import LOGNORMAL, NORMAL, TRUNCATED_NORMAL

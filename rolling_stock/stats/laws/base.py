@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rolling_stock.domain.text import Text
+from rolling_stock.language.text import Text
 from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.lives import Lives
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma, gammainc, gammaincc, gammaincinv, gammaln, xlogy, zeta
 
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rolling_stock.domain.text import Text, tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Flags
 from rolling_stock.stats.lives import Lives
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import gammainc, gammaln, hyp1f1, xlogy
 
-from rolling_stock.domain.text import tr
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Floats, Points
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value

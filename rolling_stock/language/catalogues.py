@@ -10,9 +10,9 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import PoFileError, read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from rolling_stock.domain.errors import InputError
-from rolling_stock.domain.language import Language
-from rolling_stock.domain.text import tr
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import Language
+from rolling_stock.language.text import tr
 
 _CORE = Path(__file__).parent
 

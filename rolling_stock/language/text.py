@@ -16,7 +16,7 @@ class Message:
 
     def __str__(self) -> str:
         # The language module needs this one's classes.
-        from rolling_stock.domain.language import Language
+        from rolling_stock.language.formats import Language
 
         return Language().say(self)
 

@@ -12,7 +12,7 @@ from numbers import Integral, Real
 from string import Formatter
 
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.text import Message, Name
+from rolling_stock.language.text import Message, Name
 
 UNKNOWN = "—"
 _SIGNIFICANT = re.compile(r"sig(\d+)")

@@ -1,6 +1,6 @@
 """The one error that users are meant to see."""
 
-from rolling_stock.domain.text import Text
+from rolling_stock.language.text import Text
 
 
 class InputError(ValueError):

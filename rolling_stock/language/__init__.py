@@ -1,0 +1,1 @@
+"""Translatable text, catalogues and formats."""
