@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rolling_stock.domain.validation import ParameterError, validated
-from rolling_stock.intake.documents import read_document
+from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.formats import Language

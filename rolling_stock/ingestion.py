@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rolling_stock.domain.imports import FileSummary
-from rolling_stock.intake import explaining, formats
-from rolling_stock.intake.headers import FLEET, LOG
-from rolling_stock.intake.log import read_log
-from rolling_stock.intake.mapping import Layout, read_mapping
-from rolling_stock.intake.names import Roster
-from rolling_stock.intake.register import read_register
-from rolling_stock.intake.stage import Progress, Stage, open_stage
-from rolling_stock.intake.tables import NoTableError, find_tables
-from rolling_stock.intake.verdicts import Reading
+from rolling_stock.intake.files import formats
+from rolling_stock.intake.forms import explaining
+from rolling_stock.intake.forms.log import read_log
+from rolling_stock.intake.forms.register import read_register
+from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.layout.headers import FLEET, LOG
+from rolling_stock.intake.layout.mapping import Layout, read_mapping
+from rolling_stock.intake.layout.tables import NoTableError, find_tables
+from rolling_stock.intake.staging.stage import Progress, Stage, open_stage
+from rolling_stock.intake.values.name_text import Roster
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry, load_registry

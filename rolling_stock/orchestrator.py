@@ -11,7 +11,7 @@ from rolling_stock.analysis.roster import Scope
 from rolling_stock.composition import Composition
 from rolling_stock.domain.month import Month
 from rolling_stock.ingestion import Ingested, load_files
-from rolling_stock.intake.stage import Progress
+from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.text import Text, tr
 from rolling_stock.model_runs import model_options, run_models

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from rolling_stock.domain.validation import Parameters, validated
-from rolling_stock.intake.documents import read_document
+from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

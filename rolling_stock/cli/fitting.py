@@ -40,7 +40,7 @@ def fit(
     import pandas as pd
 
     from rolling_stock.fitting import grouped_lives
-    from rolling_stock.intake.lives import read_lives
+    from rolling_stock.intake.forms.lives import read_lives
     from rolling_stock.report.files import check_destinations
     from rolling_stock.report.fit_page import fit_blocks
     from rolling_stock.stats import DISTRIBUTIONS

@@ -5,7 +5,7 @@ from rolling_stock.analysis.fits import ComponentFit
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
 from rolling_stock.domain.series import Catalog, Interval, Series
 from rolling_stock.domain.validation import ParameterError, Parameters
-from rolling_stock.intake.readers import Reader, Sheet
+from rolling_stock.intake.files.readers import Reader, Sheet
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Name, Text, tr, trn
 from rolling_stock.plugin_api.blocks import (

@@ -6,7 +6,7 @@ from pathlib import Path
 import pluggy
 
 from rolling_stock.domain.series import Series
-from rolling_stock.intake.readers import Reader
+from rolling_stock.intake.files.readers import Reader
 from rolling_stock.plugin_api.model import Model
 
 PROJECT = "rolling_stock"

@@ -15,8 +15,8 @@ import pluggy
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.validation import ParameterError, Parameters, nearest, validated
-from rolling_stock.intake.documents import read_document
-from rolling_stock.intake.readers import Reader
+from rolling_stock.intake.files.documents import read_document
+from rolling_stock.intake.files.readers import Reader
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api import hooks

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.problems import problem_title
-from rolling_stock.intake.verdicts import Reading
+from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.store.merging import Merge
 from rolling_stock.store.problems import sample_problems

@@ -6,7 +6,7 @@ Otherwise one unit would stand under two names, and an overlapping export would 
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.stage import literal
+from rolling_stock.intake.staging.stage import literal
 
 _TABLES = ("log_rows", "fleet_rows")
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
-from rolling_stock.intake.stage import OFFLINE, literal
+from rolling_stock.intake.staging.stage import OFFLINE, literal
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.store import faults, history, problems, schema

@@ -5,11 +5,11 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.intake.cells import guarded
-from rolling_stock.intake.headers import FLEET, LOG
-from rolling_stock.intake.stage import literal
-from rolling_stock.intake.verdicts import text_fields
-from rolling_stock.intake.vocabulary import UNKNOWN_END
+from rolling_stock.intake.forms.verdicts import text_fields
+from rolling_stock.intake.layout.cells import guarded
+from rolling_stock.intake.layout.headers import FLEET, LOG
+from rolling_stock.intake.layout.vocabulary import UNKNOWN_END
+from rolling_stock.intake.staging.stage import literal
 
 Contents = Literal["log", "register", "set-aside"]
 

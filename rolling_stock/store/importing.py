@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.stage import Stage, literal, literals
-from rolling_stock.intake.verdicts import Reading
+from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.staging.stage import Stage, literal, literals
 from rolling_stock.store.adoption import adopt_series
 from rolling_stock.store.history import SUMMARY_COLUMNS
 from rolling_stock.store.merging import Merge, merge_log, merge_register

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.staging.stage import Stage
 
 _VISIT = "series, unit, kind, start"
 _ONE_ORDER = "(new.work_order = old.work_order) IS NOT FALSE"

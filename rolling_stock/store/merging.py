@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.log import RECORD_VALUES
-from rolling_stock.intake.register import REGISTER_VALUES
-from rolling_stock.intake.stage import Stage
-from rolling_stock.intake.verdicts import Reading
+from rolling_stock.intake.forms.log import RECORD_VALUES
+from rolling_stock.intake.forms.register import REGISTER_VALUES
+from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.store.matching import match_records
 
 _OLD_PLACE = "old.file_id = old_file AND old.sheet = old_sheet AND old.row = old_row"

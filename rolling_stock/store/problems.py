@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import Problem, ProblemCount
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.problems import problem_message, problem_title
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.problems import problem_message, problem_title
 
 # These depend on other rows, which any later import may bring, so they are found when asked for.
 _UNREGISTERED = """

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from logs import HEADER, at, column, faults, load, said, workbook, write
-from rolling_stock.intake.dates import Moment, open_order_mark, read_moment, read_period, read_time
+from rolling_stock.intake.values.date_text import Moment, open_order_mark, read_moment, read_period, read_time
 from rolling_stock.language.errors import InputError
 
 TODAY = date(2025, 6, 1)

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from logs import HEADER, at, column, faults, load, registry, said, workbook, write
-from rolling_stock.intake import limits
-from rolling_stock.intake.encodings import detect_encoding
-from rolling_stock.intake.readers import Reader, Sheet
+from rolling_stock.intake.files.encodings import detect_encoding
+from rolling_stock.intake.files.readers import Reader, Sheet
+from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
 from table_files import as_html, as_ods, as_parquet, as_text, as_xls, as_xlsx, ods_cell
 

@@ -1,7 +1,7 @@
 import pytest
 
 from logs import at, column, faults, load, query, said, workbook, write
-from rolling_stock.intake.headers import FLEET, LOG, recognise
+from rolling_stock.intake.layout.headers import FLEET, LOG, recognise
 from rolling_stock.language.errors import InputError
 
 LOG_HEADERS = {

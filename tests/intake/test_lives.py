@@ -1,7 +1,7 @@
 import pytest
 
 from logs import workbook, write
-from rolling_stock.intake.lives import read_lives
+from rolling_stock.intake.forms.lives import read_lives
 from rolling_stock.language.errors import InputError
 
 

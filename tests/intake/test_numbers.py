@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from logs import column, faults, load, said, write
-from rolling_stock.intake.numbers import read_hours, read_number
+from rolling_stock.intake.values.number_text import read_hours, read_number
 from rolling_stock.language.errors import InputError
 
 NUMBER_LIKE = st.lists(

@@ -21,7 +21,7 @@ from pydantic import BaseModel
 import rolling_stock
 from rolling_stock import plugin_api, stats
 from rolling_stock.cli import command_line
-from rolling_stock.intake.mapping import _MappingFile
+from rolling_stock.intake.layout.mapping import _MappingFile
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.settings import Settings

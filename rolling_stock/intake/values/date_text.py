@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from rolling_stock.intake.mapping import DateOrder
+from rolling_stock.intake.layout.mapping import DateOrder
 
 DAY_SECONDS = 86_400
 _EXCEL_EPOCH = date(1899, 12, 30)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import islice
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.cells import per_sheet, plain_text
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.names import Roster, Unit, has_wrong_check_digit, series_hint
-from rolling_stock.intake.stage import Stage, literal
-from rolling_stock.intake.tables import Table
+from rolling_stock.intake.layout.cells import per_sheet, plain_text
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.values.name_text import Roster, Unit, has_wrong_check_digit, series_hint
 from rolling_stock.language.text import tr
 
 _SHOWN_VARIANTS = 5

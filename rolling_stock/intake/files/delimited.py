@@ -12,10 +12,10 @@ from typing import TextIO
 
 import numpy as np
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
-from rolling_stock.intake.stage import Stage
-from rolling_stock.intake.vocabulary import concepts_in
+from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

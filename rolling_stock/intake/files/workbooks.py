@@ -9,10 +9,10 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.archives import Area, Extras, inspect_archive
-from rolling_stock.intake.grid import Grid, cell_text, place, stage_rows
-from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.files.workbook_parts import Area, Extras, inspect_archive
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.grid import Grid, cell_text, place, stage_rows
+from rolling_stock.intake.staging.stage import Stage
 
 
 def stage_workbook(stage: Stage, path: Path) -> Iterator[Grid]:

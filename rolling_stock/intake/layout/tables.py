@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.grid import Grid, head, place
-from rolling_stock.intake.headers import FLEET, LOG, Form, are_dates, recognise
-from rolling_stock.intake.mapping import Column, Layout, matches
-from rolling_stock.intake.stage import Stage
+from rolling_stock.intake.layout.headers import FLEET, LOG, Form, are_dates, recognise
+from rolling_stock.intake.layout.mapping import Column, Layout, matches
+from rolling_stock.intake.staging.grid import Grid, head, place
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 

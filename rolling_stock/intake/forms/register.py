@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.cells import plain_text, select_cells
-from rolling_stock.intake.headers import FLEET
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.moments import parse_moments
-from rolling_stock.intake.names import Roster
-from rolling_stock.intake.stage import Stage, literal
-from rolling_stock.intake.tables import Table
-from rolling_stock.intake.units import parse_units, unit_fault
-from rolling_stock.intake.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
+from rolling_stock.intake.layout.cells import plain_text, select_cells
+from rolling_stock.intake.layout.headers import FLEET
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.values.date_columns import parse_moments
+from rolling_stock.intake.values.name_text import Roster
+from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
 
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy")

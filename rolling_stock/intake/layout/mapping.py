@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator
 
 from rolling_stock.domain.validation import Parameters, validated
-from rolling_stock.intake.documents import read_document
+from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

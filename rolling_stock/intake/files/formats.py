@@ -14,15 +14,15 @@ from zipfile import BadZipFile
 import duckdb
 from python_calamine import CalamineError, PasswordError
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.delimited import stage_delimited
-from rolling_stock.intake.encodings import detect_encoding
-from rolling_stock.intake.grid import Grid, cell_text, check_cell_lengths, place, stage_rows
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.markup import is_markup, stage_markup
-from rolling_stock.intake.readers import Reader
-from rolling_stock.intake.stage import Stage, literal
-from rolling_stock.intake.workbooks import stage_workbook
+from rolling_stock.intake.files.delimited import stage_delimited
+from rolling_stock.intake.files.encodings import detect_encoding
+from rolling_stock.intake.files.markup import is_markup, stage_markup
+from rolling_stock.intake.files.readers import Reader
+from rolling_stock.intake.files.workbooks import stage_workbook
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.grid import Grid, cell_text, check_cell_lengths, place, stage_rows
+from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

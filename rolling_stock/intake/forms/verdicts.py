@@ -4,13 +4,13 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.headers import Form
-from rolling_stock.intake.mapping import DateOrder
-from rolling_stock.intake.problems import problem_cause
-from rolling_stock.intake.stage import Stage, literal, literals
-from rolling_stock.intake.tables import NoTableError, Table
-from rolling_stock.intake.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.layout.headers import Form
+from rolling_stock.intake.layout.mapping import DateOrder
+from rolling_stock.intake.layout.tables import NoTableError, Table
+from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.problems import problem_cause
+from rolling_stock.intake.staging.stage import Stage, literal, literals
 from rolling_stock.language.text import Text, tr, trn
 
 _LISTED_ROWS = 10

@@ -8,18 +8,18 @@ import duckdb
 import pandas as pd
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake import formats
-from rolling_stock.intake.cells import plain_text, select_cells
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.headers import Form, Rule
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.numbers import read_number
-from rolling_stock.intake.problems import problem_cause
-from rolling_stock.intake.quantities import NumberReader
-from rolling_stock.intake.readers import Reader
-from rolling_stock.intake.stage import OFFLINE, Stage, literal, literals, open_stage
-from rolling_stock.intake.tables import Table, find_tables
-from rolling_stock.intake.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.files import formats
+from rolling_stock.intake.files.readers import Reader
+from rolling_stock.intake.layout.cells import plain_text, select_cells
+from rolling_stock.intake.layout.headers import Form, Rule
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.layout.tables import Table, find_tables
+from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.problems import problem_cause
+from rolling_stock.intake.staging.stage import OFFLINE, Stage, literal, literals, open_stage
+from rolling_stock.intake.values.number_columns import NumberReader
+from rolling_stock.intake.values.number_text import read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile, is_zipfile
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.grid import place
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.grid import place
 
 Area = tuple[tuple[int, int], tuple[int, int]]
 

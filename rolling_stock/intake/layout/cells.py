@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from rolling_stock.intake.headers import Form
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.stage import Stage, literal
-from rolling_stock.intake.tables import Table
-from rolling_stock.intake.vocabulary import BLANK_MARKS
+from rolling_stock.intake.layout.headers import Form
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.layout.vocabulary import BLANK_MARKS
+from rolling_stock.intake.staging.stage import Stage, literal
 
 # Excel runs text that begins so as a formula, unless an apostrophe comes first.
 _FORMULA = r"'*[=+\-@\t\r\n]"

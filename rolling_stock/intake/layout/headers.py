@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import get_args
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.mapping import FleetField, LogField
-from rolling_stock.intake.vocabulary import concepts_in
+from rolling_stock.intake.layout.mapping import FleetField, LogField
+from rolling_stock.intake.layout.vocabulary import concepts_in
 
 Sample = Sequence[str]
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.numbers import read_hours, read_number
-from rolling_stock.intake.stage import Stage, literal
-from rolling_stock.intake.tables import Table
-from rolling_stock.intake.vocabulary import is_blank, is_open_end, is_unknown
+from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.layout.vocabulary import is_blank, is_open_end, is_unknown
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.values.number_text import read_hours, read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from rolling_stock.intake.vocabulary import concept_of
+from rolling_stock.intake.layout.vocabulary import concept_of
 
 _SAMPLE_BYTES = 1 << 16
 _MARKS = (

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from html.parser import HTMLParser
 from pathlib import Path
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.archives import Area
-from rolling_stock.intake.grid import Grid
-from rolling_stock.intake.stage import Stage
-from rolling_stock.intake.workbooks import stage_merged
+from rolling_stock.intake.files.workbook_parts import Area
+from rolling_stock.intake.files.workbooks import stage_merged
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.grid import Grid
+from rolling_stock.intake.staging.stage import Stage
 
 _OPENING = re.compile(r"\s*<(?:[!?]|(?:html|head|body|meta|table|div|style|title|p|h\d|workbook)\b)", re.I)
 _CELLS = ("td", "th", "cell")

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from rolling_stock.intake import limits
-from rolling_stock.intake.stage import Stage, literal
+from rolling_stock.intake.staging import limits
+from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.language.text import Text, tr
 
 HEAD_ROWS = 200

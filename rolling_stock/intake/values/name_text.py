@@ -11,7 +11,7 @@ from itertools import combinations
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.records import KindClass
 from rolling_stock.domain.series import Catalog, Series
-from rolling_stock.intake.vocabulary import concept_of, general_kind, is_blank, words_of
+from rolling_stock.intake.layout.vocabulary import concept_of, general_kind, is_blank, words_of
 
 # A code page that lacks "№" or a long dash saves it as "?".
 _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.cells import per_sheet, plain_text, select_cells
-from rolling_stock.intake.grid import place
-from rolling_stock.intake.headers import LOG, are_dates
-from rolling_stock.intake.mapping import DowntimeUnit, Layout
-from rolling_stock.intake.moments import parse_moments
-from rolling_stock.intake.names import Roster, identify_kind
-from rolling_stock.intake.quantities import NumberColumn, NumberReader
-from rolling_stock.intake.stage import Stage
-from rolling_stock.intake.tables import Table
-from rolling_stock.intake.units import parse_units, unit_fault
-from rolling_stock.intake.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.vocabulary import concepts_in
+from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
+from rolling_stock.intake.layout.cells import per_sheet, plain_text, select_cells
+from rolling_stock.intake.layout.headers import LOG, are_dates
+from rolling_stock.intake.layout.mapping import DowntimeUnit, Layout
+from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.values.date_columns import parse_moments
+from rolling_stock.intake.values.name_text import Roster, identify_kind
+from rolling_stock.intake.values.number_columns import NumberColumn, NumberReader
+from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
 from rolling_stock.language.text import tr, trn
 
 RECORD_VALUES = (

@@ -1,0 +1,1 @@
+"""Bytes to grids of text: CSV, workbooks, markup, archives, encodings."""

@@ -1,0 +1,1 @@
+"""Grids to named columns: headers, vocabulary, the mapping."""
