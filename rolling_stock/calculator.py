@@ -15,8 +15,8 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import Model
 from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_registry
-from rolling_stock.report.files import write_whole
-from rolling_stock.report.json_output import plain
+from rolling_stock.report.render.files import write_whole
+from rolling_stock.report.render.json_output import plain
 from rolling_stock.settings import FilePath, Settings, load_settings
 
 
@@ -62,7 +62,7 @@ def calculate(
     data = {"schema": 1, "model": model.name, "result": plain(outcome.result, language)}
     if page:
         # matplotlib takes a second to import, which a caller who wants only numbers can be spared.
-        from rolling_stock.report.page import model_page
+        from rolling_stock.report.render.page import model_page
 
         write_whole(page, model_page(model.title, outcome.blocks, language, settings.templates_dirs))
     return Calculation(outcome.blocks, data, language, registry.failures)

@@ -106,8 +106,8 @@ def finish(warnings: Iterable[Text], *, strict: bool = False, failed: bool = Fal
 
 
 def write_json(path: Path, plain_value: object) -> None:
-    from rolling_stock.report.files import write_whole
-    from rolling_stock.report.json_output import json_pieces
+    from rolling_stock.report.render.files import write_whole
+    from rolling_stock.report.render.json_output import json_pieces
 
     if path == STANDARD_OUTPUT:
         # As bytes, so that it is UTF-8 whatever the console's code page.

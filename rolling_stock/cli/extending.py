@@ -33,7 +33,7 @@ def model(
 ) -> None:
     """Run one model as a calculator, with no log."""
     from rolling_stock.calculator import calculate
-    from rolling_stock.report.files import check_destinations
+    from rolling_stock.report.render.files import check_destinations
     from rolling_stock.settings import load_settings
 
     settings = load_settings(plugins_dirs, common.chosen_language())

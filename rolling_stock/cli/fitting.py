@@ -41,8 +41,8 @@ def fit(
 
     from rolling_stock.fitting import grouped_lives
     from rolling_stock.intake.forms.lives import read_lives
-    from rolling_stock.report.files import check_destinations
-    from rolling_stock.report.fit_page import fit_blocks
+    from rolling_stock.report.render.files import check_destinations
+    from rolling_stock.report.sections.fit_page import fit_blocks
     from rolling_stock.stats import DISTRIBUTIONS
     from rolling_stock.stats.ranking import ranked_fits
 
@@ -64,7 +64,7 @@ def fit(
 
 
 def _json(groups: Mapping[str | None, Sequence[RankedFit]]) -> dict[str, object]:
-    from rolling_stock.report.json_output import plain
+    from rolling_stock.report.render.json_output import plain
 
     fits = []
     for name, ranked in groups.items():
@@ -75,8 +75,8 @@ def _json(groups: Mapping[str | None, Sequence[RankedFit]]) -> dict[str, object]
 
 
 def _write_page(out: Path, file: Path, blocks: Sequence[Block]) -> None:
-    from rolling_stock.report.files import write_whole
-    from rolling_stock.report.page import model_page
+    from rolling_stock.report.render.files import write_whole
+    from rolling_stock.report.render.page import model_page
 
     write_whole(out, model_page(tr("Life distributions: {file}", file=file.name), blocks, common.language()))
 
@@ -94,7 +94,7 @@ def _show(blocks: Sequence[Block]) -> None:
 
 
 def _show_table(table: Table) -> None:
-    from rolling_stock.report.sections import cell_text
+    from rolling_stock.report.render.views import cell_text
 
     language = common.language()
     rows = [[language.say(column.title) for column in table.columns]] + [

@@ -98,7 +98,7 @@ def export_command(db: Path | None, register: bool, set_aside: bool, out: Path |
     import shutil
     from tempfile import TemporaryDirectory
 
-    from rolling_stock.report.files import check_destinations, write_whole
+    from rolling_stock.report.render.files import check_destinations, write_whole
     from rolling_stock.store.exporting import export_csv
 
     if register and set_aside:

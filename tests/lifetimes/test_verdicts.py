@@ -10,8 +10,8 @@ from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.domain.month import Month
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.plugin_api.blocks import Finding, LineChart, Table
-from rolling_stock.report.json_output import plain
-from rolling_stock.report.reliability_section import reliability_blocks
+from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.sections.reliability import reliability_blocks
 from simulated_depot import CATALOG, analyse_simulated
 
 FIRST, HOURS = pd.Timestamp("2020-01-01"), 43_000

@@ -12,8 +12,8 @@ from rolling_stock.domain.validation import validated
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.plugin_api import Figure, Finding, InputError, NoData, Table
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.report.json_output import plain
-from rolling_stock.report.page import model_page
+from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.render.page import model_page
 
 pytestmark = pytest.mark.parametrize("name", load_registry().models)
 

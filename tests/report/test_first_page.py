@@ -7,8 +7,8 @@ from analysis_builder import analyse
 from commands import report_json, run
 from rolling_stock.language.formats import Language
 from rolling_stock.plugin_api import Finding
-from rolling_stock.report.actions import rank_actions
-from rolling_stock.report.sections import make_section
+from rolling_stock.report.render.views import make_section
+from rolling_stock.report.sections.actions import rank_actions
 
 
 @pytest.fixture

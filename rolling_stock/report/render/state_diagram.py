@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from rolling_stock.language.formats import Language
 from rolling_stock.plugin_api.blocks import StateDiagram
-from rolling_stock.report.chart_style import INK, colour, new_axes, wrapped
+from rolling_stock.report.render.chart_style import INK, colour, new_axes, wrapped
 
 _FEWEST_NEIGHBOURS_OF_HUB = 4
 

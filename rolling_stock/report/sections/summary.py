@@ -10,9 +10,9 @@ from rolling_stock.analysis.gaps import Gaps
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
-from rolling_stock.report.hours_section import hours_by_cause
-from rolling_stock.report.indicator_tables import COLUMNS
-from rolling_stock.report.quality_section import ImportHistory, silent_months
+from rolling_stock.report.sections.hours import hours_by_cause
+from rolling_stock.report.sections.indicator_tables import COLUMNS
+from rolling_stock.report.sections.quality import ImportHistory, silent_months
 
 _TREND_MONTHS = 12
 _MEANINGS = {

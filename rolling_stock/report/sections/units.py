@@ -9,7 +9,7 @@ from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
-from rolling_stock.report.indicator_tables import indicator_table, unit_labels
+from rolling_stock.report.sections.indicator_tables import indicator_table, unit_labels
 
 _KEYS = ("failures", "unplanned_hours", "planned_hours", "up_hours", "ktu", "failure_rate_per_1000h")
 _UNITS_NAMED = 5

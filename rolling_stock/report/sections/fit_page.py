@@ -7,7 +7,7 @@ import numpy as np
 
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, LineChart, Table
-from rolling_stock.report.life_charts import hazard_chart, probability_chart, survival_chart
+from rolling_stock.report.sections.life_charts import hazard_chart, probability_chart, survival_chart
 from rolling_stock.stats import LifeFit
 from rolling_stock.stats.laws import find_family
 from rolling_stock.stats.ranking import RankedFit

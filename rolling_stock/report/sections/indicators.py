@@ -4,7 +4,7 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.peers import WINDOW_MONTHS, compare_depots
 from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.blocks import Block, Column, Line, LineChart, Table
-from rolling_stock.report.indicator_tables import COLUMNS, indicator_table, months_of
+from rolling_stock.report.sections.indicator_tables import COLUMNS, indicator_table, months_of
 
 _CHARTED_MONTHS = 24
 

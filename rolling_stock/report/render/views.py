@@ -14,7 +14,7 @@ from rolling_stock.domain.month import Month
 from rolling_stock.language.formats import Language
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Chart, Figure, Finding, Heading, Origin, Table, Timeline
-from rolling_stock.report import charts
+from rolling_stock.report.render import charts
 
 ORIGIN_LABELS: dict[Origin, Text] = {
     "measured": tr("measured"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.plugin_api.blocks import Finding
-from rolling_stock.report.sections import Section
+from rolling_stock.report.render.views import Section
 
 MOST_ACTIONS = 5
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rolling_stock.analysis.fits import ComponentFit
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
-from rolling_stock.report.fit_page import parameters
+from rolling_stock.report.sections.fit_page import parameters
 from rolling_stock.stats import LifeFit
 from rolling_stock.stats.laws import find_family
 

@@ -14,24 +14,24 @@ from rolling_stock.analysis.roster import Scope
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.formats import Language
 from rolling_stock.language.text import Text, tr
-from rolling_stock.model_runs import ModelRun
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.plugin_api.registry import Registry
-from rolling_stock.report import summary
-from rolling_stock.report.actions import Actions, rank_actions
-from rolling_stock.report.component_section import component_blocks
-from rolling_stock.report.fleet_section import fleet_blocks
-from rolling_stock.report.hours_section import hours_blocks
 from rolling_stock.report.indicator_json import indicators_json
-from rolling_stock.report.json_output import plain
-from rolling_stock.report.methods_section import methods_blocks, versions
-from rolling_stock.report.page import render_page
-from rolling_stock.report.quality_section import ImportHistory, quality_blocks
-from rolling_stock.report.reliability_section import reliability_blocks
-from rolling_stock.report.sections import Section, make_section
-from rolling_stock.report.units_section import unit_blocks
-from rolling_stock.report.workbook import workbook_bytes
+from rolling_stock.report.model_runs import ModelRun
+from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.render.page import render_page
+from rolling_stock.report.render.views import Section, make_section
+from rolling_stock.report.render.workbook import workbook_bytes
+from rolling_stock.report.sections import summary
+from rolling_stock.report.sections.actions import Actions, rank_actions
+from rolling_stock.report.sections.components import component_blocks
+from rolling_stock.report.sections.hours import hours_blocks
+from rolling_stock.report.sections.indicators import fleet_blocks
+from rolling_stock.report.sections.methods import methods_blocks, versions
+from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
+from rolling_stock.report.sections.reliability import reliability_blocks
+from rolling_stock.report.sections.units import unit_blocks
 from rolling_stock.settings import Settings
 
 JSON_SCHEMA = 1

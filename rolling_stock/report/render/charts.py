@@ -17,7 +17,7 @@ from rolling_stock.domain.month import Month
 from rolling_stock.language.formats import Language
 from rolling_stock.language.text import Text
 from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart, Timeline
-from rolling_stock.report.chart_style import (
+from rolling_stock.report.render.chart_style import (
     INK,
     STYLE,
     colour,
@@ -26,7 +26,7 @@ from rolling_stock.report.chart_style import (
     set_margins,
     shortened,
 )
-from rolling_stock.report.state_diagram import draw_states
+from rolling_stock.report.render.state_diagram import draw_states
 
 _PLOT_HEIGHT = 180
 _MOST_MONTH_TICKS = 4

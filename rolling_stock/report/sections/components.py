@@ -5,7 +5,7 @@ import pandas as pd
 from rolling_stock.analysis import Analysis
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Table
-from rolling_stock.report.indicator_tables import COLUMNS, component_label, indicator_table
+from rolling_stock.report.sections.indicator_tables import COLUMNS, component_label, indicator_table
 
 _CHARTED_COMPONENTS = 8
 _FEWEST_FAILURES_TO_ADVISE = 20

@@ -7,7 +7,7 @@ from rolling_stock.analysis.ageing import Ageing
 from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
-from rolling_stock.report.fit_tables import (
+from rolling_stock.report.sections.fit_tables import (
     WEARS_OUT,
     Labelled,
     detail_table,
@@ -15,7 +15,7 @@ from rolling_stock.report.fit_tables import (
     seen_mean,
     summary_table,
 )
-from rolling_stock.report.life_charts import growth_chart, hazard_chart, survival_chart
+from rolling_stock.report.sections.life_charts import growth_chart, hazard_chart, survival_chart
 
 _MOST_FINDINGS = 2
 _SURVIVAL_CHARTS = 2

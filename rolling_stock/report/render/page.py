@@ -17,7 +17,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.formats import Language
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
-from rolling_stock.report.sections import make_section
+from rolling_stock.report.render.views import make_section
 
 
 def render_page(template: str, language: Language, templates_dirs: Sequence[Path], **context: object) -> str:
@@ -55,7 +55,7 @@ def model_page(
 
 def _builtin_templates() -> Path:
     in_wheel = Path(__file__).parent / "templates"
-    return in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "templates"
+    return in_wheel if in_wheel.is_dir() else Path(__file__).parents[3] / "templates"
 
 
 def _template_fault(error: Exception, templates_dirs: Sequence[Path]) -> InputError:

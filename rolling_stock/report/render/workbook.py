@@ -15,7 +15,7 @@ from rolling_stock.domain.month import Month
 from rolling_stock.language.formats import Language
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
-from rolling_stock.report.sections import ORIGIN_LABELS, Section, is_known
+from rolling_stock.report.render.views import ORIGIN_LABELS, Section, is_known
 
 _HEADER_ROW = 2
 _ROWS_PER_SHEET = 1_048_576 - _HEADER_ROW - 1

@@ -12,8 +12,8 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry
-from rolling_stock.report.json_output import plain
-from rolling_stock.report.sections import Section, make_section
+from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.render.views import Section, make_section
 from rolling_stock.settings import SETTINGS_FILE, Settings
 
 

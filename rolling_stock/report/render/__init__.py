@@ -1,0 +1,1 @@
+"""Blocks to HTML, SVG, JSON and XLSX. Nothing here knows a section."""

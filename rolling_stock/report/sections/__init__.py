@@ -1,0 +1,1 @@
+"""What the report says, as blocks. Nothing here knows a file format."""
