@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.ingestion import ingest
 from rolling_stock.intake.staging.stage import literal
 from rolling_stock.plugin_api.registry import load_registry
+from rolling_stock.runs.ingest import ingest
 from rolling_stock.simulation import simulate
 
 YEARS = 10

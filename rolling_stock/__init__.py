@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rolling_stock.api import make_report
-    from rolling_stock.calculator import run_model
-    from rolling_stock.fitting import fit
-    from rolling_stock.ingestion import ingest
     from rolling_stock.language.errors import InputError
+    from rolling_stock.runs.fit import fit
+    from rolling_stock.runs.ingest import ingest
+    from rolling_stock.runs.model import run_model
 
 __all__ = ["InputError", "fit", "ingest", "make_report", "run_model"]
 
 # Imported on first use, so that `--help` does not wait for pandas and DuckDB.
 _HOMES = {
     "InputError": "language.errors",
-    "fit": "fitting",
-    "ingest": "ingestion",
+    "fit": "runs.fit",
+    "ingest": "runs.ingest",
     "make_report": "api",
-    "run_model": "calculator",
+    "run_model": "runs.model",
 }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.orchestrator import Request, run_month
-from rolling_stock.settings import FilePath, load_settings, several
+from rolling_stock.runs.settings import FilePath, load_settings, several
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from openpyxl import Workbook
 from catalogues import ROOT
 from commands import report_json, run
 from rolling_stock.cli import command_line
-from rolling_stock.settings import Settings
+from rolling_stock.runs.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

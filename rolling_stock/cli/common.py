@@ -67,7 +67,7 @@ def chosen_language() -> str | None:
 def language() -> Language:
     """The language of the terminal: --lang, else the settings file's, else English."""
     from rolling_stock.language.catalogues import load_language
-    from rolling_stock.settings import Settings, load_settings
+    from rolling_stock.runs.settings import Settings, load_settings
 
     meta = click.get_current_context().meta
     if "language" not in meta:

@@ -13,7 +13,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
-    from rolling_stock.calculator import Calculation
+    from rolling_stock.runs.model import Calculation
 
 folder_option = click.option(
     "--out",
@@ -32,9 +32,9 @@ def model(
     name: str, params: Path | None, out: Path | None, json_path: Path | None, plugins_dirs: tuple[Path, ...]
 ) -> None:
     """Run one model as a calculator, with no log."""
-    from rolling_stock.calculator import calculate
     from rolling_stock.report.render.files import check_destinations
-    from rolling_stock.settings import load_settings
+    from rolling_stock.runs.model import calculate
+    from rolling_stock.runs.settings import load_settings
 
     settings = load_settings(plugins_dirs, common.chosen_language())
     page = out or Path(f"{name}.html")
@@ -73,7 +73,7 @@ def _show_headlines(done: Calculation) -> None:
 def plugins(plugins_dirs: tuple[Path, ...]) -> None:
     """List the models, series and readers that loaded, from where, and what failed."""
     from rolling_stock.plugin_api.registry import load_registry
-    from rolling_stock.settings import load_settings
+    from rolling_stock.runs.settings import load_settings
 
     registry = load_registry(load_settings(plugins_dirs).plugins_dirs)
     width = max((len(name) for _, name in registry.sources), default=0)
@@ -94,7 +94,7 @@ def plugins(plugins_dirs: tuple[Path, ...]) -> None:
 @folder_option
 def new_series(name: str, out: Path | None) -> None:
     """Write a commented series file to start from. A built-in series' name gives a copy to adjust."""
-    from rolling_stock.scaffold import write_series
+    from rolling_stock.runs.scaffold import write_series
 
     _say_next_step(write_series(name, out))
 
@@ -104,7 +104,7 @@ def new_series(name: str, out: Path | None) -> None:
 @folder_option
 def new_model(name: str, out: Path | None) -> None:
     """Write a commented, working model to start from."""
-    from rolling_stock.scaffold import write_model
+    from rolling_stock.runs.scaffold import write_model
 
     _say_next_step(write_model(name, out))
 

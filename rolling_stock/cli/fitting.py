@@ -39,10 +39,10 @@ def fit(
     """Fit life distributions to a table with `time` and `failed`, and optionally `entry`, `count`, `group`."""
     import pandas as pd
 
-    from rolling_stock.fitting import grouped_lives
     from rolling_stock.intake.forms.lives import read_lives
     from rolling_stock.report.render.files import check_destinations
     from rolling_stock.report.sections.fit_page import fit_blocks
+    from rolling_stock.runs.fit import grouped_lives
     from rolling_stock.stats import DISTRIBUTIONS
     from rolling_stock.stats.ranking import ranked_fits
 

@@ -45,7 +45,7 @@ def report(
     from rolling_stock.analysis.roster import Scope
     from rolling_stock.domain.month import Month
     from rolling_stock.orchestrator import Request, run_month
-    from rolling_stock.settings import load_settings
+    from rolling_stock.runs.settings import load_settings
 
     prints_json = json_path == common.STANDARD_OUTPUT
     request = Request(
@@ -69,7 +69,7 @@ def report(
 @click.option("--out", type=common.PATH, default="demo", show_default=True, help="The folder to write to.")
 def demo(out: Path) -> None:
     """Simulate a depot and write its report."""
-    from rolling_stock.demo import run_demo
+    from rolling_stock.runs.demo import run_demo
 
     common.say(tr("Simulating a depot. None of its figures is real."))
     _conclude(run_demo(out, common.language().code), strict=False)

@@ -35,7 +35,7 @@ def ingest_command(
     plugins_dirs: tuple[Path, ...],
 ) -> None:
     """Read repair logs, or folders of them, into the store."""
-    from rolling_stock.ingestion import ingest
+    from rolling_stock.runs.ingest import ingest
 
     result = ingest(
         files,
@@ -119,7 +119,7 @@ def export_command(db: Path | None, register: bool, set_aside: bool, out: Path |
 
 def _open(db: Path | None, *, write: bool) -> AbstractContextManager[Store]:
     """A store that exists already."""
-    from rolling_stock.settings import load_settings
+    from rolling_stock.runs.settings import load_settings
     from rolling_stock.store import faults, open_store
 
     settings = load_settings(db=db)

@@ -32,7 +32,7 @@ from rolling_stock.report.sections.methods import methods_blocks, versions
 from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
 from rolling_stock.report.sections.units import unit_blocks
-from rolling_stock.settings import Settings
+from rolling_stock.runs.settings import Settings
 
 JSON_SCHEMA = 1
 _TITLE = tr("Monthly reliability report")

@@ -14,7 +14,7 @@ from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.views import Section, make_section
-from rolling_stock.settings import SETTINGS_FILE, Settings
+from rolling_stock.runs.settings import SETTINGS_FILE, Settings
 
 
 @dataclass(frozen=True)

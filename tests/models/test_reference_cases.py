@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from rolling_stock.calculator import run_model
+from rolling_stock.runs.model import run_model
 
 CASES = json.loads((Path(__file__).parents[1] / "cases" / "models.json").read_text(encoding="utf-8"))
 

@@ -7,7 +7,7 @@ import pytest
 
 from commands import run
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.scaffold import write_series
+from rolling_stock.runs.scaffold import write_series
 
 ARROW = {"from": "a", "to": "b", "mean_hours": 1}
 

@@ -2,7 +2,7 @@ import pytest
 
 from rolling_stock.plugin_api import InputError
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.scaffold import write_model
+from rolling_stock.runs.scaffold import write_model
 
 SERIES = 'name = "{name}"\nsource = "invented"\n{more}\n[kinds.A]\nclass = "planned"\n'
 

@@ -14,8 +14,8 @@ import pytest
 
 from commands import run
 from logs import DB, HEADER, column, contents, load, query, registry, write
-from rolling_stock.ingestion import ingest, load_files
 from rolling_stock.language.errors import InputError
+from rolling_stock.runs.ingest import ingest, load_files
 from rolling_stock.store import open_store, schema
 
 ROW = "1,M62,unplanned,2025-03-13 08:00,"
@@ -133,7 +133,7 @@ FORKER = """
 import os, resource, signal, sys, time
 import duckdb, pandas
 from rolling_stock.cli import command_line
-from rolling_stock.ingestion import load_registry
+from rolling_stock.runs.ingest import load_registry
 import rolling_stock.report.translations
 load_registry()
 commands = command_line()

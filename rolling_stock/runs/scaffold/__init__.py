@@ -8,7 +8,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.registry import MODEL_NAME, Registry, load_registry
 from rolling_stock.report.render.files import write_whole
-from rolling_stock.settings import load_settings
+from rolling_stock.runs.settings import load_settings
 
 _SERIES_NAME = re.compile(r"[^\W_]([\w .-]{0,58}[^\W_])?")
 

@@ -18,10 +18,10 @@ from rolling_stock.intake.values.name_text import Roster
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry, load_registry
-from rolling_stock.settings import FilePath, load_settings, several
+from rolling_stock.runs.settings import FilePath, load_settings, several
 from rolling_stock.store import Store, accounts, open_store
 from rolling_stock.store.adoption import adopt_known_names
-from rolling_stock.store.importing import Import, Role, Source, digest_of
+from rolling_stock.store.filing import Import, Role, Source, digest_of
 
 _LARGE_FILE_BYTES = 5_000_000
 
