@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from analysis_builder import analyse
 from rolling_stock.plugin_api import NoData
 from rolling_stock_plugins.lifecycle_stages import LifecycleStages
+from rolling_stock_plugins.lifecycle_stages.calculation import calculate
 from rolling_stock_plugins.lifecycle_stages.params import Options, Params
-from rolling_stock_plugins.lifecycle_stages.stages import calculate
 
 
 def test_the_papers_programmes_differ_by_eight_per_cent():

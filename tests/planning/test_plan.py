@@ -7,7 +7,7 @@ import pytest
 
 from analysis_builder import analyse
 from rolling_stock.plugin_api import NoData, ParameterError
-from rolling_stock_plugins.maintenance_plan.monthly import Options, make_plan
+from rolling_stock_plugins.maintenance_plan.estimation import Options, make_plan
 from simulated_depot import CATALOG, analyse_simulated
 
 

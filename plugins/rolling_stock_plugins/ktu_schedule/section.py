@@ -13,7 +13,7 @@ from rolling_stock.plugin_api import (
     Text,
     tr,
 )
-from rolling_stock_plugins.ktu_schedule.comparison import Comparison, Comparisons
+from rolling_stock_plugins.ktu_schedule.estimation import Comparison, Comparisons
 from rolling_stock_plugins.ktu_schedule.gap import Gap, KindGap
 
 _ENOUGH_VISITS = 10

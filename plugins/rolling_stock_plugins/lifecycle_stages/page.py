@@ -15,8 +15,8 @@ from rolling_stock.plugin_api import (
     Text,
     tr,
 )
+from rolling_stock_plugins.lifecycle_stages.calculation import IMPROVEMENT, Programme, Result, reliabilities
 from rolling_stock_plugins.lifecycle_stages.params import PAPER_STAGES, Params, Stage
-from rolling_stock_plugins.lifecycle_stages.stages import IMPROVEMENT, Programme, Result, reliabilities
 
 _PAPER_COEFFICIENTS = ((1, 1), (0.9, 0.9), (0.5, 0.9), (0, 0))
 

@@ -17,9 +17,9 @@ from rolling_stock.plugin_api import (
     tr,
 )
 from rolling_stock_plugins.lifecycle_stages.ageing import AgeBand, age_bands
+from rolling_stock_plugins.lifecycle_stages.calculation import Result, calculate
 from rolling_stock_plugins.lifecycle_stages.page import stage_table
 from rolling_stock_plugins.lifecycle_stages.params import Assumptions, Options, Params
-from rolling_stock_plugins.lifecycle_stages.stages import Result, calculate
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
 from rolling_stock_plugins.maintenance_plan.calculation import Params, calculate
-from rolling_stock_plugins.maintenance_plan.monthly import Options, make_plan
+from rolling_stock_plugins.maintenance_plan.estimation import Options, make_plan
 from rolling_stock_plugins.maintenance_plan.section import plan_blocks
 
 

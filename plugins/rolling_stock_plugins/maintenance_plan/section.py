@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Origin, Table, Text, tr, trn
-from rolling_stock_plugins.maintenance_plan.monthly import Plan
+from rolling_stock_plugins.maintenance_plan.estimation import Plan
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit, Unknown
 
 _UNITS_NAMED = 4
