@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import rolling_stock
-from catalogues import ROOT
 from rolling_stock import plugin_api, stats
 from rolling_stock.plugin_api.registry import load_registry
+from support.catalogues import ROOT
 
 # Modules directly in the package tie the stages together, and rank as "top".
 STAGES = [

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from catalogues import ROOT
-from commands import report_json, run
 from rolling_stock.cli import command_line
 from rolling_stock.runs.settings import Settings
+from support.catalogues import ROOT
+from support.commands import report_json, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

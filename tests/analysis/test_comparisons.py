@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from analysis_builder import analyse
 from rolling_stock.analysis.changes import Change, changes_since
 from rolling_stock.analysis.gaps import find_gaps
 from rolling_stock.analysis.peers import compare_depots, frequent_failers
@@ -22,7 +21,8 @@ from rolling_stock.stats.comparison import (
     serial_dispersion,
     totals_differ,
 )
-from simulated_depot import CATALOG, analyse_simulated
+from support.analysis_builder import analyse
+from support.simulated_depot import CATALOG, analyse_simulated
 
 
 def failures(first, count, *, every_hours=10, hours=2, **more):

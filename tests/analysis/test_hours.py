@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analysis_builder import analyse
+from support.analysis_builder import analyse
 
 ORIGIN = datetime(2024, 1, 1)
 DAY = 1440

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from analysis_builder import analyse, connect
 from rolling_stock.analysis.coverage import choose_month
 from rolling_stock.domain.month import Month
 from rolling_stock.language.errors import InputError
 from rolling_stock.plugin_api.registry import load_registry
+from support.analysis_builder import analyse, connect
 
 TWO_HOURS = {"start": "2025-03-01 10:00", "finish": "2025-03-01 12:00"}
 

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from logs import column, faults, load
 from rolling_stock.language.errors import InputError
-from table_files import as_html, as_ods, as_text, as_xls, as_xlsx
+from support.logs import column, faults, load
+from support.table_files import as_html, as_ods, as_text, as_xls, as_xlsx
 
 SERIES = {"ChME3": ["ЧМЕ3", "чмэ-3", "ЧME З", "ChME3"], "M62": ["М62", "M 62", "м-62"]}
 KINDS = {

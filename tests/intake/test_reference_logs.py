@@ -6,8 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from commands import run
-from logs import DB, at, column, faults, load, query, read_csv, workbook
+from support.commands import run
+from support.logs import DB, at, column, faults, load, query, read_csv, workbook
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 VISITS = "SELECT series, unit, kind, start, finish FROM records ORDER BY ALL"

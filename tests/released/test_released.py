@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from commands import run
 from released import surface
+from support.commands import run
 
 RELEASES = sorted(Path(__file__).parent.glob("*/surface.json"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.parent.name)

@@ -7,7 +7,7 @@ from rolling_stock.cli import command_line
 from rolling_stock.domain.series import Catalog
 from rolling_stock.language.errors import InputError
 from rolling_stock.simulation import simulate
-from simulated_depot import CATALOG
+from support.simulated_depot import CATALOG
 
 LOG_END = pd.Timestamp("2026-01-01")
 

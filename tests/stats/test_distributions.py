@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from reference_laws import EXAMPLES, SCIPY
 from rolling_stock.language.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, distribution
+from support.reference_laws import EXAMPLES, SCIPY
 
 AGES = np.array([0.0, 1, 25, 90, 170, 400])
 

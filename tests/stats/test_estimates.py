@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from reference_laws import draw, scipy_loglik
 from rolling_stock.language.errors import InputError
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives
+from support.reference_laws import draw, scipy_loglik
 
 laws = st.sampled_from(DISTRIBUTIONS)
 samples = st.builds(draw, laws, st.integers(2, 40), st.integers(0, 10**6), st.sampled_from([0, 0, 0.5, 1]))

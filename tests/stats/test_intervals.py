@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from reference_laws import draw, scipy_loglik
 from rolling_stock.stats import Lives, distribution, fit_lives
+from support.reference_laws import draw, scipy_loglik
 
 CUT = stats.chi2.ppf(0.95, 1) / 2
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reference_laws import draw
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives, kaplan_meier
 from rolling_stock.stats.ranking import ranked_fits
+from support.reference_laws import draw
 
 
 def many(name, groups, size, truncated_share=0.0):

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from commands import run
-from logs import DB, HEADER, column, contents, faults, load, read_csv, write
-from table_files import as_text
+from support.commands import run
+from support.logs import DB, HEADER, column, contents, faults, load, read_csv, write
+from support.table_files import as_text
 
 AWKWARD = ["=1+1", "+38 050", "-5", "@SUM(A1)", "'=x", "''=x", "'a", "'-", "\t=1", 'a"b', "a,b;c", "two\nlines", "NA",
            "0012", "Разом", "'); DROP TABLE log_rows; --", " pad ", "\u00a0=1", "' =1", "ї€😀", "\\N", ""]  # fmt: skip

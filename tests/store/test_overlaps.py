@@ -2,8 +2,8 @@
 
 import pytest
 
-from commands import run
-from logs import at, column, contents, faults, load, query, said, write
+from support.commands import run
+from support.logs import at, column, contents, faults, load, query, said, write
 
 HEADER = "id,unit,kind,start,end,component,note,cost"
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from commands import run
-from logs import DB, HEADER, column, contents, load, query, registry, write
 from rolling_stock.language.errors import InputError
 from rolling_stock.runs.ingest import ingest, load_files
 from rolling_stock.store import open_store, schema
+from support.commands import run
+from support.logs import DB, HEADER, column, contents, load, query, registry, write
 
 ROW = "1,M62,unplanned,2025-03-13 08:00,"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")

@@ -1,0 +1,110 @@
+"""The report in a real Chromium."""
+
+import io
+import os
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
+
+from support.commands import run
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+SIGNATURE = {"en": "Depot chief", "uk": "Начальник депо"}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module", params=["en", "uk"])
+def demo(request, browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    assert run("demo", "--out", folder, "--lang", request.param).exit_code == 0
+    return folder / "report.html"
+
+
+@contextmanager
+def opened(browser, file, width=1200, **options):
+    """Fails on any console error, dialog or request for something other than the file."""
+    context = browser.new_context(viewport={"width": width, "height": 800}, **options)
+    page, trouble = context.new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url != file.as_uri() and trouble.append(request.url))
+    page.goto(file.as_uri())
+    yield page
+    context.close()
+    assert trouble == []
+
+
+def scrolls_sideways(page):
+    return page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth")
+
+
+def test_fits_a_phone_with_no_serious_accessibility_violation(browser, demo):
+    assert demo.stat().st_size < 3_000_000
+    with opened(browser, demo, width=390) as page:
+        assert not scrolls_sideways(page)
+        violations = Axe().run(page).response["violations"]
+        assert [one for one in violations if one["impact"] in ("serious", "critical")] == []
+
+
+def test_every_link_and_id_is_sound(browser, demo):
+    with opened(browser, demo) as page:
+        ids = page.eval_on_selector_all("[id]", "all => all.map(one => one.id)")
+        links = page.eval_on_selector_all("body [href]", "all => all.map(one => one.getAttribute('href'))")
+        assert len(ids) == len(set(ids))
+        assert {link.removeprefix("#") for link in links} <= set(ids)
+        assert 1 <= page.locator(".actions li a").count() <= 5
+
+
+def test_tables_sort_by_value_and_filter(browser, demo):
+    with opened(browser, demo) as page:
+        block = page.locator("#indicators .table").last
+        header, cells = block.locator("th").nth(5), block.locator("tbody tr:visible td:nth-child(6)")
+        for descending in (False, True):
+            header.locator("button").click()
+            shown = [int(re.sub(r"\D", "", text)) for text in cells.all_inner_texts()]
+            assert shown == sorted(shown, reverse=descending) != shown[::-1]
+        block.locator("input").fill("2024")
+        assert cells.count() == 1
+
+
+def test_reads_the_same_without_javascript(browser, demo):
+    texts = []
+    for enabled in (True, False):
+        with opened(browser, demo, java_script_enabled=enabled) as page:
+            texts.append(page.locator("td").all_inner_texts())
+    assert texts[0] == texts[1] != []
+
+
+def test_prints_on_a4_with_a_first_page_that_stands_alone(browser, demo):
+    with opened(browser, demo) as page:
+        language = page.locator("html").get_attribute("lang")
+        next_title = page.locator("#hours h2").inner_text()
+        pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 680, "height": 800})
+        assert not scrolls_sideways(page)
+    assert (round(pages[0].mediabox.width), round(pages[0].mediabox.height)) == (595, 842)
+    assert SIGNATURE[language] in pages[0].extract_text()
+    assert next_title in pages[1].extract_text()
+
+
+def test_users_text_stays_text(browser, hostile_report, hostile_texts):
+    with opened(browser, hostile_report / "report.html", width=390) as page:
+        assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+        assert set(hostile_texts) <= set(page.locator("td").all_text_contents())
+        assert hostile_texts[3] in page.locator("svg text").all_text_contents()
+        assert not scrolls_sideways(page)
