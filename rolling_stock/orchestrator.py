@@ -9,6 +9,7 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.coverage import choose_month
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.month import Month
+from rolling_stock.domain.settings import Settings
 from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.text import Text, tr
@@ -19,7 +20,6 @@ from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
 from rolling_stock.report.sections.quality import ImportHistory
 from rolling_stock.runs.ingest import Ingested, load_files
-from rolling_stock.runs.settings import Settings
 from rolling_stock.store import Store, open_store
 
 _MANY_ROWS = 100_000

@@ -7,7 +7,7 @@ import pytest
 from openpyxl import Workbook
 
 from rolling_stock.cli import command_line
-from rolling_stock.runs.settings import Settings
+from rolling_stock.domain.settings import Settings
 from support.catalogues import ROOT
 from support.commands import report_json, run
 

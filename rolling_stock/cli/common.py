@@ -14,7 +14,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
 if TYPE_CHECKING:
-    from rolling_stock.language.formats import Language
+    from rolling_stock.language.text import Language
 
 
 # The readers check paths themselves, with better messages than click's.
@@ -66,8 +66,9 @@ def chosen_language() -> str | None:
 
 def language() -> Language:
     """The language of the terminal: --lang, else the settings file's, else English."""
+    from rolling_stock.domain.settings import Settings
     from rolling_stock.language.catalogues import load_language
-    from rolling_stock.runs.settings import Settings, load_settings
+    from rolling_stock.runs.settings import load_settings
 
     meta = click.get_current_context().meta
     if "language" not in meta:

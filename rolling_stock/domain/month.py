@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.formats import CalendarMonth
 from rolling_stock.language.text import tr
 
 HOURS_PER_YEAR = 8760.0
@@ -14,7 +15,7 @@ HOURS_PER_MONTH = 730.0
 
 
 @dataclass(frozen=True, order=True)
-class Month:
+class Month(CalendarMonth):
     """A calendar month, from its first midnight to the next month's."""
 
     year: int

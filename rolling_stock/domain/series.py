@@ -4,78 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR
-from rolling_stock.domain.records import KindClass
-from rolling_stock.domain.series_checks import check_series
+from rolling_stock.domain.norms import Kind, Named, Strategy
+from rolling_stock.domain.series_checks import check_downtime, check_intervals, check_known, check_spellings
 from rolling_stock.domain.simulation import Simulation
-from rolling_stock.domain.validation import ParameterError, Parameters
+from rolling_stock.domain.validation import ParameterError
 from rolling_stock.language.text import Name, Text, tr
-
-
-class Interval(Parameters):
-    """The time or distance between two repairs. With both, whichever comes first applies."""
-
-    hours: PositiveFloat | None = None
-    days: PositiveFloat | None = None
-    months: PositiveFloat | None = None
-    years: PositiveFloat | None = None
-    km: PositiveFloat | None = None
-    km_after: dict[str, PositiveFloat] = Field(default_factory=dict)
-    """A different distance for the first interval after `build`, or after a higher kind."""
-    assumed: bool = False
-
-    @model_validator(mode="after")
-    def _has_a_length(self) -> Self:
-        if self.km_after and not self.km:
-            raise ParameterError("km", tr("this key is required. Add it."))
-        if not (self.time_hours or self.km):
-            raise ParameterError("", tr("the interval has no length. Add hours, days, months, years or km."))
-        return self
-
-    @property
-    def time_hours(self) -> float | None:
-        parts = [
-            (self.hours, 1),
-            (self.days, 24),
-            (self.months, HOURS_PER_MONTH),
-            (self.years, HOURS_PER_YEAR),
-        ]
-        return sum(amount * size for amount, size in parts if amount) or None
-
-    def in_hours(self, daily_km: float | None) -> float | None:
-        """None when the interval is in km alone and the daily run is unknown."""
-        by_distance = self.km / daily_km * 24 if self.km and daily_km else None
-        return min((hours for hours in (self.time_hours, by_distance) if hours), default=None)
-
-
-class Named(Parameters):
-    labels: dict[str, str] = Field(default_factory=dict)
-    """The name in each language."""
-    aliases: tuple[str, ...] = ()
-
-    @property
-    def spellings(self) -> tuple[str, ...]:
-        return (*self.labels.values(), *self.aliases)
-
-
-class Kind(Named):
-    kind_class: KindClass = Field(alias="class")
-    downtime_hours: NonNegativeFloat | None = None
-    tolerance_percent: tuple[Annotated[float, Field(gt=-100, le=0)], NonNegativeFloat] | None = None
-    around: tuple[str, ...] = ()
-    """Kinds that take one visit of this kind before them and one after."""
-    renews: tuple[str, ...] = ()
-    assumed: tuple[Literal["downtime_hours", "tolerance_percent", "around", "renews"], ...] = ()
-    """The keys above whose values are assumptions rather than norms."""
-
-
-class Strategy(Named):
-    intervals: dict[str, Interval] = Field(min_length=1)
 
 
 class Series(Named):
@@ -104,7 +42,28 @@ class Series(Named):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        check_series(self)
+        planned = self.planned_kinds
+        check_spellings("", {"name": (self.name,)})
+        check_spellings("kinds.", {code: (code, *kind.spellings) for code, kind in self.kinds.items()})
+        check_spellings(
+            "components.", {name: (name, *one.spellings) for name, one in self.components.items()}
+        )
+        check_known("chain", self.chain, planned)
+        if len(set(self.chain)) < len(self.chain):
+            raise ParameterError(
+                "chain", tr("a kind is listed twice. Keep each once, from lowest to highest.")
+            )
+        check_known("overhaul", [self.overhaul], self.chain)
+        check_known("default_strategy", [self.default_strategy], self.strategies)
+        for code, kind in self.kinds.items():
+            check_known(f"kinds.{code}.renews", kind.renews, self.components)
+            check_known(f"kinds.{code}.around", kind.around, [other for other in planned if other != code])
+            if kind.around:
+                check_downtime(self.kinds, code)
+        for name, strategy in self.strategies.items():
+            check_intervals(self.kinds, self.chain, f"strategies.{name}.intervals", strategy.intervals)
+        if scenario := self.simulation:
+            check_known("simulation.planned", scenario.planned, planned)
         return self
 
     @property

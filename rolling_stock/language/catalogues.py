@@ -11,8 +11,7 @@ from babel.messages.pofile import PoFileError, read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Language, tr
 
 _CORE = Path(__file__).parent
 
@@ -36,7 +35,7 @@ def load_language(code: str, folders: Iterable[Path] = ()) -> Language:
         )
     return Language(
         code,
-        _translations(files),
+        translations=_translations(files),
         plural_form=gettext.c2py(Catalog(locale).plural_expr),
         decimal_mark=get_decimal_symbol(locale),
         group_mark=get_group_symbol(locale),

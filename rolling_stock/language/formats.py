@@ -1,73 +1,38 @@
-"""Words, numbers and dates as one language writes them."""
+"""Numbers and dates as one language writes them."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from numbers import Integral, Real
-from string import Formatter
-
-from rolling_stock.domain.month import Month
-from rolling_stock.language.text import Message, Name
 
 UNKNOWN = "—"
 _SIGNIFICANT = re.compile(r"sig(\d+)")
 _PLAIN_RANGE = (1e-6, 1e13)
 
 
-@dataclass(frozen=True)
-class Language:
-    """English by default. `translations` maps an English template to its singular and plural forms."""
+class CalendarMonth:
+    """A value that is written as a month's name and its year."""
 
+    year: int
+    number: int
+
+
+@dataclass(frozen=True)
+class Formats:
     code: str = "en"
-    translations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    plural_form: Callable[[int], int] = lambda count: int(count != 1)
     decimal_mark: str = "."
     group_mark: str = ","
     date_format: str = "%Y-%m-%d"
 
-    def say(self, value: object, spec: str = "") -> str:
-        """Write any value. `spec` is a Python format, or `sig3` for three significant digits."""
-        if value is None:
-            return UNKNOWN
-        if isinstance(value, Message):
-            return self._sentence(value)
-        if isinstance(value, Name):
-            return value.by_language.get(self.code, value.default)
-        if isinstance(value, list | tuple):
-            separator = "; " if spec and self.decimal_mark == "," else ", "
-            return separator.join(self.say(item, spec) for item in value)
-        if isinstance(value, Month | date):
-            return self._date(value, spec)
-        if isinstance(value, Real):
-            return self._number(value, spec)
-        return str(value)
-
-    def _sentence(self, message: Message) -> str:
-        parts = Formatter().parse(self._template(message))
-        return "".join(
-            literal + ("" if name is None else self.say(message.values[name], spec or ""))
-            for literal, name, spec, _ in parts
-        )
-
-    def _template(self, message: Message) -> str:
-        forms = self.translations.get(message.template)
-        count = message.values.get("count")
-        if message.plural is None or not isinstance(count, int):
-            return forms[0] if forms else message.template
-        if forms:
-            return forms[min(self.plural_form(count), len(forms) - 1)]
-        return message.template if count == 1 else message.plural
-
-    def _date(self, value: Month | date, spec: str) -> str:
-        if isinstance(value, Month):
+    def _date(self, value: CalendarMonth | date, spec: str) -> str:
+        if isinstance(value, CalendarMonth):
             from babel.dates import format_date
 
-            return format_date(value.start, spec or "LLLL y", locale=self.code)
+            return format_date(date(value.year, value.number, 1), spec or "LLLL y", locale=self.code)
         with_time = isinstance(value, datetime) and spec != "date"
         return value.strftime(self.date_format + (" %H:%M" if with_time else ""))
 

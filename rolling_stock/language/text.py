@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
+from numbers import Real
+from string import Formatter
+
+from rolling_stock.language.formats import UNKNOWN, CalendarMonth, Formats
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,9 +20,6 @@ class Message:
     plural: str | None = None
 
     def __str__(self) -> str:
-        # The language module needs this one's classes.
-        from rolling_stock.language.formats import Language
-
         return Language().say(self)
 
 
@@ -44,3 +46,44 @@ def tr(template: str, /, **values: object) -> Message:
 def trn(singular: str, plural: str, count: int, /, **values: object) -> Message:
     """Like `tr`, for wording that depends on a number, which the templates call `{count}`."""
     return Message(singular, {**values, "count": int(count)}, plural)
+
+
+@dataclass(frozen=True)
+class Language(Formats):
+    """English by default. `translations` maps an English template to its singular and plural forms."""
+
+    translations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    plural_form: Callable[[int], int] = lambda count: int(count != 1)
+
+    def say(self, value: object, spec: str = "") -> str:
+        """Write any value. `spec` is a Python format, or `sig3` for three significant digits."""
+        if value is None:
+            return UNKNOWN
+        if isinstance(value, Message):
+            return self._sentence(value)
+        if isinstance(value, Name):
+            return value.by_language.get(self.code, value.default)
+        if isinstance(value, list | tuple):
+            separator = "; " if spec and self.decimal_mark == "," else ", "
+            return separator.join(self.say(item, spec) for item in value)
+        if isinstance(value, CalendarMonth | date):
+            return self._date(value, spec)
+        if isinstance(value, Real):
+            return self._number(value, spec)
+        return str(value)
+
+    def _sentence(self, message: Message) -> str:
+        parts = Formatter().parse(self._template(message))
+        return "".join(
+            literal + ("" if name is None else self.say(message.values[name], spec or ""))
+            for literal, name, spec, _ in parts
+        )
+
+    def _template(self, message: Message) -> str:
+        forms = self.translations.get(message.template)
+        count = message.values.get("count")
+        if message.plural is None or not isinstance(count, int):
+            return forms[0] if forms else message.template
+        if forms:
+            return forms[min(self.plural_form(count), len(forms) - 1)]
+        return message.template if count == 1 else message.plural

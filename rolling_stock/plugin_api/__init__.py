@@ -3,7 +3,8 @@
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.fits import ComponentFit
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
-from rolling_stock.domain.series import Catalog, Interval, Series
+from rolling_stock.domain.norms import Interval
+from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.validation import ParameterError, Parameters
 from rolling_stock.intake.files.readers import Reader, Sheet
 from rolling_stock.language.errors import InputError

@@ -11,9 +11,9 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.gaps import Gaps, find_gaps
 from rolling_stock.analysis.peers import frequent_failers
 from rolling_stock.analysis.roster import Scope
+from rolling_stock.domain.settings import Settings
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.plugin_api.registry import Registry
@@ -32,7 +32,6 @@ from rolling_stock.report.sections.methods import methods_blocks, versions
 from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
 from rolling_stock.report.sections.units import unit_blocks
-from rolling_stock.runs.settings import Settings
 
 JSON_SCHEMA = 1
 _TITLE = tr("Monthly reliability report")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.indicators import GROUP_KEYS, Grouping
-from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Language
 from rolling_stock.report.render.json_output import plain
 
 _INTERVALS = {

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.domain.settings import SETTINGS_FILE, Settings
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.views import Section, make_section
-from rolling_stock.runs.settings import SETTINGS_FILE, Settings
 
 
 @dataclass(frozen=True)

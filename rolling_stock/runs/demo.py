@@ -3,10 +3,10 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from rolling_stock.domain.settings import Settings
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.orchestrator import Request, Run, run_month
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.settings import Settings
 from rolling_stock.simulation import simulate
 
 _UNITS, _YEARS, _SEED = 120, 8, 1

@@ -153,7 +153,7 @@ class _Loader:
         form, read = (LOG, read_log) if role == "log" else (FLEET, read_register)
         self._tell(path, tr("{file}: reading…", file=stage.file))
         tables = find_tables(
-            stage, formats.stage_file(stage, path, layout, self._registry.readers), form, layout
+            stage, formats.stage_file(stage, path, layout.hints, self._registry.readers), form, layout
         )
         self._tell(path, tr("{file}: checking the rows…", file=stage.file))
         catalog = self._registry.catalog

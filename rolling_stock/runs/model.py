@@ -6,18 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from rolling_stock.domain.settings import Settings
 from rolling_stock.domain.validation import ParameterError, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import Model
 from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_registry
 from rolling_stock.report.render.files import write_whole
 from rolling_stock.report.render.json_output import plain
-from rolling_stock.runs.settings import FilePath, Settings, load_settings
+from rolling_stock.runs.settings import FilePath, load_settings
 
 
 @dataclass(frozen=True)

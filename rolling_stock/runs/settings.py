@@ -1,51 +1,15 @@
-"""The settings that hold month after month, from the optional rolling-stock.toml."""
+"""A run's settings: the optional rolling-stock.toml, and what the caller overrides."""
 
 from collections.abc import Iterable
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
 
-from pydantic import Field, field_validator
-
-from rolling_stock.domain.validation import Parameters, validated
+from rolling_stock.domain.settings import SETTINGS_FILE, Settings
+from rolling_stock.domain.validation import ParameterError, validated
 from rolling_stock.intake.files.documents import read_document
-from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
-SETTINGS_FILE = Path("rolling-stock.toml")
 FilePath = str | PathLike[str]
-
-
-class Norms(Parameters):
-    """The depot's own targets for the whole fleet."""
-
-    ktu: float | None = Field(default=None, gt=0, le=1)
-    availability: float | None = Field(default=None, gt=0, le=1)
-    mtbf_hours: float | None = Field(default=None, gt=0)
-    mttr_hours: float | None = Field(default=None, gt=0)
-
-
-class Settings(Parameters):
-    depot_name: str | None = None
-    language: str = "en"
-    db: Path = Path("depot.duckdb")
-    fleet: Path | None = None
-    mapping: Path | None = None
-    plugins_dirs: tuple[Path, ...] = ()
-    templates_dirs: tuple[Path, ...] = ()
-    memory_limit: str | None = None
-    norms: Norms = Field(default_factory=Norms)
-    models: dict[str, dict[str, Any]] = Field(default_factory=dict)
-
-    @field_validator("templates_dirs")
-    @classmethod
-    def _folders_exist(cls, folders: tuple[Path, ...]) -> tuple[Path, ...]:
-        for folder in folders:
-            if not folder.is_dir():
-                raise InputError(
-                    tr("the folder {folder} does not exist. Check its name.", folder=str(folder))
-                )
-        return folders
 
 
 def several(values: FilePath | Iterable[FilePath]) -> list[str]:
@@ -63,6 +27,10 @@ def load_settings(
     """The current folder's settings, with what the caller adds or overrides."""
     values = read_document(SETTINGS_FILE) if SETTINGS_FILE.exists() else {}
     settings = validated(Settings, values, str(SETTINGS_FILE))
+    for folder in settings.templates_dirs:
+        if not folder.is_dir():
+            cause = tr("the folder {folder} does not exist. Check its name.", folder=str(folder))
+            raise ParameterError("templates_dirs", cause).at(str(SETTINGS_FILE))
     return settings.model_copy(
         update={
             "plugins_dirs": tuple(dict.fromkeys((*settings.plugins_dirs, *map(Path, several(plugins_dirs))))),

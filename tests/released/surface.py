@@ -21,10 +21,10 @@ from pydantic import BaseModel
 import rolling_stock
 from rolling_stock import plugin_api, stats
 from rolling_stock.cli import command_line
+from rolling_stock.domain.settings import Settings
 from rolling_stock.intake.layout.mapping import _MappingFile
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.settings import Settings
 
 DEPOT = Path(__file__).parent / "e7a7c49" / "depot"
 _PROTOCOLS = ("__init__", "__call__", "__getitem__", "__iter__", "__len__")

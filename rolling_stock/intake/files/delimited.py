@@ -12,7 +12,7 @@ from typing import TextIO
 
 import numpy as np
 
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
 from rolling_stock.intake.staging.stage import Stage
@@ -26,14 +26,14 @@ _NUMBER = re.compile(r"[\d \xa0]*(,\d+)?\n?")
 _STRAY = "\0\x1a\ufeff"  # Padding, DOS's end of file, and the byte-order marks of joined files.
 
 
-def stage_delimited(stage: Stage, path: Path, encoding: str, separator: str | None) -> Grid:
+def stage_delimited(stage: Stage, path: Path, encoding: str, hints: Hints) -> Grid:
     with path.open(encoding=encoding) as file:
         lines = list(islice(_lines(stage, file), HEAD_ROWS))
     if sum(line.rstrip("\0").count("\0") for line in lines) > 1:
         raise InputError(
             tr("{file} is neither text nor a workbook. Save the table as XLSX or CSV.", file=stage.file)
         )
-    separator = separator or _find_separator(lines)
+    separator = hints.separator or _find_separator(lines, hints)
     widths = {number: len(cells) for number, cells in _records(lines, separator)}
     # One spare column shows the rows that are wider than the header.
     grid = _stage_whole(stage, path, encoding, separator, max(widths.values(), default=0) + 1)
@@ -43,7 +43,7 @@ def stage_delimited(stage: Stage, path: Path, encoding: str, separator: str | No
     return replace(grid, separator=separator, encoding=encoding, widths=widths)
 
 
-def _find_separator(lines: list[str]) -> str:
+def _find_separator(lines: list[str], hints: Hints) -> str:
     """The one that splits out a header, and then the one that splits most rows alike."""
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
     if declared and declared[1] in _SEPARATORS:
@@ -56,15 +56,15 @@ def _find_separator(lines: list[str]) -> str:
     ):
         return ";"  # One column of numbers with decimal commas.
 
-    return max(_SEPARATORS, key=lambda separator: _merit(lines, separator))
+    return max(_SEPARATORS, key=lambda separator: _merit(lines, separator, hints))
 
 
-def _merit(lines: list[str], separator: str) -> tuple[float, ...]:
+def _merit(lines: list[str], separator: str, hints: Hints) -> tuple[float, ...]:
     rows = [cells for _, cells in _records(lines, separator) if cells]
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
     headers = (cells for cells in rows[:30] if len(cells) >= width)
-    named = max((sum(bool(concepts_in(cell) - {None}) for cell in cells) for cells in headers), default=0)
+    named = max((sum(map(hints.is_header, cells)) for cells in headers), default=0)
     if separator == " ":
         # Spaces are in every date and title, so they separate only where nothing else does.
         return (0, 0, 0, 0.5) if alike == len(rows) and named > 1 else (-1,)

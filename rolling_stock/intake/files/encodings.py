@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from rolling_stock.intake.layout.vocabulary import concept_of
+from rolling_stock.intake.files.hints import Hints
 
 _SAMPLE_BYTES = 1 << 16
 _MARKS = (
@@ -25,7 +25,7 @@ _WEIGHTS = {
 }
 
 
-def detect_encoding(path: Path) -> str:
+def detect_encoding(path: Path, hints: Hints) -> str:
     with path.open("rb") as file:
         sample = file.read(_SAMPLE_BYTES)
         for mark, encoding in _MARKS:
@@ -38,7 +38,7 @@ def detect_encoding(path: Path) -> str:
         while sample and sample.isascii():
             sample = file.read(_SAMPLE_BYTES) + file.readline(_SAMPLE_BYTES)
         sample += file.read(_SAMPLE_BYTES)
-    return "utf-8" if _is_mostly_utf8(sample) else _best_code_page(sample)
+    return "utf-8" if _is_mostly_utf8(sample) else _best_code_page(sample, hints)
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
@@ -48,15 +48,15 @@ def _is_mostly_utf8(sample: bytes) -> bool:
     return 2 * broken <= len(text) - len(text.encode("ascii", "ignore"))
 
 
-def _best_code_page(sample: bytes) -> str:
+def _best_code_page(sample: bytes, hints: Hints) -> str:
     def score(encoding: str) -> int:
         words = set(_WORD.findall(sample.decode(encoding, "replace")))
-        return sum(_plausibility(word) for word in words if not word.isascii())
+        return sum(_plausibility(word, hints) for word in words if not word.isascii())
 
     return max(_CODE_PAGES, key=score)
 
 
-def _plausibility(word: str) -> int:
+def _plausibility(word: str, hints: Hints) -> int:
     """High for a known header or a word in common letters, negative for what no language writes."""
     lower = word.lower()
     latin = sum(letter.isascii() for letter in lower)
@@ -69,4 +69,4 @@ def _plausibility(word: str) -> int:
     score = sum(_WEIGHTS.get(letter, -4) for letter in lower if not letter.isascii())
     if word[0].islower() and word[1:].isupper():
         score -= len(word)
-    return score + (3 * len(word) if len(word) > 3 and concept_of(word) else 0)
+    return score + (3 * len(word) if len(word) > 3 and hints.is_header(word) else 0)

@@ -16,10 +16,10 @@ from python_calamine import CalamineError, PasswordError
 
 from rolling_stock.intake.files.delimited import stage_delimited
 from rolling_stock.intake.files.encodings import detect_encoding
+from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.files.markup import is_markup, stage_markup
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.files.workbooks import stage_workbook
-from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.grid import Grid, cell_text, check_cell_lengths, place, stage_rows
 from rolling_stock.intake.staging.stage import Stage, literal
@@ -56,7 +56,7 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def stage_file(stage: Stage, path: Path, layout: Layout, readers: Sequence[Reader]) -> list[Grid]:
+def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]) -> list[Grid]:
     with _opening(path), path.open("rb") as file:
         signature = file.read(4)
     reader = next((one for one in readers if path.suffix.lower() in map(str.lower, one.suffixes)), None)
@@ -67,7 +67,7 @@ def stage_file(stage: Stage, path: Path, layout: Layout, readers: Sequence[Reade
     elif signature == b"PAR1":
         grids = [_stage_parquet(stage, path)]
     else:
-        grids = _stage_text(stage, path, layout)
+        grids = _stage_text(stage, path, hints)
     for grid in grids:
         check_cell_lengths(stage, grid)
     return grids
@@ -145,12 +145,12 @@ def _damaged(stage: Stage, error: BaseException) -> InputError:
     )
 
 
-def _stage_text(stage: Stage, path: Path, layout: Layout) -> list[Grid]:
-    encoding = layout.encoding or detect_encoding(path)
+def _stage_text(stage: Stage, path: Path, hints: Hints) -> list[Grid]:
+    encoding = hints.encoding or detect_encoding(path, hints)
     try:
         if is_markup(path, encoding):
             return list(stage_markup(stage, path, encoding))
-        return [stage_delimited(stage, path, encoding, layout.separator)]
+        return [stage_delimited(stage, path, encoding, hints)]
     except UnicodeError:
         raise InputError(
             tr(

@@ -61,7 +61,7 @@ def read_lives(path: Path, readers: Sequence[Reader] = ()) -> pd.DataFrame:
 
 
 def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader]) -> Table:
-    tables = find_tables(stage, formats.stage_file(stage, path, Layout(), readers), _LIVES, Layout())
+    tables = find_tables(stage, formats.stage_file(stage, path, Layout().hints, readers), _LIVES, Layout())
     named = [table for table in tables if {"failed", "censored"} & table.columns.keys()]
     if len(named) > 1:
         raise InputError(

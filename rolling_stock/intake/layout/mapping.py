@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_valid
 
 from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.files.documents import read_document
+from rolling_stock.intake.files.hints import Hints
+from rolling_stock.intake.layout.vocabulary import is_header
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -59,6 +61,10 @@ class _Layout(Parameters, Generic[F]):
                 tr('"{name}" is not an encoding. Try utf-8, cp1251, koi8-u or cp866.', name=name)
             ) from None
         return name
+
+    @property
+    def hints(self) -> Hints:
+        return Hints(is_header, self.encoding, self.separator)
 
     def rewrite(self, field: F, text: str) -> str | None:
         """A cell's value after `missing` and `values`. An exact entry wins over a pattern."""

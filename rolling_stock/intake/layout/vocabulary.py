@@ -118,6 +118,10 @@ def concepts_in(header: str) -> frozenset[str | None]:
     return frozenset(map(concept_of, words_of(header[:200]))) - {"filler"}
 
 
+def is_header(text: str) -> bool:
+    return bool(concepts_in(text) - {None})
+
+
 def concept_of(word: str) -> str | None:
     if word in ("№", "#"):
         return "sign"

@@ -1,4 +1,4 @@
-"""Units, series and kinds as people type them."""
+"""Units and series as people type them."""
 
 import re
 import unicodedata
@@ -9,16 +9,14 @@ from functools import cache
 from itertools import combinations
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.records import KindClass
-from rolling_stock.domain.series import Catalog, Series
-from rolling_stock.intake.layout.vocabulary import concept_of, general_kind, is_blank, words_of
+from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.layout.vocabulary import concept_of, is_blank, words_of
 
 # A code page that lacks "№" or a long dash saves it as "?".
 _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
 _SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+|^#\S+[!?]$|^##+$", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")
-_CORE_SPELLING = re.compile(r"(.+?)\s*\((.+)\)")
 
 
 @dataclass(frozen=True)
@@ -125,27 +123,3 @@ def series_hint(catalog: Catalog, sheet: str | None, unit_header: str) -> str:
 def has_wrong_check_digit(number: str) -> bool:
     digits = [int(digit) for digit in reversed(number)]
     return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 != 0
-
-
-def identify_kind(catalog: Catalog, series: str, digits: int, text: str) -> tuple[str, KindClass] | None:
-    """The code and class of a kind. `digits` is the length of the unit's number, or 0 if it is no number."""
-    if series in catalog:
-        groups = [[catalog[series]]]
-    else:
-        alike = [one for one in catalog.values() if one.number_digits == digits]
-        groups = [alike or [one for one in catalog.values() if not one.number_digits], list(catalog.values())]
-    # "ТО-3 (плановий)" means what its first part does, or else what its second does.
-    explained = _CORE_SPELLING.fullmatch(text.strip())
-    for spelling in (text, *(explained.groups() if explained else ())):
-        if kind := _agreed_kind(groups[0], spelling):
-            return kind
-        if general := general_kind(spelling):
-            return general, general
-        if kind := _agreed_kind(groups[-1], spelling):
-            return kind
-    return None
-
-
-def _agreed_kind(candidates: Iterable[Series], text: str) -> tuple[str, KindClass] | None:
-    found = [(code, one.kinds[code].kind_class) for one in candidates if (code := one.find_kind(text))]
-    return min(found) if len({kind_class for _, kind_class in found}) == 1 else None

@@ -14,8 +14,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from rolling_stock.domain.month import Month
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text
+from rolling_stock.language.text import Language, Text
 from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart, Timeline
 from rolling_stock.report.render.chart_style import (
     INK,

@@ -14,8 +14,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from rolling_stock.domain.month import Month
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Message, Name
+from rolling_stock.language.text import Language, Message, Name
 
 # Parallel sums differ in their last bits from run to run. Twelve digits keep the output repeatable.
 _FLOAT_FORMAT = ".12g"

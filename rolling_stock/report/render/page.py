@@ -14,8 +14,7 @@ from jinja2 import (
 )
 
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr, trn
+from rolling_stock.language.text import Language, Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.report.render.views import make_section
 

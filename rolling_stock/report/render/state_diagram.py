@@ -5,7 +5,7 @@ from collections import Counter
 
 from matplotlib.axes import Axes
 
-from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Language
 from rolling_stock.plugin_api.blocks import StateDiagram
 from rolling_stock.report.render.chart_style import INK, colour, new_axes, wrapped
 

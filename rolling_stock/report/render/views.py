@@ -11,8 +11,7 @@ from operator import itemgetter
 import pandas as pd
 
 from rolling_stock.domain.month import Month
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block, Chart, Figure, Finding, Heading, Origin, Table, Timeline
 from rolling_stock.report.render import charts
 

@@ -12,8 +12,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from rolling_stock.domain.month import Month
-from rolling_stock.language.formats import Language
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
 from rolling_stock.report.render.views import ORIGIN_LABELS, Section, is_known
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from rolling_stock.language.formats import Language
+from rolling_stock.language.text import Language
 from rolling_stock.plugin_api import Finding
 from rolling_stock.report.render.views import make_section
 from rolling_stock.report.sections.actions import rank_actions

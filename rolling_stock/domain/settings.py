@@ -1,0 +1,32 @@
+"""The settings that hold month after month."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from rolling_stock.domain.validation import Parameters
+
+SETTINGS_FILE = Path("rolling-stock.toml")
+
+
+class Norms(Parameters):
+    """The depot's own targets for the whole fleet."""
+
+    ktu: float | None = Field(default=None, gt=0, le=1)
+    availability: float | None = Field(default=None, gt=0, le=1)
+    mtbf_hours: float | None = Field(default=None, gt=0)
+    mttr_hours: float | None = Field(default=None, gt=0)
+
+
+class Settings(Parameters):
+    depot_name: str | None = None
+    language: str = "en"
+    db: Path = Path("depot.duckdb")
+    fleet: Path | None = None
+    mapping: Path | None = None
+    plugins_dirs: tuple[Path, ...] = ()
+    templates_dirs: tuple[Path, ...] = ()
+    memory_limit: str | None = None
+    norms: Norms = Field(default_factory=Norms)
+    models: dict[str, dict[str, Any]] = Field(default_factory=dict)
