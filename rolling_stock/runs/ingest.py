@@ -14,7 +14,7 @@ from rolling_stock.intake.layout.headers import FLEET, LOG
 from rolling_stock.intake.layout.mapping import Layout, read_mapping
 from rolling_stock.intake.layout.tables import NoTableError, find_tables
 from rolling_stock.intake.staging.stage import Progress, Stage, open_stage
-from rolling_stock.intake.values.name_text import Roster
+from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry, load_registry

@@ -14,9 +14,9 @@ from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.date_columns import parse_moments
 from rolling_stock.intake.values.kind_text import identify_kind
-from rolling_stock.intake.values.name_text import Roster
 from rolling_stock.intake.values.number_columns import NumberColumn, NumberReader
 from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
+from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.text import tr, trn
 
 RECORD_VALUES = (

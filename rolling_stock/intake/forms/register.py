@@ -11,8 +11,8 @@ from rolling_stock.intake.layout.tables import Table
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.intake.values.date_columns import parse_moments
-from rolling_stock.intake.values.name_text import Roster
 from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
+from rolling_stock.intake.values.unit_text import Roster
 
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy")

@@ -8,7 +8,7 @@ from rolling_stock.intake.layout.cells import per_sheet, plain_text
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.tables import Table
 from rolling_stock.intake.staging.stage import Stage, literal
-from rolling_stock.intake.values.name_text import Roster, Unit, has_wrong_check_digit, series_hint
+from rolling_stock.intake.values.unit_text import Roster, Unit, has_wrong_check_digit, series_hint
 from rolling_stock.language.text import tr
 
 _SHOWN_VARIANTS = 5
