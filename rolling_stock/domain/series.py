@@ -148,3 +148,6 @@ class Catalog(Mapping[str, Series]):
     def label(self, name: str) -> Text:
         """How to show a stored series name, which may be unknown here or empty."""
         return self[name].label if name in self else name or tr("No series")
+
+    def unit_label(self, series: str, unit: str) -> Text:
+        return tr("{series} {unit}", series=self.label(series), unit=unit) if series else unit

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from numbers import Real
@@ -46,6 +46,14 @@ def tr(template: str, /, **values: object) -> Message:
 def trn(singular: str, plural: str, count: int, /, **values: object) -> Message:
     """Like `tr`, for wording that depends on a number, which the templates call `{count}`."""
     return Message(singular, {**values, "count": int(count)}, plural)
+
+
+def first_few(names: Sequence[Text], shown: int) -> Text:
+    """The first `shown` names, and a count of the rest."""
+    named, others = list(names[:shown]), len(names) - shown
+    if others <= 0:
+        return tr("{named}", named=named)
+    return tr("{named} and {others:,d} more", named=named, others=others)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.validation import ParameterError, Parameters
 from rolling_stock.intake.files.readers import Reader, Sheet
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import Name, Text, tr, trn
+from rolling_stock.language.text import Name, Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import (
     BarChart,
     Bars,
@@ -60,6 +60,7 @@ __all__ = [
     "StateDiagram",
     "Table",
     "Text",
+    "first_few",
     "hookimpl",
     "tr",
     "trn",

@@ -3,7 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from rolling_stock.plugin_api import Block, Catalog, Column, Figure, Finding, Origin, Table, Text, tr, trn
+from rolling_stock.plugin_api import (
+    Block,
+    Catalog,
+    Column,
+    Figure,
+    Finding,
+    Origin,
+    Table,
+    Text,
+    first_few,
+    tr,
+    trn,
+)
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit, Unknown
 
@@ -37,21 +49,16 @@ def plan_blocks(plan: Plan, catalog: Catalog) -> list[Block]:
     ]
 
 
-def _unit(catalog: Catalog, series: str, unit: str) -> Text:
-    return tr("{series} {unit}", series=catalog.label(series), unit=unit)
-
-
-def _named(visits: Sequence[PlannedVisit], catalog: Catalog) -> object:
+def _named(visits: Sequence[PlannedVisit], catalog: Catalog) -> Text:
     named = [
         tr(
             "{unit} ({kind})",
-            unit=_unit(catalog, v.series, v.unit),
+            unit=catalog.unit_label(v.series, v.unit),
             kind=catalog[v.series].kind_label(v.kind),
         )
-        for v in visits[:_UNITS_NAMED]
+        for v in visits
     ]
-    others = len(visits) - len(named)
-    return tr("{named} and {others:,d} more", named=named, others=others) if others else named
+    return first_few(named, _UNITS_NAMED)
 
 
 def _advice(
@@ -89,7 +96,7 @@ def _visits_table(title: Text, visits: Sequence[PlannedVisit], plan: Plan, catal
     columns: dict[Text, list[object]] = {
         tr("Start"): [visit.start for visit in visits],
         tr("Depot"): [visit.depot for visit in visits],
-        tr("Unit"): [_unit(catalog, visit.series, visit.unit) for visit in visits],
+        tr("Unit"): [catalog.unit_label(visit.series, visit.unit) for visit in visits],
         tr("Kind"): [catalog[visit.series].kind_label(visit.kind) for visit in visits],
         tr("Due"): [visit.due for visit in visits],
         tr("Window"): [(visit.earliest, visit.latest) for visit in visits],
@@ -128,7 +135,10 @@ def _unknown(unknown: Sequence[Unknown], catalog: Catalog) -> Iterator[Block]:
         )
     )
     rows = [
-        (_unit(catalog, one.series, one.unit), [catalog[one.series].kind_label(kind) for kind in one.kinds])
+        (
+            catalog.unit_label(one.series, one.unit),
+            [catalog[one.series].kind_label(kind) for kind in one.kinds],
+        )
         for one in unknown
     ]
     yield Table(tr("Due dates that are unknown"), [Column(tr("Unit")), Column(tr("Kind"))], rows, limit=0)

@@ -6,6 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from rolling_stock.intake.files.opening import opening
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -24,14 +25,8 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def _read_text(path: Path) -> str:
-    try:
+    with opening(path):
         data = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(tr("{file} does not exist. Check the name and folder.", file=str(path))) from None
-    except OSError as error:
-        raise InputError(
-            tr("{file} cannot be read ({detail}). Check the path.", file=str(path), detail=error.strerror)
-        ) from None
     # Notepad and PowerShell add byte-order marks.
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

@@ -5,8 +5,7 @@ import hashlib
 import re
 import shutil
 import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile
@@ -18,6 +17,7 @@ from rolling_stock.intake.files.delimited import stage_delimited
 from rolling_stock.intake.files.encodings import detect_encoding
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.files.markup import is_markup, stage_markup
+from rolling_stock.intake.files.opening import opening
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.files.workbooks import stage_workbook
 from rolling_stock.intake.staging import limits
@@ -34,7 +34,7 @@ _BROKEN_WORKBOOK = (CalamineError, BadZipFile, ParseError, zlib.error, EOFError,
 def tables_in(folder: Path, readers: Sequence[Reader]) -> list[Path]:
     """The folder's readable files by name, less hidden ones and Excel's lock files."""
     suffixes = _SUFFIXES | {suffix.lower() for reader in readers for suffix in reader.suffixes}
-    with _opening(folder):
+    with opening(folder):
         found = [path for path in folder.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
     return sorted((path for path in found if not path.name.startswith((".", "~$"))), key=_natural_order)
 
@@ -45,19 +45,19 @@ def _natural_order(path: Path) -> str:
 
 
 def check_file(path: Path) -> None:
-    with _opening(path), path.open("rb") as file:
+    with opening(path), path.open("rb") as file:
         if not file.read(1):
             raise InputError(tr("{file} is empty. Export or save it again.", file=str(path)))
         limits.check_size(str(path), path.stat().st_size, limits.FILE_BYTES)
 
 
 def digest(path: Path) -> str:
-    with _opening(path), path.open("rb") as file:
+    with opening(path), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]) -> list[Grid]:
-    with _opening(path), path.open("rb") as file:
+    with opening(path), path.open("rb") as file:
         signature = file.read(4)
     reader = next((one for one in readers if path.suffix.lower() in map(str.lower, one.suffixes)), None)
     if reader:
@@ -71,18 +71,6 @@ def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]
     for grid in grids:
         check_cell_lengths(stage, grid)
     return grids
-
-
-@contextmanager
-def _opening(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except FileNotFoundError:
-        raise InputError(tr("{file} does not exist. Check the name and folder.", file=str(path))) from None
-    except OSError as error:
-        raise InputError(
-            tr("{file} cannot be read ({detail}). Check the path.", file=str(path), detail=error.strerror)
-        ) from None
 
 
 def _stage_by_plugin(stage: Stage, path: Path, reader: Reader) -> list[Grid]:

@@ -58,10 +58,7 @@ def months_of(frame: pd.DataFrame) -> list[Month]:
 
 
 def unit_labels(analysis: Analysis, frame: pd.DataFrame) -> list[Text]:
-    return [
-        tr("{series} {unit}", series=analysis.catalog.label(series), unit=unit) if series else unit
-        for series, unit in zip(frame["series"], frame["unit"], strict=True)
-    ]
+    return list(map(analysis.catalog.unit_label, frame["series"], frame["unit"]))
 
 
 def component_label(component: str) -> Text:

@@ -7,7 +7,7 @@ import pandas as pd
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
-from rolling_stock.language.text import Text, tr, trn
+from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
 from rolling_stock.report.sections.indicator_tables import indicator_table, unit_labels
 
@@ -56,15 +56,13 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
         return
     since, months = analysis.since(UNIT_WINDOW_MONTHS), analysis.months_covered(UNIT_WINDOW_MONTHS)
     labels = unit_labels(analysis, failers)
-    unnamed = len(labels) - _UNITS_NAMED
-    named = labels[:_UNITS_NAMED]
     advice = trn(
         "Find out why {count} unit keeps failing: {units}. Failures since the start of {since}: {failures:,d}, "
         "against {expected:,.0f} at the rate of the rest of the series.",
         "Find out why {count} units keep failing: {units}. Failures since the start of {since}: {failures:,d}, "
         "against {expected:,.0f} at the rate of the rest of the series.",
         len(labels),
-        units=tr("{named} and {others:,d} more", named=named, others=unnamed) if unnamed > 0 else named,
+        units=first_few(labels, _UNITS_NAMED),
         since=since,
         failures=failers["failures"].sum(),
         expected=failers["expected_failures"].sum(),
