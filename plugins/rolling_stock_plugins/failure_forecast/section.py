@@ -1,23 +1,16 @@
 """The forecast as blocks."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from statistics import fmean
 
 from rolling_stock.plugin_api import Block, Column, Figure, Finding, Origin, Table, Text, tr, trn
+from rolling_stock_plugins.failure_forecast.calculation import Forecasts
 from rolling_stock_plugins.failure_forecast.forecasting import Forecast, Prediction
 
 _METHODS = {"weighted": tr("weighted rate"), "simple": tr("mean of twelve")}
 
 
-@dataclass(frozen=True)
-class Forecasts:
-    service_level: float
-    fleet: Forecast
-    by_component: Mapping[str, Forecast]
-
-
-def forecast_blocks(forecasts: Forecasts, origin: Origin) -> list[Block]:
+def section(forecasts: Forecasts, origin: Origin) -> list[Block]:
     fleet = forecasts.fleet
     ranked = sorted(forecasts.by_component.items(), key=lambda item: -round(item[1].quarter.expected, 9))
     rows: list[tuple[Text, Forecast]] = list(ranked) or [(tr("All failures"), fleet)]

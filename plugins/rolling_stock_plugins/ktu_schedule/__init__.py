@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
 from rolling_stock_plugins.ktu_schedule.calculation import Calculation, Scenario, calculate
-from rolling_stock_plugins.ktu_schedule.estimation import compare_all
+from rolling_stock_plugins.ktu_schedule.estimation import estimate
 from rolling_stock_plugins.ktu_schedule.page import page
 from rolling_stock_plugins.ktu_schedule.params import Options, Params
 from rolling_stock_plugins.ktu_schedule.schedule import Array
@@ -36,7 +36,7 @@ class KtuSchedule(Model):
         )
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
-        found = compare_all(analysis, options)
+        found = estimate(analysis, options)
         return Outcome(found, section(found, analysis.catalog), norm_gaps(found))
 
 

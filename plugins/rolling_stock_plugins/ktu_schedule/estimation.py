@@ -47,7 +47,7 @@ class Comparisons:
     no_data: Mapping[str, Text]
 
 
-def compare_all(analysis: Analysis, options: Options) -> Comparisons:
+def estimate(analysis: Analysis, options: Options) -> Comparisons:
     if not analysis.has_durations:
         raise NoData(tr("The log has no end or downtime_hours column, so the actual Ktu is unknown."))
     settings = options.by_series(analysis.catalog)

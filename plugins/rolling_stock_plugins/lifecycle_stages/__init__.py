@@ -2,9 +2,10 @@
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
 from rolling_stock_plugins.lifecycle_stages.calculation import calculate
+from rolling_stock_plugins.lifecycle_stages.estimation import estimate
 from rolling_stock_plugins.lifecycle_stages.page import page
 from rolling_stock_plugins.lifecycle_stages.params import Assumptions, Options, Params
-from rolling_stock_plugins.lifecycle_stages.section import estimate, section
+from rolling_stock_plugins.lifecycle_stages.section import section
 
 
 class LifecycleStages(Model):

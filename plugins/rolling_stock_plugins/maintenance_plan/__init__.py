@@ -1,9 +1,11 @@
 """Next month's maintenance: what falls due, and on which day it fits into the shop."""
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
-from rolling_stock_plugins.maintenance_plan.calculation import Params, calculate
-from rolling_stock_plugins.maintenance_plan.estimation import Options, make_plan
-from rolling_stock_plugins.maintenance_plan.section import plan_blocks
+from rolling_stock_plugins.maintenance_plan.calculation import calculate
+from rolling_stock_plugins.maintenance_plan.estimation import estimate
+from rolling_stock_plugins.maintenance_plan.page import page
+from rolling_stock_plugins.maintenance_plan.params import Options, Params
+from rolling_stock_plugins.maintenance_plan.section import section
 
 
 class MaintenancePlan(Model):
@@ -14,11 +16,12 @@ class MaintenancePlan(Model):
     position = 1
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
-        return calculate(params)
+        placed = calculate(params)
+        return Outcome(placed, page(params, placed))
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
-        plan = make_plan(analysis, options)
-        return Outcome(plan, plan_blocks(plan, analysis.catalog))
+        plan = estimate(analysis, options)
+        return Outcome(plan, section(plan, analysis.catalog))
 
 
 @hookimpl

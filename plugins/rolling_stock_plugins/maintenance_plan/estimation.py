@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from pydantic import Field, NonNegativeInt, PositiveFloat
-
-from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Parameters, tr
+from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, tr
 from rolling_stock_plugins.maintenance_plan.fleet import Unit, read_fleet
+from rolling_stock_plugins.maintenance_plan.params import Options
 from rolling_stock_plugins.maintenance_plan.planning import (
     DepotPlan,
     PlannedVisit,
@@ -33,15 +32,6 @@ SELECT depot, max(units) AS bays FROM daily GROUP BY depot
 """
 
 
-class Options(Parameters):
-    bays: NonNegativeInt | None = None
-    depot_bays: dict[str, NonNegativeInt] = Field(default_factory=dict)
-    elsewhere: tuple[str, ...] = ()
-    """Kinds that are done away from the depot, and so hold no bay."""
-    daily_km: dict[str, PositiveFloat] = Field(default_factory=dict)
-    solver_seconds: PositiveFloat = 20
-
-
 @dataclass(frozen=True)
 class Plan:
     month: Month
@@ -54,7 +44,7 @@ class Plan:
     units_without_norms: int
 
 
-def make_plan(analysis: Analysis, options: Options) -> Plan:
+def estimate(analysis: Analysis, options: Options) -> Plan:
     paces = {analysis.catalog.require(name, "daily_km").name: km for name, km in options.daily_km.items()}
     elsewhere = _kinds(analysis, options.elsewhere)
     fleet = read_fleet(analysis, paces)

@@ -23,7 +23,7 @@ _UNITS_NAMED = 4
 _ROWS_SHOWN = 70
 
 
-def plan_blocks(plan: Plan, catalog: Catalog) -> list[Block]:
+def section(plan: Plan, catalog: Catalog) -> list[Block]:
     overdue = sorted((visit for visit in plan.visits if visit.overdue), key=lambda visit: visit.latest)
     unplaced = [visit for visit in plan.visits if visit.status == "does-not-fit"]
     placed = [visit for visit in plan.visits if visit.status == "placed"]

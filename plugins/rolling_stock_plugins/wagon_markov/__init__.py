@@ -3,6 +3,7 @@
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, Parameters, hookimpl, tr
 from rolling_stock_plugins.wagon_markov.calculation import calculate
 from rolling_stock_plugins.wagon_markov.estimation import estimate
+from rolling_stock_plugins.wagon_markov.page import page
 from rolling_stock_plugins.wagon_markov.params import Params
 from rolling_stock_plugins.wagon_markov.section import section
 
@@ -14,7 +15,8 @@ class WagonMarkov(Model):
     position = 30
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
-        return calculate(params)
+        result = calculate(params)
+        return Outcome(result, list(page(params, result)))
 
     def estimate(self, analysis: Analysis, options: Parameters) -> Outcome:
         found = estimate(analysis, self.name)

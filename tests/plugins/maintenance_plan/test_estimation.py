@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from rolling_stock.plugin_api import NoData, ParameterError
-from rolling_stock_plugins.maintenance_plan.estimation import Options, make_plan
+from rolling_stock_plugins.maintenance_plan.estimation import estimate
+from rolling_stock_plugins.maintenance_plan.params import Options
 from support.analysis_builder import analyse
 from support.simulated_depot import CATALOG, analyse_simulated
 
@@ -20,7 +21,7 @@ def repair(kind, ended, unit="1", series="ChME3", **more):
 
 
 def plan_for(records, register=(), **options):
-    return make_plan(analyse("2025-03", records, register, CATALOG), Options(**options))
+    return estimate(analyse("2025-03", records, register, CATALOG), Options(**options))
 
 
 def brief(plan):
@@ -126,7 +127,7 @@ def test_a_simulated_depots_plan_keeps_to_the_bays_and_the_windows(tmp_path):
     _, analysis = analyse_simulated(tmp_path, 150, 3, seed=5)
     missed = []
     for bays in (2, 4, 30):
-        plan = make_plan(analysis, Options(bays=bays))
+        plan = estimate(analysis, Options(bays=bays))
         placed = [visit for visit in plan.visits if visit.start]
         load = Counter(visit.start + timedelta(days=day) for visit in placed for day in range(visit.days))
         assert max(count for day, count in load.items() if day.month == plan.month.number) <= bays

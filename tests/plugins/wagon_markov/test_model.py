@@ -16,7 +16,7 @@ from support.analysis_builder import analyse
 
 def solve(arrows, **more):
     transitions = [{"from": source, "to": target, "mean_hours": hours} for source, target, hours in arrows]
-    return calculate(Params(transitions=transitions, **more)).result
+    return calculate(Params(transitions=transitions, **more))
 
 
 def test_two_states_follow_their_closed_form():
