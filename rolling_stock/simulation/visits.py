@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rolling_stock.domain.series import Interval, Series
+from rolling_stock.domain.norms import Interval
+from rolling_stock.domain.series import Series
 from rolling_stock.domain.simulation import SimulatedComponent, Simulation
 from rolling_stock.simulation.truth import planned_hours
 

@@ -9,6 +9,7 @@ import pytest
 
 from rolling_stock.intake.files.encodings import detect_encoding
 from rolling_stock.intake.files.readers import Reader, Sheet
+from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
 from support.logs import HEADER, at, column, faults, load, registry, said, workbook, write
@@ -34,7 +35,7 @@ TEXTS = {
 )
 def test_encodings(text, encoding, case):
     path = write("log.csv", case(text), encoding=encoding)
-    assert path.read_text(encoding=detect_encoding(path)) == case(text) + "\n"
+    assert path.read_text(encoding=detect_encoding(path, Layout().hints)) == case(text) + "\n"
 
 
 def test_the_first_letter_that_shows_the_encoding_may_come_late():
