@@ -106,13 +106,9 @@ def finish(warnings: Iterable[Text], *, strict: bool = False, failed: bool = Fal
         sys.exit(EXIT_DONE_WITH_FAULTS)
 
 
-def write_json(path: Path, plain_value: object) -> None:
-    from rolling_stock.report.render.files import write_whole
+def print_json(plain_value: object) -> None:
     from rolling_stock.report.render.json_output import json_pieces
 
-    if path == STANDARD_OUTPUT:
-        # As bytes, so that it is UTF-8 whatever the console's code page.
-        sys.stdout.buffer.writelines(piece.encode() for piece in json_pieces(plain_value))
-        sys.stdout.buffer.flush()
-    else:
-        write_whole(path, json_pieces(plain_value))
+    # As bytes, so that it is UTF-8 whatever the console's code page.
+    sys.stdout.buffer.writelines(piece.encode() for piece in json_pieces(plain_value))
+    sys.stdout.buffer.flush()

@@ -32,18 +32,14 @@ def model(
     name: str, params: Path | None, out: Path | None, json_path: Path | None, plugins_dirs: tuple[Path, ...]
 ) -> None:
     """Run one model as a calculator, with no log."""
-    from rolling_stock.report.render.files import check_destinations
     from rolling_stock.runs.model import calculate
     from rolling_stock.runs.settings import load_settings
 
     settings = load_settings(plugins_dirs, common.chosen_language())
     page = out or Path(f"{name}.html")
     prints_json = json_path == common.STANDARD_OUTPUT
-    check_destinations(
-        filter(None, [page, None if prints_json else json_path]), filter(None, [params, settings.db])
-    )
     try:
-        done = calculate(name, params, settings, page)
+        done = calculate(name, params, settings, page, None if prints_json else json_path)
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -51,9 +47,9 @@ def model(
             tr("The model {name} failed: {cause}", name=name, cause=f"{type(error).__name__}: {error}")
         )
         sys.exit(common.EXIT_DONE_WITH_FAULTS)
-    if json_path:
-        common.write_json(json_path, done.data)
-    if not prints_json:
+    if prints_json:
+        common.print_json(done.data)
+    else:
         _show_headlines(done)
     common.say(tr("Wrote {file}", file=str(page)))
     common.finish([failure.summary for failure in done.failures], failed=bool(done.failures))

@@ -61,7 +61,7 @@ def report(
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)
     run = run_month(request, settings, common.say)
     if prints_json:
-        common.write_json(common.STANDARD_OUTPUT, run.data)
+        common.print_json(run.data)
     _conclude(run, strict=strict)
 
 

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import sys
-from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from rolling_stock.cli import common
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-
-if TYPE_CHECKING:
-    from rolling_stock.store import Store
 
 
 @click.command("ingest")
@@ -61,10 +56,10 @@ def ingest_command(
 @common.db_option
 def imports_command(db: Path | None) -> None:
     """List the imports in the store."""
+    from rolling_stock.runs.imports import list_imports
     from rolling_stock.store.accounts import row_account
 
-    with _open(db, write=False) as store:
-        imports = store.imports()
+    imports = list_imports(db)
     for one in imports:
         common.show(tr("Import {number}, {moment}", number=one.number, moment=one.imported_at))
         for file in one.files:
@@ -78,10 +73,9 @@ def imports_command(db: Path | None) -> None:
 @common.db_option
 def undo_command(number: int, db: Path | None) -> None:
     """Take an import back, with the corrections it made."""
-    from rolling_stock.store.history import undo_import
+    from rolling_stock.runs.imports import undo
 
-    with _open(db, write=True) as store, store.transaction():
-        undone = undo_import(store.connection, number)
+    undone = undo(number, db)
     common.show(
         tr("Import {number} is undone: {files}.", number=number, files=[one.name for one in undone.files])
     )
@@ -94,38 +88,12 @@ def undo_command(number: int, db: Path | None) -> None:
 @click.option("--out", type=common.PATH, help="Write a file, marked as UTF-8 for Excel.")
 def export_command(db: Path | None, register: bool, set_aside: bool, out: Path | None) -> None:
     """Print the stored log as clean CSV."""
-    import codecs
-    import shutil
-    from tempfile import TemporaryDirectory
-
-    from rolling_stock.report.render.files import check_destinations, write_whole
-    from rolling_stock.store.exporting import export_csv
+    from rolling_stock.runs.export import export
 
     if register and set_aside:
         raise InputError(tr("Choose one of --register and --set-aside."))
-    with TemporaryDirectory(prefix="rolling-stock-") as folder:
-        table = Path(folder, "export.csv")
-        with _open(db, write=False) as store:
-            check_destinations([out] if out else [], [store.path])
-            export_csv(
-                store.connection, "register" if register else "set-aside" if set_aside else "log", table
-            )
-        if out and out != common.STANDARD_OUTPUT:
-            write_whole(out, codecs.BOM_UTF8 + table.read_bytes())
-        else:
-            with table.open("rb") as file:
-                shutil.copyfileobj(file, sys.stdout.buffer)
-
-
-def _open(db: Path | None, *, write: bool) -> AbstractContextManager[Store]:
-    """A store that exists already."""
-    from rolling_stock.runs.settings import load_settings
-    from rolling_stock.store import faults, open_store
-
-    settings = load_settings(db=db)
-    if not settings.db.exists():
-        raise faults.missing(settings.db)
-    return open_store(settings.db, write=write, memory_limit=settings.memory_limit)
+    target = out if out and out != common.STANDARD_OUTPUT else sys.stdout.buffer
+    export("register" if register else "set-aside" if set_aside else "log", db, target)
 
 
 COMMANDS = [ingest_command, imports_command, undo_command, export_command]

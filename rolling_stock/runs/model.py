@@ -15,8 +15,8 @@ from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import Model
 from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_registry
-from rolling_stock.report.render.files import write_whole
-from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.render.files import check_destinations, write_whole
+from rolling_stock.report.render.json_output import json_pieces, plain
 from rolling_stock.runs.settings import FilePath, load_settings
 
 
@@ -48,8 +48,15 @@ def run_model(
 
 
 def calculate(
-    name: str, params: Mapping[str, object] | Path | None, settings: Settings, page: Path | None
+    name: str,
+    params: Mapping[str, object] | Path | None,
+    settings: Settings,
+    page: Path | None,
+    json: Path | None = None,
 ) -> Calculation:
+    check_destinations(
+        filter(None, [page, json]), [settings.db, *([params] if isinstance(params, Path) else [])]
+    )
     registry = load_registry(settings.plugins_dirs)
     model = _find_model(registry, name)
     language = load_language(settings.language, [*catalogue_folders([model]), *settings.plugins_dirs])
@@ -65,6 +72,8 @@ def calculate(
         from rolling_stock.report.render.page import model_page
 
         write_whole(page, model_page(model.title, outcome.blocks, language, settings.templates_dirs))
+    if json:
+        write_whole(json, json_pieces(data))
     return Calculation(outcome.blocks, data, language, registry.failures)
 
 

@@ -1,0 +1,26 @@
+"""Listing the store's imports, and taking one back."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from rolling_stock.domain.imports import ImportSummary
+from rolling_stock.runs.settings import load_settings
+from rolling_stock.store import Store, faults, open_store
+from rolling_stock.store.history import undo_import
+
+
+def list_imports(db: Path | None) -> list[ImportSummary]:
+    with existing_store(db, write=False) as store:
+        return store.imports()
+
+
+def undo(number: int, db: Path | None) -> ImportSummary:
+    with existing_store(db, write=True) as store, store.transaction():
+        return undo_import(store.connection, number)
+
+
+def existing_store(db: Path | None, *, write: bool) -> AbstractContextManager[Store]:
+    settings = load_settings(db=db)
+    if not settings.db.exists():
+        raise faults.missing(settings.db)
+    return open_store(settings.db, write=write, memory_limit=settings.memory_limit)
