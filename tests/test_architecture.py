@@ -4,32 +4,43 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
 import rolling_stock
 from rolling_stock import plugin_api, stats
+from rolling_stock.language.catalogues import catalogue_folders
 from rolling_stock.plugin_api.registry import load_registry
 from support.catalogues import ROOT
 
-# Modules directly in the package tie the stages together, and rank as "top".
-STAGES = [
+# Each place imports only from itself and those before it. Places on one line stand side by side.
+PLACES = [
+    "language",
     "domain",
     "stats",
-    "intake",
+    "intake.staging",
+    "intake.files",
+    "intake.layout",
+    "intake.values",
+    "intake.forms",
     "store",
     "analysis",
     "plugin_api",
     "simulation",
-    "report",
-    "top",
-    "cli",
+    "report.render",
+    "report.sections",
+    "report.composition report.model_runs report.indicator_json",
+    "runs orchestrator",
+    "cli api",
+    "__init__ __main__",
 ]
 CORE = sorted((ROOT / "rolling_stock").rglob("*.py"))
 PLUGINS = sorted((ROOT / "plugins").rglob("*.py"))
 
 
 def imports(file):
+    """Those inside functions, and those for types alone, count too."""
     for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -38,23 +49,71 @@ def imports(file):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def rank(name):
-    return STAGES.index(name if name in STAGES else "top")
+def import_graph(root):
+    """Each file of the packages in `root`, with those of them that it imports."""
+    files = {
+        ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): file
+        for file in root.glob("rolling_stock*/**/*.py")
+    }
+
+    def home(name):
+        return files.get(name) or files.get(name.rpartition(".")[0])
+
+    return {file: set(filter(None, map(home, imports(file)))) for file in files.values()}
 
 
-def test_each_stage_imports_only_earlier_ones():
-    backward = [
-        f"{file.relative_to(ROOT)} imports {name}"
-        for file in CORE
-        if file.name != "__main__.py"
-        for name in imports(file)
-        if name.startswith("rolling_stock_plugins")
-        or (
-            name.startswith("rolling_stock.")
-            and rank(name.split(".")[1]) > rank(file.relative_to(ROOT).parts[1])
-        )
-    ]
-    assert backward == []
+def circle(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return [file.name for file in error.args[1]]
+    return None
+
+
+def rank(file):
+    name = ".".join(file.relative_to(ROOT / "rolling_stock").with_suffix("").parts)
+    fitting = (
+        n for n, places in enumerate(PLACES) for one in places.split() if f"{name}.".startswith(f"{one}.")
+    )
+    return next(fitting, None)
+
+
+def test_every_file_has_a_place():
+    # A folder of folders keeps an `__init__.py` that only says what it is for.
+    assert [file for file in CORE if rank(file) is None and list(imports(file))] == []
+
+
+def test_each_place_imports_only_earlier_ones():
+    graph = import_graph(ROOT)
+    assert sum(map(len, graph.values())) > len(CORE)
+    assert [(file, used) for file in graph for used in graph[file] if rank(used) > rank(file)] == []
+    assert [file for file in CORE for name in imports(file) if name.startswith("rolling_stock_plugins")] == []
+
+
+@pytest.mark.parametrize("root", [ROOT, ROOT / "plugins"], ids=["core", "plugins"])
+def test_no_files_import_each_other_in_a_circle(root):
+    assert circle(import_graph(root)) is None
+
+
+def test_a_circle_is_found_even_through_a_function(tmp_path):
+    package = tmp_path / "rolling_stock"
+    package.mkdir()
+    (package / "a.py").write_text("from rolling_stock.b import thing")
+    (package / "b.py").write_text("from rolling_stock import c")
+    (package / "c.py").write_text("def late():\n    import rolling_stock.a")
+    assert set(circle(import_graph(tmp_path))) == {"a.py", "b.py", "c.py"}
+
+
+def test_sections_know_no_file_format():
+    sections = [file for file in CORE if file.parent.name == "sections"]
+    used = {name.split(".")[0] for file in sections for name in imports(file)}
+    assert sections and not used & {"jinja2", "matplotlib", "xlsxwriter", "json"}
+
+
+def test_every_model_has_the_same_files_for_the_same_jobs():
+    jobs = {"params", "calculation", "page", "estimation", "section"}
+    folders = catalogue_folders(load_registry().models.values())
+    assert folders and [one for one in folders if not jobs <= {file.stem for file in one.glob("*.py")}] == []
 
 
 def test_stats_knows_nothing_of_databases_or_pages():
