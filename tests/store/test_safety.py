@@ -134,7 +134,7 @@ import os, resource, signal, sys, time
 import duckdb, pandas
 from rolling_stock.cli import command_line
 from rolling_stock.runs.ingest import load_registry
-import rolling_stock.report.translations
+import rolling_stock.language.catalogues
 load_registry()
 commands = command_line()
 print(flush=True)

@@ -69,4 +69,4 @@ def _plausibility(word: str, hints: Hints) -> int:
     score = sum(_WEIGHTS.get(letter, -4) for letter in lower if not letter.isascii())
     if word[0].islower() and word[1:].isupper():
         score -= len(word)
-    return score + (3 * len(word) if len(word) > 3 and hints.is_header(word) else 0)
+    return score + (3 * len(word) if len(word) > 3 and hints.is_header_word(word) else 0)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Hints:
     is_header: Callable[[str], bool]
-    """Whether a text holds a word of a known header. The right encoding and separator bring out most."""
+    """Whether a cell holds a word of a known header. The right separator brings out most."""
+    is_header_word: Callable[[str], object]
     encoding: str | None = None
     separator: str | None = None

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_valid
 from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.hints import Hints
-from rolling_stock.intake.layout.vocabulary import is_header
+from rolling_stock.intake.layout.vocabulary import concept_of, is_header
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -64,7 +64,7 @@ class _Layout(Parameters, Generic[F]):
 
     @property
     def hints(self) -> Hints:
-        return Hints(is_header, self.encoding, self.separator)
+        return Hints(is_header, concept_of, self.encoding, self.separator)
 
     def rewrite(self, field: F, text: str) -> str | None:
         """A cell's value after `missing` and `values`. An exact entry wins over a pattern."""
