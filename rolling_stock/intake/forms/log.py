@@ -21,7 +21,7 @@ from rolling_stock.language.text import tr, trn
 
 RECORD_VALUES = (
     "series", "unit", "kind", "kind_class", "start", "finish", "timed", "coarse",
-    "component", "depot", "note", "work_order", "odometer_km", "cost",
+    "component", "depot", "note", "work_order", "odometer_km", "cost", "cancelled",
 )  # fmt: skip
 _DURATION_FIELDS = {"end", "end_time", "downtime_hours"}
 _HOURS_IN: dict[DowntimeUnit, float] = {"hours": 1.0, "days": 24.0, "minutes": 1 / 60}
@@ -40,12 +40,13 @@ def read_log(
     start, end = moments.columns["start"], moments.columns["end"]
     has_durations = per_sheet([_has([table], layout, *_DURATION_FIELDS) for table in tables])
     values = f"""
-        SELECT sheet, row, wanted, shifted, units.series, units.unit, kinds.kind, kinds.kind_class,
+        SELECT sheet, row, wanted, shifted, units.series, units.series_read, units.unit, kinds.kind, kinds.kind_class,
             {start.timestamp()} AS start, {start.seconds} IS NULL AS coarse,
             {end.timestamp(default_day=start.day)} AS end_at, {end.seconds} IS NULL AS coarse_end,
             {downtime.value} AS hours, {odometer.value} AS km, {cost.value} AS cost,
             {plain_text("cells.component")} AS component, {plain_text("cells.depot")} AS depot,
             {plain_text("cells.note")} AS note, {plain_text("cells.id")} AS work_order,
+            NULL::BOOLEAN AS cancelled,
             {has_durations} AND NOT ({end.unknown} OR {downtime.unknown}) AS may_be_open,
             {per_sheet(["end" in table.columns for table in tables])} AS has_end_column,
             cells.unit AS unit_text, cells.kind AS kind_text, units.doubt AS unit_doubt,
@@ -129,7 +130,7 @@ def _checked(values: str, layout: Layout) -> str:
                     WHEN hours BETWEEN 0 AND {_MOST_HOURS} THEN start + to_seconds(round(hours * 3600))
                 END AS finish
             FROM ({values}))
-        SELECT sheet, row, series, unit, kind, kind_class, start, finish,
+        SELECT sheet, row, series, series_read, unit, kind, kind_text, kind_class, start, finish, cancelled,
             finish IS NOT NULL OR may_be_open AND NOT end_lacks_time AS timed,
             coarse, component, depot, note, work_order, CASE WHEN km >= 0 THEN km END AS odometer_km, cost,
             CASE

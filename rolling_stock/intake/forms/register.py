@@ -27,7 +27,7 @@ def read_register(
     values = ", ".join(REGISTER_VALUES)
     table = stage.table(f"""
         WITH read AS (
-            SELECT sheet, row, wanted, shifted, units.series, units.unit, units.doubt AS unit_doubt,
+            SELECT sheet, row, wanted, shifted, units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
                 {in_service.timestamp()} AS in_service, {withdrawn.timestamp()} AS withdrawn,
                 {built.timestamp()} AS built, {plain_text("cells.depot")} AS depot,
                 regexp_replace({plain_text("cells.strategy")}, '^([0-9]+)[.,]0$', '\\1') AS strategy,
@@ -46,7 +46,7 @@ def read_register(
                 WHEN withdrawn < in_service THEN 'withdrawn-early'
             END AS own_fault
             FROM read)
-        SELECT sheet, row, {values}, unit_doubt, built_doubt, coalesce(own_fault, CASE
+        SELECT sheet, row, series_read, {values}, unit_doubt, built_doubt, coalesce(own_fault, CASE
             WHEN ({values}) IS DISTINCT FROM
                 first(({values})) OVER (PARTITION BY series, unit, own_fault ORDER BY sheet, row)
             THEN 'listed-twice' END) AS fault

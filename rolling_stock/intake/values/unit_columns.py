@@ -15,7 +15,10 @@ _SHOWN_VARIANTS = 5
 
 
 def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Catalog, roster: Roster) -> str:
-    """The join that gives `units.series`, `units.unit`, `units.digits` and the code of a `units.doubt`."""
+    """The join that gives `units.series`, `units.unit`, `units.digits` and the code of a `units.doubt`.
+
+    `units.series_read` is empty where only other rows or files showed the series.
+    """
     hint = per_sheet(
         [literal(series_hint(catalog, table.grid.sheet, table.header("unit"))) for table in tables]
     )
@@ -37,10 +40,11 @@ def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Cata
             )
         )
     table = stage.lookup(
-        ((*key, *_settle(unit, catalog, roster)) for key, unit in units.items() if unit),
+        ((*key, unit.series, *_settle(unit, catalog, roster)) for key, unit in units.items() if unit),
         series_text="VARCHAR",
         unit_text="VARCHAR",
         hint="VARCHAR",
+        series_read="VARCHAR",
         series="VARCHAR",
         unit="VARCHAR",
         digits="INTEGER",
