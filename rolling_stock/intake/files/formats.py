@@ -2,7 +2,6 @@
 
 import codecs
 import hashlib
-import re
 import shutil
 import zlib
 from collections.abc import Sequence
@@ -26,29 +25,16 @@ from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
-_SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xls .ods .parquet .html .htm".split())  # noqa: SIM905
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BROKEN_WORKBOOK = (CalamineError, BadZipFile, ParseError, zlib.error, EOFError, KeyError, RuntimeError)
 
 
-def tables_in(folder: Path, readers: Sequence[Reader]) -> list[Path]:
-    """The folder's readable files by name, less hidden ones and Excel's lock files."""
-    suffixes = _SUFFIXES | {suffix.lower() for reader in readers for suffix in reader.suffixes}
-    with opening(folder):
-        found = [path for path in folder.iterdir() if path.suffix.lower() in suffixes and path.is_file()]
-    return sorted((path for path in found if not path.name.startswith((".", "~$"))), key=_natural_order)
-
-
-def _natural_order(path: Path) -> str:
-    """Month 2 comes before month 10."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), path.name.casefold())
-
-
-def check_file(path: Path) -> None:
+def check_file(path: Path, name: str | None = None) -> None:
+    name = name or str(path)
     with opening(path), path.open("rb") as file:
         if not file.read(1):
-            raise InputError(tr("{file} is empty. Export or save it again.", file=str(path)))
-        limits.check_size(str(path), path.stat().st_size, limits.FILE_BYTES)
+            raise InputError(tr("{file} is empty. Export or save it again.", file=name))
+        limits.check_size(name, path.stat().st_size, limits.FILE_BYTES)
 
 
 def digest(path: Path) -> str:
