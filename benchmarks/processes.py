@@ -1,6 +1,7 @@
 """Timing whole commands, as a user meets them."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,11 +19,17 @@ class Cost:
     """NaN on Windows, which does not report it for a finished process."""
 
 
-def run_python(*arguments: object, cwd: Path) -> Cost:
+def run_python(*arguments: object, cwd: Path, source: Path | None = None) -> Cost:
+    """`source` is a checkout to run in place of the installed one."""
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, (source, source / "plugins")))} if source else {}
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         child = subprocess.Popen(
-            [sys.executable, *map(str, arguments)], cwd=cwd, stdout=output, stderr=output
+            [sys.executable, *map(str, arguments)],
+            cwd=cwd,
+            stdout=output,
+            stderr=output,
+            env=os.environ | paths,
         )
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(child.pid, 0)
@@ -36,6 +43,14 @@ def run_python(*arguments: object, cwd: Path) -> Cost:
             output.seek(0)
             sys.exit(f"{arguments} failed:\n{output.read().decode(errors='replace')}")
     return Cost(seconds, peak_bytes / 1e9)
+
+
+def first_release(folder: Path) -> Path:
+    """A copy of its source, from this checkout's history."""
+    root, archive = Path(__file__).parents[1], folder / "first-release.zip"
+    subprocess.run(["git", "archive", "--output", archive, "e7a7c49"], cwd=root, check=True)
+    shutil.unpack_archive(archive, folder / "first-release")
+    return folder / "first-release"
 
 
 def verdict(met: bool) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.orchestrator import Request, run_month
+from rolling_stock.runs.loading import mode_of
 from rolling_stock.runs.settings import FilePath, load_settings, several
 
 
@@ -34,6 +35,8 @@ def make_report(
     depots: str | Iterable[str] = (),
     series: str | Iterable[str] = (),
     plugins_dirs: FilePath | Iterable[FilePath] = (),
+    replace: bool = False,
+    add: bool = False,
 ) -> Report:
     """Do what `rolling-stock report` does. Raises `InputError` where the command would exit with code 2."""
     settings = load_settings(plugins_dirs, lang, db=db, mapping=mapping)
@@ -44,6 +47,7 @@ def make_report(
         scope=Scope(several(depots), several(series)),
         out=Path(out) if out else None,
         xlsx=Path(xlsx) if xlsx else None,
+        mode=mode_of(replace=replace, add=add),
         wants_data=True,
     )
     run = run_month(request, settings)

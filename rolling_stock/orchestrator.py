@@ -8,6 +8,7 @@ from typing import Any
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.coverage import choose_month
 from rolling_stock.analysis.roster import Scope
+from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import Settings
 from rolling_stock.intake.staging.stage import Progress
@@ -19,7 +20,7 @@ from rolling_stock.report.model_runs import model_options, run_models
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
 from rolling_stock.report.sections.quality import ImportHistory
-from rolling_stock.runs.ingest import Ingested, load_files
+from rolling_stock.runs.loading import Ingested, load_files
 from rolling_stock.store import Store, open_store
 
 _MANY_ROWS = 100_000
@@ -34,6 +35,7 @@ class Request:
     out: Path | None = None
     json: Path | None = None
     xlsx: Path | None = None
+    mode: Mode = ""
     wants_data: bool = False
     """Whether the caller needs the JSON's contents, which take time for a large fleet."""
 
@@ -69,6 +71,7 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
                     mapping=settings.mapping,
                     registry=registry,
                     progress=progress,
+                    mode=request.mode,
                 )
             month = choose_month(store.connection, request.month)
             page = request.out or Path(f"report-{month}.html")
@@ -86,7 +89,7 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
         tell(tr("Writing the report…"))
         _write(report, page, request)
         data = report.data if request.wants_data else {}
-        return Run(month, page, data, loaded.notes, loaded.warnings, report.faults)
+        return Run(month, page, data, [*store.notes, *loaded.notes], loaded.warnings, report.faults)
 
 
 def _progress_if_large(store: Store, progress: Progress | None) -> Progress:

@@ -7,8 +7,14 @@ from typing import Any
 
 import click
 
-from rolling_stock.cli.common import EXIT_REFUSED, language_option, say
-from rolling_stock.language.errors import InputError
+from rolling_stock.cli.common import (
+    EXIT_DONE_WITH_FAULTS,
+    EXIT_INTERRUPTED,
+    EXIT_REFUSED,
+    language_option,
+    say,
+)
+from rolling_stock.language.errors import InputError, UnfinishedError, is_disk_full, pass_on_interrupt
 from rolling_stock.language.text import tr
 
 _COMMAND_MODULES: tuple[str, ...] = (
@@ -23,10 +29,28 @@ _COMMAND_MODULES: tuple[str, ...] = (
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            return self._invoke(ctx)
+        except KeyboardInterrupt:
+            say(
+                tr(
+                    'Stopped. The store holds each import whole or not at all: "rolling-stock imports" lists them.'
+                )
+            )
+            sys.exit(EXIT_INTERRUPTED)
         except InputError as error:
             say(tr("Error: {text}", text=error.message))
-            sys.exit(EXIT_REFUSED)
+            sys.exit(EXIT_DONE_WITH_FAULTS if isinstance(error, UnfinishedError) else EXIT_REFUSED)
+
+    def _invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            pass_on_interrupt(error)
+            if isinstance(error, OSError) and is_disk_full(error):
+                raise InputError(
+                    tr("The disk is full. Free some space, in the temporary folder too, and try again.")
+                ) from None
+            raise
 
 
 def command_line() -> click.Group:

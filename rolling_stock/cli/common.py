@@ -22,6 +22,7 @@ PATH = click.Path(path_type=Path, readable=False)
 STANDARD_OUTPUT = Path("-")
 EXIT_DONE_WITH_FAULTS = 1
 EXIT_REFUSED = 2
+EXIT_INTERRUPTED = 130
 
 
 def _remember_language(context: click.Context, _: click.Parameter, code: str | None) -> str | None:
@@ -46,6 +47,8 @@ def language_option() -> click.Option:
 db_option = click.option("--db", type=PATH, help="The database file.  [default: depot.duckdb]")
 fleet_option = click.option("--fleet", type=PATH, help="The fleet register.")
 mapping_option = click.option("--mapping", type=PATH, help="A TOML file that describes the log's layout.")
+replace_option = click.option("--replace", is_flag=True, help="The files are new editions of their months.")
+add_option = click.option("--add", is_flag=True, help="The files only add to their months.")
 strict_option = click.option("--strict", is_flag=True, help="Exit with code 1 on any warning.")
 json_option = click.option("--json", "json_path", type=PATH, help="Write the results as JSON; - prints them.")
 plugins_dir_option = click.option(

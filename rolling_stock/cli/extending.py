@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rolling_stock.cli import common
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ def model(
     except InputError:
         raise
     except (Exception, SystemExit) as error:
+        pass_on_interrupt(error)
         common.say(
             tr("The model {name} failed: {cause}", name=name, cause=f"{type(error).__name__}: {error}")
         )

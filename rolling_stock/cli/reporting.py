@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 @common.db_option
 @common.fleet_option
 @common.mapping_option
+@common.replace_option
+@common.add_option
 @click.option("--month", metavar="YYYY-MM", help="The month to report on.  [default: the log's latest]")
 @click.option("--depot", "depots", multiple=True, metavar="NAME", help="Report on this depot only.")
 @click.option("--series", multiple=True, metavar="NAME", help="Report on this series only.")
@@ -32,6 +34,8 @@ def report(
     db: Path | None,
     fleet: Path | None,
     mapping: Path | None,
+    replace: bool,
+    add: bool,
     month: str | None,
     depots: tuple[str, ...],
     series: tuple[str, ...],
@@ -45,6 +49,7 @@ def report(
     from rolling_stock.analysis.roster import Scope
     from rolling_stock.domain.month import Month
     from rolling_stock.orchestrator import Request, run_month
+    from rolling_stock.runs.loading import mode_of
     from rolling_stock.runs.settings import load_settings
 
     prints_json = json_path == common.STANDARD_OUTPUT
@@ -56,6 +61,7 @@ def report(
         out=out,
         json=None if prints_json else json_path,
         xlsx=xlsx,
+        mode=mode_of(replace=replace, add=add),
         wants_data=prints_json,
     )
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)

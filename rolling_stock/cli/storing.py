@@ -17,6 +17,8 @@ from rolling_stock.language.text import tr
 @common.db_option
 @common.fleet_option
 @common.mapping_option
+@common.replace_option
+@common.add_option
 @click.option("--dry-run", is_flag=True, help="Store nothing. Show how the files were read, and a mapping.")
 @common.strict_option
 @common.plugins_dir_option
@@ -25,11 +27,13 @@ def ingest_command(
     db: Path | None,
     fleet: Path | None,
     mapping: Path | None,
+    replace: bool,
+    add: bool,
     dry_run: bool,
     strict: bool,
     plugins_dirs: tuple[Path, ...],
 ) -> None:
-    """Read repair logs, or folders of them, into the store."""
+    """Read repair logs, or folders or ZIPs of them, into the store."""
     from rolling_stock.runs.ingest import ingest
 
     result = ingest(
@@ -38,6 +42,8 @@ def ingest_command(
         fleet=fleet,
         mapping=mapping,
         plugins_dirs=plugins_dirs,
+        replace=replace,
+        add=add,
         dry_run=dry_run,
         progress=common.say,
     )
@@ -72,7 +78,7 @@ def imports_command(db: Path | None) -> None:
 @click.argument("number", metavar="IMPORT", type=int)
 @common.db_option
 def undo_command(number: int, db: Path | None) -> None:
-    """Take an import back, with the corrections it made."""
+    """Take an import back, as if it had never been made."""
     from rolling_stock.runs.imports import undo
 
     undone = undo(number, db)

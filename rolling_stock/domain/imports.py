@@ -6,13 +6,17 @@ from typing import Literal
 
 from rolling_stock.language.text import Text
 
+Role = Literal["log", "fleet", "mileage"]
+Mode = Literal["", "replace", "add"]
+"""Whether a file is a new edition of its months, or only adds to them. Empty leaves that to its rows."""
+
 
 @dataclass(frozen=True)
 class FileSummary:
     """`rows` equals `stored + filtered + repeats + set_aside`."""
 
     name: str
-    role: Literal["log", "fleet"]
+    role: Role
     sha256: str
     rows: int
     stored: int

@@ -17,7 +17,7 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.validation import ParameterError, Parameters, nearest, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.readers import Reader
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
@@ -118,6 +118,7 @@ class _Loader:
         except InputError as error:
             self._failures.append(PluginFailure(name, source, error.message))
         except (Exception, SystemExit) as error:
+            pass_on_interrupt(error)
             self._failures.append(PluginFailure(name, source, f"{source}: {type(error).__name__}: {error}"))
 
     def _add_model(self, model: object, source: str) -> None:

@@ -7,7 +7,7 @@ from typing import Literal
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.settings import SETTINGS_FILE, Settings
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap
@@ -64,6 +64,7 @@ def _run(model: Model, analysis: Analysis, options: Parameters, language: Langua
         section = make_section(section_id, model.title, outcome.blocks, language)
         return ModelRun(model.name, "ok", section, plain(outcome.result, language), norms=outcome.norms)
     except (Exception, SystemExit) as error:
+        pass_on_interrupt(error)
         reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
         section = make_section(section_id, model.title, [Finding(reason, "warning")], language)
         return ModelRun(model.name, "failed", section, reason=reason)

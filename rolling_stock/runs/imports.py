@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from rolling_stock.domain.imports import ImportSummary
+from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.runs.settings import load_settings
 from rolling_stock.store import Store, faults, open_store
 from rolling_stock.store.history import undo_import
@@ -15,8 +16,9 @@ def list_imports(db: Path | None) -> list[ImportSummary]:
 
 
 def undo(number: int, db: Path | None) -> ImportSummary:
+    catalog = load_registry(load_settings().plugins_dirs).catalog
     with existing_store(db, write=True) as store, store.transaction():
-        return undo_import(store.connection, number)
+        return undo_import(store.connection, catalog, number)
 
 
 def existing_store(db: Path | None, *, write: bool) -> AbstractContextManager[Store]:

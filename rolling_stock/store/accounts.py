@@ -5,16 +5,23 @@ from collections.abc import Iterator, Sequence
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary
-from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_title
+from rolling_stock.intake.staging.stage import literal, open_stage
 from rolling_stock.language.text import Text, tr, trn
+from rolling_stock.store.changes import Change, Row
+from rolling_stock.store.deriving import Derived
+from rolling_stock.store.editions import Edition, left_by_renamed_copy
+from rolling_stock.store.history import file_summary
 from rolling_stock.store.merging import Merge
 from rolling_stock.store.problems import sample_problems
+from rolling_stock.store.sequence import StoredFile, standing_files
+from rolling_stock.store.twins import find_twins
 
 _SHOWN_OF_EACH_KIND = 5
-_COLUMN_NAMES = {"finish": "end", "work_order": "id"}
-_DERIVED = ("kind_class", "timed", "coarse")
+_COLUMN_NAMES = {"finish": "end", "work_order": "id", "fault_text": "fault"}
+_UNSHOWN = ("kind_class", "timed", "coarse", "cancelled")
 
 
 def row_account(file: FileSummary) -> Text:
@@ -32,42 +39,130 @@ def row_account(file: FileSummary) -> Text:
     )
 
 
-def corrections(file: str, reading: Reading, merge: Merge) -> Iterator[Text]:
-    if merge.corrected:
-        yield tr(
-            "{file}: earlier rows corrected: {corrected}. Open repairs closed among them: {closed}.",
-            file=file,
-            corrected=merge.corrected,
-            closed=merge.closed,
+class Account:
+    """What each new file did to the rows of earlier ones."""
+
+    def __init__(self, connection: DuckDBPyConnection, derived: Derived) -> None:
+        self._connection = connection
+        self._derived = derived
+        self._order = standing_files(connection)
+        files = connection.execute("SELECT file_id, name, sheets FROM files").fetchall()
+        self._names = {file_id: (name, sheets) for file_id, name, sheets in files}
+
+    def notes(self, file_id: int) -> Iterator[Text]:
+        name = self._names[file_id][0]
+        edition, merge = (
+            self._derived.editions.get(file_id, Edition()),
+            self._derived.merges.get(file_id, Merge()),
         )
-    if left := merge.left_out:
-        yield trn(
-            "{file} repeats an earlier file but lacks {count} of its rows, which stays stored: {place}. If "
-            "it was a mistake, undo both imports and read this file again.",
-            "{file} repeats an earlier file but lacks {count} of its rows, which stay stored, from {place}. "
-            "If they were mistakes, undo both imports and read this file again.",
-            left.rows,
-            file=file,
-            place=place(left.file, left.sheet, left.row),
-        )
-    for change in merge.examples:
-        differences = [
-            tr(
-                "{field} from {old} to {new}",
-                field=_COLUMN_NAMES.get(name, name),
-                old=change.before[name],
-                new=new,
-            )
-            for name, new in change.after.items()
-            if new != change.before[name] and name not in _DERIVED
-        ]
-        if differences:
+        if edition.changed or edition.deleted:
             yield tr(
-                "{place}: unit {unit}, changed: {differences}.",
-                place=place(file, reading.tables[change.sheet - 1].grid.sheet, change.row),
-                unit=change.after["unit"],
-                differences=differences,
+                "{file} is a new edition of months read before. Rows changed: {changed}. Rows deleted: {deleted}. "
+                "If it only adds to those months, read it again with --add.",
+                file=name,
+                changed=edition.changed,
+                deleted=edition.deleted,
             )
+            yield from self._changes(edition.changes, edition.changed)
+            yield from (tr("Deleted: {row}.", row=self._describe(row)) for row in edition.deletions)
+            yield from _rest(edition.deleted - len(edition.deletions))
+        query = f"SELECT count(*) FROM log_rows WHERE file_id = {file_id} AND cancelled AND NOT combined"
+        if cancelled := self._connection.execute(query).fetchall()[0][0]:
+            yield tr(
+                "{file}: cancelled orders, which are no repairs: {orders}. Earlier rows that they cancel: {rows}.",
+                file=name,
+                orders=cancelled,
+                rows=merge.cancelled,
+            )
+        if merge.corrected or merge.closed:
+            yield tr(
+                "{file}: earlier rows corrected: {corrected}. Open repairs closed among them: {closed}.",
+                file=name,
+                corrected=max(merge.corrected, merge.closed),
+                closed=merge.closed,
+            )
+        yield from self._changes(merge.changes, merge.corrected + merge.cancelled)
+
+    def warnings(self, file_id: int) -> Iterator[Text]:
+        index, file = next(
+            ((n, one) for n, one in enumerate(self._order) if one.file_id == file_id), (0, None)
+        )
+        if file is None or file.role != "log" or file.mode == "add":
+            return
+        edition = self._derived.editions[file_id]
+        if not (edition.lacking or file.mode) and self._mostly_repeats(file_id):
+            with open_stage(self._connection, file.name) as stage:
+                edition = left_by_renamed_copy(stage, file, self._order[:index])
+        if edition.lacking:
+            yield trn(
+                "{file} repeats part of an earlier file, but lacks {count} row, which stays: {rows}. "
+                "If it was deleted, read the file again with --replace. If not, --add says so.",
+                "{file} repeats part of an earlier file, but lacks {count} rows, which stay. The first: "
+                "{rows}. If they were deleted, read the file again with --replace. If not, --add says so.",
+                edition.lacking,
+                file=file.name,
+                rows=self._describe(edition.lacks[0]),
+            )
+        yield from self._twins(file, self._order[:index])
+
+    def _mostly_repeats(self, file_id: int) -> bool:
+        merge = self._derived.merges.get(file_id, Merge())
+        return 3 * merge.repeats > file_summary(self._connection, file_id).stored
+
+    def outdated(self, file_id: int) -> Iterator[Text]:
+        """For a file given again: it may be an old copy, or its edits may have been taken back."""
+        if self._connection.execute(f"""
+            FROM log_rows JOIN (SELECT file_id AS dropped_by, name FROM files) USING (dropped_by)
+            WHERE file_id = {file_id} AND dropped_by <> file_id AND name = {literal(self._names[file_id][0])}
+            LIMIT 1""").fetchall():
+            yield tr(
+                "A later edition of {file} stays in force. To go back to this one, read it with --replace.",
+                file=self._names[file_id][0],
+            )
+
+    def _twins(self, file: StoredFile, earlier: Sequence[StoredFile]) -> Iterator[Text]:
+        count, twins = find_twins(self._connection, file, earlier)
+        for twin in twins:
+            yield tr(
+                "These may be one repair, and both are kept: {one}; and {other}. If the later file corrects the "
+                "earlier, read it again with --replace. If not, --add says so.",
+                one=self._describe(twin.before),
+                other=self._describe(twin.after),
+            )
+        yield from _rest(count - len(twins))
+
+    def _changes(self, changes: Sequence[Change], count: int) -> Iterator[Text]:
+        for change in changes:
+            differences = [
+                tr("{field} from {old} to {new}", field=_COLUMN_NAMES.get(name, name), old=old, new=new)
+                for name in RECORD_VALUES
+                if (old := change.before[name]) != (new := change.after[name]) and name not in _UNSHOWN
+            ]
+            if change.after["cancelled"] and not change.before["cancelled"]:
+                yield tr("Cancelled: {row}.", row=self._describe(change.before))
+            elif differences:
+                yield tr(
+                    "{place}: unit {unit}, changed: {differences}.",
+                    place=self._place(change.after),
+                    unit=change.after["unit"],
+                    differences=differences,
+                )
+        yield from _rest(count - len(changes))
+
+    def _place(self, row: Row) -> Text:
+        name, sheets = self._names[row["file_id"]]
+        return place(name, sheets[row["sheet"] - 1], row["row"])
+
+    def _describe(self, row: Row) -> Text:
+        values = [
+            row[name] for name in ("unit", "kind", "start", "finish", "component") if row[name] is not None
+        ]
+        return tr("{place} ({values})", place=self._place(row), values=values)
+
+
+def _rest(count: int) -> Iterator[Text]:
+    if count > 0:
+        yield trn("And {count} more row.", "And {count} more rows.", count)
 
 
 def problem_warnings(connection: DuckDBPyConnection, file_ids: Sequence[int]) -> Iterator[Text]:

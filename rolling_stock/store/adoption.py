@@ -1,4 +1,4 @@
-"""Giving stored rows the series that only a later file or plugin made known.
+"""Giving rows the series that only other rows, or a plugin loaded since, make known.
 
 Otherwise one unit would stand under two names, and an overlapping export would double its rows.
 """
@@ -6,53 +6,73 @@ Otherwise one unit would stand under two names, and an overlapping export would 
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.staging.stage import literal
+from rolling_stock.intake.staging.stage import Stage, literal, open_stage
+from rolling_stock.intake.values.kind_text import identify_kind
+from rolling_stock.store.merging import STEP
+from rolling_stock.store.schema import ROW_TABLES
 
-_TABLES = ("log_rows", "fleet_rows")
+_ROWS = f"""(
+    SELECT {STEP} AS step, series_inferred, series, unit FROM log_rows WHERE dropped_by IS NULL AND NOT combined
+    UNION ALL SELECT file_id, series_inferred, series, unit FROM fleet_rows
+    UNION ALL SELECT file_id, series_inferred, series, unit FROM mileage_rows)"""
+_STANDING = "JOIN (SELECT file_id AS step, position FROM files WHERE position IS NOT NULL) USING (step)"
+
+# The unit's only series so far, or else the only one of the first file to give it any.
+_INFERRED = f"""
+    WITH stated AS (
+        SELECT unit, series AS stated, min(position) AS since, min(since) OVER (PARTITION BY unit) AS first
+        FROM {_ROWS} {_STANDING} WHERE NOT series_inferred GROUP BY unit, series)
+    SELECT step AS its_step, bare.unit AS its_unit, if(count(DISTINCT stated) = 1, min(stated), '') AS its_series
+    FROM (SELECT DISTINCT step, position, series, unit FROM {_ROWS} {_STANDING} WHERE series_inferred) AS bare
+    LEFT JOIN stated ON stated.unit = bare.unit AND since <= greatest(position, first)
+    GROUP BY step, bare.unit HAVING min(series) <> its_series OR max(series) <> its_series"""
 
 
-def adopt_series(connection: DuckDBPyConnection, catalog: Catalog, new_rows: str, file_id: int) -> None:
-    """Rows with no series take the one that the new rows show to be their unit's only series."""
-    for table in _TABLES:
-        if connection.execute(f"SELECT true FROM {table} WHERE series = '' LIMIT 1").fetchall():
-            remember = ", kind_before = kind" if table == "log_rows" else ""
-            connection.execute(f"""
-                UPDATE {table} SET series = only_series, series_from = {file_id}{remember}
-                FROM (
-                    SELECT unit AS shown_unit, min(series) AS only_series FROM (
-                        SELECT series, unit FROM {new_rows} UNION SELECT series, unit FROM records
-                        UNION SELECT series, unit FROM register)
-                    WHERE series <> '' GROUP BY unit HAVING count(*) = 1)
-                WHERE series = '' AND unit = shown_unit AND replaced_by IS NULL""")
-            _adopt_codes(connection, catalog)
-
-
-def disown_series(connection: DuckDBPyConnection, files: str) -> None:
-    """Undo what `adopt_series` did for these files."""
-    for table, restore in zip(_TABLES, (", kind = kind_before", ""), strict=True):
-        connection.execute(
-            f"UPDATE {table} SET series = '', series_from = NULL{restore} WHERE series_from IN {files}"
+def infer_series(stage: Stage, catalog: Catalog) -> set[int]:
+    """Gives the steps whose rows changed."""
+    if not stage.value(f"SELECT true FROM {_ROWS} WHERE series_inferred LIMIT 1"):
+        return set()
+    changes = stage.table(_INFERRED)
+    steps = {step for (step,) in stage.rows(f"SELECT DISTINCT its_step FROM {changes}")}
+    if steps:
+        for table in ROW_TABLES.values():
+            stage.connection.execute(f"""
+                UPDATE {table} SET series = its_series FROM {changes} WHERE series_inferred
+                    AND unit = its_unit AND {STEP if table == "log_rows" else "file_id"} = its_step""")
+        _read_kinds_again(
+            stage,
+            catalog,
+            f"series_inferred AND ({STEP}, unit) IN (SELECT (its_step, its_unit) FROM {changes})",
         )
+    return steps
 
 
 def adopt_known_names(connection: DuckDBPyConnection, catalog: Catalog) -> None:
     """A series that was stored as typed takes its proper name once a plugin knows it."""
-    for table in _TABLES:
-        for (name,) in connection.execute(f"SELECT DISTINCT series FROM {table}").fetchall():
+    with open_stage(connection, "") as stage:
+        for name in stage.distinct("series", _ROWS):
             if name not in catalog and (series := catalog.find(name)):
-                connection.execute(
-                    f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
-                )
-                _adopt_codes(connection, catalog)
+                for table in (*ROW_TABLES.values(), "register", "mileage"):
+                    connection.execute(
+                        f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
+                    )
+                _read_kinds_again(stage, catalog, f"series = {literal(series.name)}")
 
 
-def _adopt_codes(connection: DuckDBPyConnection, catalog: Catalog) -> None:
-    """Series have different codes for one repair."""
-    for name, kind, kind_class in connection.execute(
-        "SELECT DISTINCT series, kind, kind_class FROM records"
-    ).fetchall():
-        code = catalog[name].find_kind(kind) if name in catalog else None
-        if code and code != kind and catalog[name].kinds[code].kind_class == kind_class:
-            connection.execute(f"""
-                UPDATE log_rows SET kind = {literal(code)}
-                WHERE series = {literal(name)} AND kind = {literal(kind)} AND replaced_by IS NULL""")
+def _read_kinds_again(stage: Stage, catalog: Catalog, rows: str) -> None:
+    """The same letters mean different repairs in different series."""
+    digits, text = "if(regexp_full_match(unit, '[0-9]+'), length(unit), 0)", "coalesce(kind_text, kind)"
+    spellings = stage.rows(
+        f"SELECT DISTINCT series, {digits}, {text} FROM log_rows WHERE {rows} AND kind IS NOT NULL"
+    )
+    kinds = stage.lookup(
+        ((*spelling, *kind) for spelling in spellings if (kind := identify_kind(catalog, *spelling))),
+        its_series="VARCHAR",
+        its_digits="INTEGER",
+        its_text="VARCHAR",
+        its_kind="VARCHAR",
+        its_class="VARCHAR",
+    )
+    stage.connection.execute(f"""
+        UPDATE log_rows SET kind = its_kind, kind_class = its_class FROM {kinds} AS kinds
+        WHERE {rows} AND series = kinds.its_series AND {digits} = its_digits AND {text} = its_text""")

@@ -1,7 +1,10 @@
 """Opening the store, so that it holds all of a transaction or none of it."""
 
+import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,14 +12,13 @@ import duckdb
 
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
 from rolling_stock.intake.staging.stage import OFFLINE, literal
-from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import tr
+from rolling_stock.language.errors import InputError, pass_on_interrupt
+from rolling_stock.language.text import Text, tr
 from rolling_stock.store import faults, history, problems, schema
 
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
 _DEFAULT_MEMORY_LIMIT = "2GB"
 _OLDEST_DUCKDB = "v1.4.0"
-_TABLES = ("imports", "files", "log_rows", "fleet_rows", "problem_rows")
 
 
 class Store:
@@ -27,6 +29,10 @@ class Store:
         self.path = path
         self._draft: Path | None = None
         self._format = 0
+        self._backup: Path | None = None
+        self.changed = False
+        """Whether a transaction has been kept."""
+        self.notes: list[Text] = []
 
     @contextmanager
     def transaction(self, *, keep: bool = True) -> Iterator[None]:
@@ -44,6 +50,12 @@ class Store:
             return
         self.connection.commit()
         self._format = len(schema.MIGRATIONS)
+        if self._backup:
+            self.notes.append(faults.migrated(self.path, self._backup))
+            self._backup = None
+        self.changed = not self._draft
+        # Until this, the import is only in the write-ahead log, which a copy of the file would lack.
+        self.connection.execute("CHECKPOINT store")
         if self._draft:
             self._publish(self._draft)
 
@@ -67,21 +79,44 @@ class Store:
             raise faults.newer(self.path)
         self._format = version
         outdated = version < len(schema.MIGRATIONS)
-        if write or outdated:
+        has_log = _log_of(self.path).exists()
+        if write or outdated or (has_log and os.access(self.path, os.W_OK)):
             self._read_every_block()
             self._detach()
-            self._attach(self.path, write=True)
+            if has_log:  # A killed run left it.
+                self._attach(self.path, write=True)
+                self.connection.execute("CHECKPOINT store")
+                self._detach()
+            if outdated:
+                self._save_copy(version)
+            self._attach(self.path, write=write or outdated)
         if outdated and not write:
             with self.transaction():
                 pass
 
     def _read_every_block(self) -> None:
         """DuckDB verifies a block's checksum only when it reads the block."""
+        query = "SELECT table_name FROM duckdb_tables() WHERE database_name = 'store'"
+        tables = {name for (name,) in self.connection.execute(query).fetchall()}
+        if not tables >= schema.LASTING_TABLES:
+            raise faults.damaged(self.path)
+        for table in filter(str.isidentifier, tables):
+            self.connection.execute(f"SELECT max(hash(COLUMNS(*))) FROM {table}").fetchall()
+
+    def _save_copy(self, version: int) -> None:
+        """The earlier program cannot open a migrated store. The copy goes again if no migration is kept."""
+        names = (f"{self.path.stem}.format-{version}{f'-{n}' * (n > 1)}{self.path.suffix}" for n in count(1))
+        self._backup = next(path for path in map(self.path.with_name, names) if not path.exists())
+        draft = self._backup.with_name(f".{self._backup.name}.unfinished")
         try:
-            for table in _TABLES:
-                self.connection.execute(f"SELECT max(hash(COLUMNS(*))) FROM {table}").fetchall()
-        except duckdb.CatalogException:
-            raise faults.damaged(self.path) from None
+            shutil.copyfile(self.path, draft)
+            with draft.open("ab") as file:
+                os.fsync(file.fileno())
+            draft.rename(self._backup)
+        except PermissionError as error:
+            raise faults.unusable(self.path, error.strerror) from None
+        finally:
+            _remove(draft)
 
     def _create(self) -> None:
         """A new store is built under another name, so that its own never names half of one."""
@@ -102,13 +137,11 @@ class Store:
                 raise
 
     def _publish(self, draft: Path) -> None:
-        self.connection.execute("CHECKPOINT store")
         self._detach()
-        _log_of(self.path).unlink(
-            missing_ok=True
-        )  # A deleted store's log must not be replayed into this one.
+        # A deleted store's log must not be replayed into this one.
+        _log_of(self.path).unlink(missing_ok=True)
         draft.rename(self.path)
-        self._draft = None
+        self._draft, self.changed = None, True
         self._attach(self.path, write=True)
 
     def _attach(self, path: Path, *, write: bool) -> None:
@@ -122,8 +155,8 @@ class Store:
 
     def _close(self) -> None:
         self.connection.close()
-        if self._draft:
-            _remove(self._draft)
+        for unfinished in filter(None, (self._draft, self._backup)):
+            _remove(unfinished)
 
 
 @contextmanager
@@ -133,6 +166,8 @@ def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> I
         store = Store(duckdb.connect(config={"temp_directory": spill}), path)
         try:
             store.connection.execute(OFFLINE)
+            # A commit that also checkpoints could fail on a full disk after the change was made.
+            store.connection.execute("SET checkpoint_threshold = '1TB'")
             _limit_memory(store.connection, memory_limit or _DEFAULT_MEMORY_LIMIT)
             if _exists(path):
                 store._open(write=write)
@@ -141,8 +176,12 @@ def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> I
             else:
                 raise faults.missing(path)
             yield store
-        except (duckdb.Error, OSError) as error:
-            if refusal := faults.refusal(path, error):
+        except Exception as error:
+            pass_on_interrupt(error)
+            refusal = error if isinstance(error, InputError) else faults.refusal(path, error)
+            if refusal and store.changed and write:
+                raise faults.after_storing(path, refusal) from None
+            if refusal and refusal is not error:
                 raise refusal from None
             raise
         finally:

@@ -40,9 +40,7 @@ def _register(_: DuckDBPyConnection) -> str:
 
 def _set_aside(connection: DuckDBPyConnection) -> str:
     """In the standard columns, so that the mended rows need no mapping."""
-    rows = (
-        "problem_rows AS problem JOIN files USING (file_id) WHERE problem.set_aside AND replaced_by IS NULL"
-    )
+    rows = "problem_rows AS problem JOIN files USING (file_id) WHERE problem.set_aside AND NOT retired"
     found = connection.execute(f"""
         SELECT DISTINCT field FROM (
             SELECT unnest(json_keys(cells)) AS field, cells FROM {rows})

@@ -1,12 +1,11 @@
 """What can go wrong with the store's file, in the user's words."""
 
-import errno
 import re
 from pathlib import Path
 
 import duckdb
 
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, UnfinishedError, is_disk_full
 from rolling_stock.language.text import Text, tr
 
 _LOCKED = (
@@ -19,11 +18,7 @@ _DAMAGED = "corrupt|checksum|not a valid duckdb|could not read all|could not rea
 def refusal(path: Path, error: BaseException) -> InputError | None:
     """None if the error is not about the file or the machine, and so is a fault in the program."""
     if isinstance(error, OSError):
-        return (
-            InputError(_out_of_space(path))
-            if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-            else None
-        )
+        return InputError(_out_of_space(path)) if is_disk_full(error) else None
     if not isinstance(error, duckdb.Error):
         return None
     message = _explain(path, error, str(error).replace(str(path.absolute()), "").replace(path.name, ""))
@@ -47,6 +42,13 @@ def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
             "{file} is locked: another program is using it. Close that one or let it finish, then try again.",
             file=str(path),
         )
+    if says("WAL does not match|WAL was created for"):
+        return tr(
+            "{log} was left by a run that was killed, and does not belong to this {file}, which may have been "
+            "restored from a copy since. Nothing was changed. Move {log} to another folder, and try again.",
+            log=f"{path}.wal",
+            file=str(path),
+        )
     if says("version number|newer version"):
         return newer(path).message
     if says(_DAMAGED):
@@ -61,6 +63,24 @@ def _out_of_space(path: Path) -> Text:
         "The disk is full. The store {file} holds no half-made import. Free some space, in the temporary "
         "folder too, and run the command again.",
         file=str(path),
+    )
+
+
+def after_storing(path: Path, refusal: InputError) -> UnfinishedError:
+    return UnfinishedError(
+        tr(
+            "The change is safe in {file}, but the rest was not done. {cause}",
+            file=str(path),
+            cause=refusal.message,
+        )
+    )
+
+
+def migrated(path: Path, backup: Path) -> Text:
+    return tr(
+        "The store {file} now has this version's format. Its copy in the earlier format is {copy}.",
+        file=str(path),
+        copy=str(backup),
     )
 
 

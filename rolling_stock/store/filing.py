@@ -1,21 +1,22 @@
-"""One import: the files it reads, entered in the store's history."""
+"""One import: each file's rows as read, entered in the store's history."""
 
 import hashlib
-from dataclasses import astuple, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.domain.imports import FileSummary
+from rolling_stock.domain.imports import Mode, Role
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.forms.log import RECORD_VALUES
+from rolling_stock.intake.forms.register import REGISTER_VALUES
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.staging.stage import Stage, literal, literals
-from rolling_stock.store.adoption import adopt_series
-from rolling_stock.store.history import SUMMARY_COLUMNS
-from rolling_stock.store.merging import Merge, merge_log, merge_register
+from rolling_stock.store.schema import ROW_TABLES
+from rolling_stock.store.sequence import StoredFile, among, standing_files
 
-Role = Literal["log", "fleet"]
+_VALUES = {"log": RECORD_VALUES, "fleet": REGISTER_VALUES}
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,7 @@ class Source:
     sha256: str
     mapping: str
     """A digest of the mapping, or empty if there is none."""
-
-
-@dataclass(frozen=True)
-class EarlierReading:
-    file_id: int
-    import_number: int
-    mapping: str
-    catalog: str
-    summary: FileSummary
+    mode: Mode = ""
 
 
 def digest_of(settings: object) -> str:
@@ -50,67 +43,113 @@ class Import:
         self.number: int | None = None
 
     def known_units(self) -> list[tuple[str, str]]:
-        query = "SELECT series, unit FROM register UNION SELECT series, unit FROM records ORDER BY ALL"
+        listed = f"fleet_rows WHERE {among('file_id', standing_files(self._connection))}"
+        query = f"SELECT series, unit FROM {listed} UNION SELECT series, unit FROM records ORDER BY ALL"
         return self._connection.execute(query).fetchall()
 
-    def already_read(self, source: Source) -> EarlierReading | None:
-        """None if the file is new, or if another mapping or new series may now make more of it."""
-        earlier = self._earlier_reading(source)
-        if earlier and source.role == "fleet":
-            # Going back to an older register puts it in force again.
-            query = f"FROM files WHERE role = 'fleet' AND file_id > {earlier.file_id}"
-            if self._connection.execute(query).fetchall():
-                return None
-        if earlier and source.mapping == earlier.mapping and earlier.catalog != self._catalog_digest:
-            query = f"FROM problem_rows WHERE file_id = {earlier.file_id} AND code = 'unknown-kind' LIMIT 1"
-            return None if self._connection.execute(query).fetchall() else earlier
-        return earlier if earlier and source.mapping in ("", earlier.mapping) else None
+    def earlier_reading(self, source: Source) -> StoredFile | None:
+        files = reversed(standing_files(self._connection))
+        return next((one for one in files if (one.sha256, one.role) == (source.sha256, source.role)), None)
 
-    def _earlier_reading(self, source: Source) -> EarlierReading | None:
-        rows = self._connection.execute(f"""
-            SELECT file_id, import_number, mapping, catalog, {SUMMARY_COLUMNS} FROM files
-            WHERE sha256 = '{source.sha256}' AND role = '{source.role}'
-            ORDER BY file_id DESC LIMIT 1""").fetchall()
-        return next(
-            (EarlierReading(row[0], row[1], row[2], row[3], FileSummary(*row[4:])) for row in rows), None
+    def is_asked_anew(self, source: Source, earlier: StoredFile) -> bool:
+        """Whether another mapping or flag, or a new series, may now make something else of the file."""
+        if source.mapping != earlier.mapping or source.mode not in ("", earlier.mode):
+            return True
+        if self._goes_last(source):
+            return [one for one in standing_files(self._connection) if one.role == source.role][-1] != earlier
+        return earlier.catalog != self._catalog_digest and self._has_unknown_kinds(earlier)
+
+    def _goes_last(self, source: Source) -> bool:
+        # Going back to an older register puts it in force again.
+        return source.mode == "replace" or source.role == "fleet"
+
+    def _has_unknown_kinds(self, file: StoredFile) -> bool:
+        query = f"FROM problem_rows WHERE file_id = {file.file_id} AND code = 'unknown-kind' LIMIT 1"
+        return bool(self._connection.execute(query).fetchall())
+
+    def reads_as_before(self, stage: Stage, reading: Reading, earlier: StoredFile) -> bool:
+        """Format 1's readers knew less, so a file that they read may now say more."""
+        values = ", ".join(name for name in ("sheet", "row", *_VALUES[earlier.role]) if name != "cancelled")
+        counts = stage.rows(f"SELECT rows, filtered, set_aside FROM files WHERE file_id = {earlier.file_id}")
+        stored = f"SELECT {values} FROM {ROW_TABLES[earlier.role]} WHERE file_id = {earlier.file_id}"
+        kept = f"SELECT {values} FROM {reading.kept}" + " WHERE cancelled IS NOT TRUE" * (
+            earlier.role == "log"
         )
+        same_counts = counts == [(reading.rows, reading.filtered, reading.set_aside)]
+        return same_counts and not stage.rows(f"({stored} EXCEPT {kept}) LIMIT 1")
 
-    def add(self, stage: Stage, source: Source, reading: Reading) -> tuple[int, FileSummary, Merge]:
-        """Store a file's rows, and give its number in the store."""
+    def add(self, stage: Stage, source: Source, reading: Reading, earlier: StoredFile | None) -> int:
+        """Keep a file's rows, and give its number. They stand only once the records are derived again."""
         if self.number is None:
             self.number = stage.value("SELECT coalesce(max(number), 0) + 1 FROM imports")
             now = f"{datetime.now():%Y-%m-%d %H:%M:%S}"
             self._connection.execute(f"INSERT INTO imports VALUES ({self.number}, '{now}', false)")
-        file_id = stage.value("SELECT coalesce(max(file_id), 0) + 1 FROM files")
-        withdrawn = self._withdraw_earlier_reading(source, file_id)
-        adopt_series(self._connection, self._catalog, reading.kept, file_id)
-        if source.role == "log":
-            merge = merge_log(stage, reading, file_id, self._catalog)
-        else:
-            merge = merge_register(stage, reading, file_id)
-        counts = (
-            reading.rows,
-            merge.stored,
-            reading.filtered,
-            reading.repeats + merge.known,
-            reading.set_aside,
-        )
-        summary = FileSummary(source.name, source.role, source.sha256, *counts, merge.corrected)
-        values = ", ".join(literal(str(value)) for value in astuple(summary))
+        file_id: int = stage.value("SELECT coalesce(max(file_id), 0) + 1 FROM files")
+        self._keep_rows(source.role, reading, file_id)
+        last_start, cancelled, known, corrected = self._measure(stage, source.role, file_id)
+        stored = reading.rows - reading.filtered - reading.repeats - reading.set_aside - cancelled - known
+        mode = source.mode or (earlier.mode if earlier else "")
         self._connection.execute(f"""
-            INSERT INTO files (file_id, import_number, mapping, catalog, sheets, builds_on, {SUMMARY_COLUMNS})
-            VALUES ({file_id}, {self.number}, '{source.mapping}', '{self._catalog_digest}',
-                {literals(table.grid.sheet for table in reading.tables)},
-                {[*merge.builds_on, *withdrawn]}, {values})""")
-        return file_id, summary, merge
+            INSERT INTO files BY NAME
+            SELECT {file_id} AS file_id, {file_id} AS arrival, {self.number} AS import_number,
+                {literal(source.name)} AS name, '{source.role}' AS role, '{source.sha256}' AS sha256,
+                '{source.mapping}' AS mapping, '{self._catalog_digest}' AS catalog, '{mode}' AS mode,
+                {not self._goes_last(source)} AS keeps_place, {literal(last_start)} AS last_start,
+                {literals(table.grid.sheet for table in reading.tables)} AS sheets, {reading.rows} AS rows,
+                {stored} AS stored, {reading.filtered + cancelled} AS filtered, {corrected} AS corrected,
+                {reading.repeats + known} AS repeats, {reading.set_aside} AS set_aside""")
+        return file_id
 
-    def _withdraw_earlier_reading(self, source: Source, file_id: int) -> list[int]:
-        """A file read again under another mapping replaces what it was first taken to say."""
-        earlier = self._earlier_reading(source)
-        if earlier is None:
-            return []
-        for table in ("log_rows", "fleet_rows", "problem_rows"):
-            self._connection.execute(f"""
-                UPDATE {table} SET replaced_by = {file_id}
-                WHERE file_id = {earlier.file_id} AND replaced_by IS NULL""")
-        return [earlier.file_id]
+    def _keep_rows(self, role: Role, reading: Reading, file_id: int) -> None:
+        values, clues = ", ".join(_VALUES[role]), "unit"
+        if role == "log":
+            # Only a series that may yet change needs the kind as it was typed.
+            values += (
+                f", if(list_contains({literals(self._catalog)}, series_read), NULL, kind_text) AS kind_text"
+            )
+            clues += ", kind, start, finish"
+        self._connection.execute(f"""
+            INSERT INTO {ROW_TABLES[role]} BY NAME
+            SELECT {file_id} AS file_id, sheet, row, series_read = '' AS series_inferred, {values} FROM {reading.kept};
+            INSERT INTO problem_rows BY NAME
+            SELECT {file_id} AS file_id, sheet, row, code, set_aside, cells, original, false AS retired, {clues}
+            FROM {reading.problems} JOIN {reading.parsed} USING (sheet, row)""")
+
+    def _measure(self, stage: Stage, role: Role, file_id: int) -> tuple[str | None, int, int, int]:
+        """Its last start, and how many of its rows are cancelled, known already, and corrections."""
+        own = f"{ROW_TABLES[role]} AS new WHERE file_id = {file_id}"
+        if role == "log":
+            [(last, cancelled)] = stage.rows(
+                f"SELECT max(start)::VARCHAR, count(*) FILTER (cancelled) FROM {own}"
+            )
+            return last, cancelled, 0, 0
+        listed = "EXISTS (FROM register AS old WHERE old.series = new.series AND old.unit = new.unit {})"
+        same = " ".join(
+            f"AND coalesce(new.{name}, old.{name}) IS NOT DISTINCT FROM old.{name}"
+            for name in REGISTER_VALUES
+        )
+        same += " AND new.withdrawn IS NOT DISTINCT FROM old.withdrawn"
+        [(known, present)] = stage.rows(
+            f"SELECT count(*) FILTER ({listed.format(same)}), count(*) FILTER ({listed.format('')}) FROM {own}"
+        )
+        return None, 0, known, present - known
+
+    def order_by_dates(self, file_ids: Sequence[int]) -> None:
+        """Put a folder's logs in the order of their last rows. Among equals, the order given decides."""
+        files = {one.file_id: one for one in standing_files(self._connection) if one.role == "log"}
+        ranked = sorted(
+            (files[one] for one in dict.fromkeys(file_ids) if one in files),
+            key=lambda one: one.last_start or datetime.max,
+        )
+        arrivals = iter(sorted(one.file_id for one in ranked if one.position is None))
+        for index, file in enumerate(ranked):
+            if file.position is None:
+                later = (
+                    one
+                    for one in ranked[index:]
+                    if one.position is not None and one.last_start != file.last_start
+                )
+                precedes = next((one.file_id for one in later if file.keeps_place), "NULL")
+                self._connection.execute(
+                    f"UPDATE files SET arrival = {next(arrivals)}, precedes = {precedes} WHERE file_id = {file.file_id}"
+                )

@@ -1,73 +1,64 @@
-"""Finding which rows of a new file are rows that the store already has."""
-
-from dataclasses import dataclass
+"""Finding which rows of a later file are rows that earlier files have."""
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.store.pairing import Rule, pair_off
 
 _VISIT = "series, unit, kind, start"
-_ONE_ORDER = "(new.work_order = old.work_order) IS NOT FALSE"
+SAME_OWNER = "(new.owner = old.owner) IS NOT FALSE AND (new.section = old.section) IS NOT FALSE"
+ONE_ORDER = f"{SAME_OWNER} AND (new.work_order = old.work_order) IS NOT FALSE"
 # Order numbers come round again each year, and depots share them, so a number alone proves nothing.
-_ONE_JOB = """new.work_order IS NOT NULL AND (new.start = old.start
-    OR new.unit = old.unit AND abs(date_diff('day', new.start, old.start)) < 180)"""
+ONE_JOB = f"""{SAME_OWNER} AND (abs(date_diff('day', new.start, old.start)) < 180) IS NOT FALSE
+    AND ((new.kind_class = 'waiting') = (old.kind_class = 'waiting')) IS NOT FALSE"""
+IS_OPEN = "finish IS NULL AND timed"
+_ORDERED = "work_order IS NOT NULL"
 
-
-@dataclass(frozen=True)
-class _Pass:
-    key: str
-    condition: str = "true"
-    by_order: bool = False
-
-
-# From the surest match to the loosest. A row is matched once, so two jobs of one day stay two.
-_PASSES = (
-    _Pass(f"{_VISIT}, part, work_order, note, finish, odometer_km, cost"),
-    _Pass(f"{_VISIT}, part, work_order", "new.work_order IS NOT NULL"),
-    _Pass("work_order, series, unit, kind, part", _ONE_JOB, by_order=True),
-    _Pass("work_order, start, part", _ONE_JOB, by_order=True),
-    _Pass("work_order, series, unit", _ONE_JOB, by_order=True),
-    _Pass(f"{_VISIT}, part, note", _ONE_ORDER),
-    _Pass(f"{_VISIT}, part", _ONE_ORDER),
+_SAME_VISIT = (
+    Rule(f"{_VISIT}, part, section, owner, work_order, note, finish, odometer_km, cost"),
+    Rule(f"{_VISIT}, part, work_order", SAME_OWNER, _ORDERED),
+)
+_SAME_ORDER = (
+    Rule("work_order, series, unit, kind, part", ONE_JOB, _ORDERED),
+    Rule("work_order, series, unit, start", ONE_JOB, _ORDERED),
+    Rule("work_order, series, unit", ONE_JOB, _ORDERED),
+)
+_ALIKE = (
+    Rule(f"{_VISIT}, part, section, owner, note", ONE_ORDER),
+    Rule(f"{_VISIT}, part, section, owner", ONE_ORDER),
+    Rule(f"{_VISIT}, part", ONE_ORDER),
     # The component is often known only once the repair is done.
-    _Pass(_VISIT, f"{_ONE_ORDER} AND (new.part IS NULL OR old.part IS NULL)"),
+    Rule(_VISIT, f"{ONE_ORDER} AND (new.part IS NULL OR old.part IS NULL)"),
+    Rule("series, unit, kind_class, start", ONE_ORDER, "finish IS NOT NULL", IS_OPEN),
+    Rule("series, unit, start", ONE_ORDER, "cancelled AND kind IS NULL"),
 )
 
 
-def match_records(stage: Stage, kept: str, catalog: Catalog) -> str:
-    """A table that pairs a new row's `sheet` and `row` with `old_file`, `old_sheet` and `old_row`."""
-    pairs = stage.table(
-        "SELECT 0 AS sheet, 0 AS row, 0 AS old_file, 0 AS old_sheet, 0 AS old_row, true AS same_part LIMIT 0"
-    )
-    if not stage.value("SELECT true FROM records LIMIT 1"):
-        return pairs
-    old, new = _candidates(stage, kept, catalog)
-    orders_identify = _orders_identify(stage, old, new)
-    unmatched = min(stage.value(f"SELECT count(*) FROM {side}") for side in (old, new))
-    for one in _PASSES:
-        if unmatched and (orders_identify or not one.by_order):
-            unmatched -= _pair_off(stage, pairs, old, new, one)
-    return pairs
-
-
-def _candidates(stage: Stage, kept: str, catalog: Catalog) -> tuple[str, str]:
-    """The stored and the new rows that share a start or a work order, with a key for the component."""
-    current = "(FROM log_rows WHERE replaced_by IS NULL)"
+def candidates(stage: Stage, catalog: Catalog, old_rows: str, new_rows: str) -> tuple[str, str]:
+    """Those that share a start or a work order, with keys for the component (`part`) and depot (`owner`)."""
     old, new = (
         stage.table(f"""
             FROM {one} WHERE start IN (SELECT start FROM {other})
                 OR work_order IN (SELECT work_order FROM {other})""")
-        for one, other in ((current, kept), (kept, current))
+        for one, other in ((old_rows, new_rows), (new_rows, old_rows))
     )
-    spellings = stage.rows(f"SELECT series, component FROM {old} UNION SELECT series, component FROM {new}")
+    both = f"(FROM {old} UNION ALL FROM {new})"
+    spellings = stage.rows(f"SELECT DISTINCT series, component FROM {both} WHERE component IS NOT NULL")
     parts = stage.lookup(
-        ((series, text, _part(catalog, series, text)) for series, text in spellings if text),
+        ((series, text, _part(catalog, series, text)) for series, text in spellings),
         series="VARCHAR",
         component="VARCHAR",
         part="VARCHAR",
     )
-    join = f"LEFT JOIN {parts} USING (series, component)"
-    return f"(FROM {old} {join})", f"(SELECT 0 AS file_id, * FROM {new} {join})"
+    depots = ((name, fold(name)) for name in stage.distinct("depot", both))
+    owners = stage.lookup(depots, depot="VARCHAR", owner="VARCHAR")
+    keys = f"LEFT JOIN {parts} USING (series, component) LEFT JOIN {owners} USING (depot)"
+    return f"(FROM {old} {keys})", f"(FROM {new} {keys})"
+
+
+def match_records(stage: Stage, old: str, new: str) -> str:
+    by_order = _SAME_ORDER if _orders_identify(stage, old, new) else ()
+    return pair_off(stage, old, new, [*_SAME_VISIT, *by_order, *_ALIKE])
 
 
 def _part(catalog: Catalog, series: str, component: str) -> str:
@@ -75,30 +66,10 @@ def _part(catalog: Catalog, series: str, component: str) -> str:
 
 
 def _orders_identify(stage: Stage, old: str, new: str) -> bool:
-    """False where each file numbers its rows afresh, so that most shared numbers are on unrelated rows."""
+    """False where each file numbers its rows afresh, so that most shared numbers are on other units."""
+    orders = "(SELECT work_order, list(unit) AS units FROM {} WHERE work_order IS NOT NULL GROUP BY ALL)"
     return bool(
         stage.value(f"""
-            SELECT avg(related::INTEGER) >= 0.5 FROM (
-                SELECT list_has_any(new.units, old.units) OR list_has_any(new.starts, old.starts) AS related
-                FROM (SELECT work_order, list(unit) AS units, list(start) AS starts FROM {new}
-                      WHERE work_order IS NOT NULL GROUP BY ALL) AS new
-                JOIN (SELECT work_order, list(unit) AS units, list(start) AS starts FROM {old}
-                      WHERE work_order IS NOT NULL GROUP BY ALL) AS old USING (work_order))""")
+            SELECT avg(list_has_any(new.units, old.units)::INTEGER) >= 0.5
+            FROM {orders.format(new)} AS new JOIN {orders.format(old)} AS old USING (work_order)""")
     )
-
-
-def _pair_off(stage: Stage, pairs: str, old: str, new: str, rule: _Pass) -> int:
-    """Gives the number of new pairs."""
-    turn = f"row_number() OVER (PARTITION BY {rule.key} ORDER BY file_id DESC, sheet, row) AS turn"
-    same = " AND ".join(
-        f"new.{name} IS NOT DISTINCT FROM old.{name}" for name in [*rule.key.split(", "), "turn"]
-    )
-    added: int = stage.value(f"""
-        INSERT INTO {pairs}
-        SELECT new.sheet, new.row, old.file_id, old.sheet, old.row, new.part IS NOT DISTINCT FROM old.part
-        FROM (SELECT *, {turn} FROM {new} ANTI JOIN {pairs} USING (sheet, row)) AS new
-        JOIN (SELECT *, {turn} FROM {old} ANTI JOIN (
-                SELECT old_file AS file_id, old_sheet AS sheet, old_row AS row FROM {pairs}
-            ) USING (file_id, sheet, row)) AS old
-        ON {same} WHERE {rule.condition}""")
-    return added

@@ -1,151 +1,116 @@
-"""Adding a file's rows to the store, so that nothing is doubled and nothing known is lost."""
+"""One file's rows against the earlier files', so that nothing is doubled and nothing known is lost.
+
+A row that says nothing new is marked `merged_by`. One that corrects another is marked together with it, and a
+`combined` row stands for the two.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.log import RECORD_VALUES
-from rolling_stock.intake.forms.register import REGISTER_VALUES
-from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.store.matching import match_records
+from rolling_stock.store.changes import SHOWN_ROWS, Change, row_of
+from rolling_stock.store.matching import IS_OPEN, ONE_JOB, ONE_ORDER, candidates, match_records
+from rolling_stock.store.pairing import PLACE, side_by_side, unpaired
+from rolling_stock.store.sequence import StoredFile, among
 
-_OLD_PLACE = "old.file_id = old_file AND old.sheet = old_sheet AND old.row = old_row"
+STEP = "coalesce(restates, file_id)"
+"""The file at whose turn in the order a row is applied."""
+
+_UNMERGED = "log_rows WHERE dropped_by IS NULL AND merged_by IS NULL"
+_WHENCE = (*PLACE.split(", "), "series_inferred", "kind_text")
 # A blank never erases a known value. So an older export, read late, does not reopen a repair.
-_KNOWN_FINISH = "coalesce(new.finish, CASE WHEN old.finish >= new.start THEN old.finish END)"
-_MERGED_RECORD = {name: f"coalesce(new.{name}, old.{name})" for name in RECORD_VALUES} | {
+_KNOWN_FINISH = (
+    "coalesce(new.finish, CASE WHEN old.finish >= coalesce(new.start, old.start) THEN old.finish END)"
+)
+_CORRECTED = {name: f"coalesce(new.{name}, old.{name})" for name in (*_WHENCE, *RECORD_VALUES)} | {
     "finish": _KNOWN_FINISH,
     "timed": f"new.timed OR {_KNOWN_FINISH} IS NOT NULL",
-    "component": "CASE WHEN same_part THEN old.component ELSE coalesce(new.component, old.component) END",
+    "component": "if(new.part = old.part, old.component, coalesce(new.component, old.component))",
 }
-# A register's blank `withdrawn` does say something: the unit is on the books.
-_MERGED_ENTRY = {name: f"coalesce(new.{name}, old.{name})" for name in REGISTER_VALUES} | {
-    "withdrawn": "new.withdrawn"
-}
-
-
-@dataclass(frozen=True)
-class Change:
-    """A stored row that a new one corrects."""
-
-    sheet: int
-    row: int
-    before: dict[str, object]
-    after: dict[str, object]
-
-
-@dataclass(frozen=True)
-class LeftOut:
-    """Stored rows that a new edition of their file lacks, and the place of the first."""
-
-    rows: int
-    file: str
-    sheet: str | None
-    row: int
+_KEPT = {name: f"old.{name}" for name in (*_WHENCE, *RECORD_VALUES)}
 
 
 @dataclass(frozen=True)
 class Merge:
-    stored: int
-    known: int
-    """Rows that the store had already."""
-    corrected: int
-    closed: int
-    examples: Sequence[Change]
-    builds_on: Sequence[int]
-    """The files whose rows this one repeats or corrects."""
-    left_out: LeftOut | None
+    repeats: int = 0
+    corrected: int = 0
+    closed: int = 0
+    cancelled: int = 0
+    changes: Sequence[Change] = ()
 
 
-def merge_log(stage: Stage, reading: Reading, file_id: int, catalog: Catalog) -> Merge:
-    pairs = match_records(stage, reading.kept, catalog)
-    closed = "old.finish IS NULL AND old.timed AND new.finish IS NOT NULL"
-    return _merge(stage, reading, file_id, "log_rows", pairs, _MERGED_RECORD, closed)
-
-
-def merge_register(stage: Stage, reading: Reading, file_id: int) -> Merge:
-    pairs = stage.table(f"""
-        SELECT new.sheet, new.row, old.file_id AS old_file, old.sheet AS old_sheet, old.row AS old_row
-        FROM {reading.kept} AS new JOIN fleet_rows AS old USING (series, unit) WHERE replaced_by IS NULL""")
-    return _merge(stage, reading, file_id, "fleet_rows", pairs, _MERGED_ENTRY, "false")
-
-
-def _merge(
-    stage: Stage, reading: Reading, file_id: int, table: str, pairs: str, merged: dict[str, str], closed: str
-) -> Merge:
-    names = ", ".join(merged)
-    before = ", ".join(f"'{name}': old.{name}" for name in merged)
-    after = ", ".join(f"'{name}': {value}" for name, value in merged.items())
-    changes = stage.table(f"""
-        SELECT new.sheet, new.row, old_file, old_sheet, old_row, {{{before}}} AS before, {{{after}}} AS after,
-            {closed} AS closed
-        FROM {pairs} JOIN {reading.kept} AS new USING (sheet, row) JOIN {table} AS old ON {_OLD_PLACE}
-        WHERE before IS DISTINCT FROM after""")
-    for target in (table, "problem_rows"):
-        stage.connection.execute(f"""
-            UPDATE {target} AS old SET replaced_by = {file_id} FROM {changes}
-            WHERE {_OLD_PLACE} AND replaced_by IS NULL""")
-    insert = f"INSERT INTO {table} (file_id, sheet, row, {names}) SELECT {file_id}, sheet, row,"
-    added = stage.value(f"{insert} {names} FROM {reading.kept} ANTI JOIN {pairs} USING (sheet, row)")
-    corrected = stage.value(f"{insert} after.* FROM {changes}")
-    _record_problems(stage, reading, file_id, table)
-    examples = stage.rows(f"SELECT sheet, row, before, after FROM {changes} ORDER BY sheet, row LIMIT 5")
-    return Merge(
-        stored=added + corrected,
-        known=stage.value(f"SELECT count(*) FROM {pairs}") - corrected,
-        corrected=corrected,
-        closed=stage.value(f"SELECT count(*) FROM {changes} WHERE closed"),
-        examples=[Change(*row) for row in examples],
-        builds_on=[one for (one,) in stage.rows(f"SELECT DISTINCT old_file FROM {pairs}")],
-        left_out=_left_out(stage, reading, table, pairs),
+def contested_steps(stage: Stage, order: Sequence[StoredFile], first: int) -> list[int]:
+    """The positions, from `first` on, of the files with a row that another file may have too."""
+    logs = [index for index, file in enumerate(order) if file.role == "log"][1:]
+    waiting = [index for index in logs if index >= first]
+    if len(waiting) < 2:
+        return waiting
+    shared = (
+        f"""SELECT DISTINCT {STEP} FROM log_rows WHERE dropped_by IS NULL AND hash(unit, {key}) IN (
+            SELECT hash(unit, {key}) FROM log_rows WHERE dropped_by IS NULL AND {key} IS NOT NULL
+            GROUP BY ALL HAVING min(file_id) < max(file_id))"""
+        for key in ("start", "work_order")
     )
+    steps = {step for (step,) in stage.rows(" UNION ".join(shared))}
+    return [index for index in waiting if order[index].file_id in steps]
 
 
-def _left_out(stage: Stage, reading: Reading, table: str, pairs: str) -> LeftOut | None:
-    in_period = f"start >= (SELECT min(start) FROM {reading.kept})" if table == "log_rows" else "true"
-    matched = stage.value(f"SELECT count(*) FROM {pairs}")
-    if not matched:
-        return None
-    [(count, first)] = stage.rows(f"""
-        SELECT count(*), min_by((name, sheets[old.sheet], old.row), (file_id, old.sheet, old.row))
-        FROM {table} AS old JOIN files USING (file_id) ANTI JOIN {pairs} ON {_OLD_PLACE}
-        WHERE replaced_by IS NULL AND file_id IN (SELECT old_file FROM {pairs}) AND {in_period}""")
-    return LeftOut(count, *first) if 0 < count < matched else None
+def merge_step(stage: Stage, catalog: Catalog, file: StoredFile, earlier: Sequence[StoredFile]) -> Merge:
+    new_rows = f"(FROM {_UNMERGED} AND {STEP} = {file.file_id})"
+    # Two rows of one file are two jobs. Format 1's files were merged with each other already.
+    own = [file_id for (file_id,) in stage.rows(f"SELECT DISTINCT file_id FROM {new_rows}")]
+    rivals = among(STEP, (one for one in earlier if not (one.frozen and file.frozen)))
+    old_rows = f"(FROM {_UNMERGED} AND {rivals} AND NOT list_contains({own}::INTEGER[], file_id))"
+    old, new = candidates(stage, catalog, old_rows, new_rows)
+    if not stage.value(f"SELECT true FROM {old} LIMIT 1"):
+        return Merge()
+    pairs = match_records(stage, old, new)
+    changes = stage.table(_changes(old, new, pairs))
+    _apply(stage, file, pairs, changes)
+    [(corrected, repeats)] = stage.rows(f"""
+        SELECT count(changed), count(*) - count(changed)
+        FROM {pairs} JOIN {new} AS new USING ({PLACE})
+        LEFT JOIN (SELECT after.file_id, after.sheet, after.row, true AS changed FROM {changes}) USING ({PLACE})
+        WHERE new.cancelled IS NOT TRUE""")
+    [(closed, cancelled)] = stage.rows(f"""
+        SELECT count(*) FILTER (before.finish IS NULL AND before.timed AND after.finish IS NOT NULL),
+            count(*) FILTER (after.cancelled AND before.cancelled IS NOT TRUE)
+        FROM {changes}""")
+    shown = stage.rows(f"SELECT before, after FROM {changes} ORDER BY after LIMIT {SHOWN_ROWS}")
+    return Merge(repeats, corrected, closed, cancelled, [Change(*one) for one in shown])
 
 
-def _record_problems(stage: Stage, reading: Reading, file_id: int, table: str) -> None:
-    """Keep the file's problems, and retire the earlier ones that it mends or brings again."""
-    is_log = table == "log_rows"
-    clues = "unit, kind, start, finish" if is_log else "unit, NULL, NULL, NULL"
-    stored = f"(FROM {table} WHERE file_id = {file_id})"
+def _changes(old: str, new: str, pairs: str) -> str:
+    """Each earlier row that changes, `before` and `after`."""
+
+    def struct(values: dict[str, str], names: Sequence[str] = ()) -> str:
+        return "{" + ", ".join(f"'{name}': {values[name]}" for name in names or values) + "}"
+
+    # One row closes every open job of its visit, and cancels every job of its order.
+    left = unpaired(old, pairs)
+    closed, cancelled = _KEPT | {"finish": "new.finish"}, _KEPT | {"cancelled": "true"}
+    return f"""
+        SELECT {row_of("old")} AS before, {struct(_CORRECTED)} AS after FROM {side_by_side(old, new, pairs)}
+        WHERE {struct(_KEPT, RECORD_VALUES)} IS DISTINCT FROM {struct(_CORRECTED, RECORD_VALUES)}
+        UNION ALL
+        SELECT before, max_by(after, (after.cancelled IS TRUE, after.finish)) FROM (
+            SELECT {row_of("old")} AS before, {struct(closed)} AS after
+            FROM (FROM {left} WHERE {IS_OPEN}) AS old JOIN {new} AS new USING (series, unit, kind_class, start)
+            WHERE new.finish IS NOT NULL AND new.cancelled IS NOT TRUE AND {ONE_ORDER}
+            UNION ALL
+            SELECT {row_of("old")}, {struct(cancelled)}
+            FROM {left} AS old JOIN {new} AS new USING (series, unit, work_order)
+            WHERE new.cancelled AND new.part IS NULL AND old.cancelled IS NOT TRUE AND {ONE_JOB}
+                AND (new.start = old.start) IS NOT FALSE)
+        GROUP BY before"""
+
+
+def _apply(stage: Stage, file: StoredFile, pairs: str, changes: str) -> None:
     stage.connection.execute(f"""
-        INSERT INTO problem_rows
-            (file_id, sheet, row, code, set_aside, cells, original, unit, kind, start, finish)
-        SELECT {file_id}, sheet, row, code, set_aside, cells, original, {clues}
-        FROM {reading.problems} JOIN {reading.parsed} USING (sheet, row)
-        WHERE set_aside OR (sheet, row) IN (SELECT (sheet, row) FROM {stored})""")
-    earlier = f"""replaced_by IS NULL AND set_aside AND file_id IN (
-        SELECT file_id FROM files WHERE role = '{"log" if is_log else "fleet"}')"""
-    if not stage.value(f"SELECT true FROM problem_rows WHERE {earlier} LIMIT 1"):
-        return
-    mended = [f"cells IN (SELECT cells FROM {reading.problems} WHERE set_aside)"]
-    if is_log:
-        mended += [f"EXISTS (FROM {stored} AS new WHERE {sign})" for sign in _SIGNS_OF_MENDING]
-    else:
-        mended += [f"unit IN (SELECT unit FROM {stored})"]
-        mended += [f"code = 'listed-twice' AND unit IN (SELECT unit FROM {reading.kept})"]
-    for condition in mended:
-        stage.connection.execute(
-            f"UPDATE problem_rows AS old SET replaced_by = {file_id} WHERE {earlier} AND {condition}"
-        )
-
-
-# A newly stored row mends one that was set aside if it agrees with what could be read of that one.
-_SIGNS_OF_MENDING = (
-    "new.unit = old.unit AND new.start = old.start",
-    "new.unit = old.unit AND new.finish = old.finish",
-    "new.unit = old.unit AND new.start = old.finish AND new.finish = old.start",
-    "new.unit = old.unit AND new.kind = old.kind AND new.sheet = old.sheet AND new.row = old.row"
-    " AND coalesce(old.finish, old.start) IS NULL",
-    "new.start = old.start AND new.finish IS NOT DISTINCT FROM old.finish AND old.unit IS NULL",
-)
+        UPDATE log_rows SET merged_by = {file.file_id} FROM (
+            SELECT {PLACE} FROM {pairs} UNION SELECT before.file_id, before.sheet, before.row FROM {changes}) AS spent
+        WHERE log_rows.file_id = spent.file_id AND log_rows.sheet = spent.sheet AND log_rows.row = spent.row
+            AND merged_by IS NULL;
+        INSERT INTO log_rows BY NAME SELECT after.*, true AS combined, {file.file_id} AS restates FROM {changes}""")

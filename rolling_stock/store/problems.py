@@ -13,8 +13,8 @@ from rolling_stock.intake.staging.problems import problem_message, problem_title
 _UNREGISTERED = """
     SELECT unnest(min({'file_id': file_id, 'sheet': sheet, 'row': row})),
         'not-registered', false, json_object('unit', trim(series || ' ' || unit))::VARCHAR, NULL
-    FROM log_rows ANTI JOIN register USING (series, unit)
-    WHERE replaced_by IS NULL AND EXISTS (FROM register) GROUP BY series, unit"""
+    FROM standing_rows ANTI JOIN register USING (series, unit)
+    WHERE EXISTS (FROM register) GROUP BY series, unit"""
 _ODOMETER_BACK = """
     SELECT file_id, sheet, row, 'odometer-back', false,
         json_object('unit', unit, 'odometer_km', format('{:.0f}', odometer_km),
@@ -22,15 +22,25 @@ _ODOMETER_BACK = """
     FROM (
         SELECT file_id, sheet, row, unit, odometer_km,
             lag(odometer_km) OVER (PARTITION BY hash(series, unit) ORDER BY start, odometer_km) AS before
-        FROM log_rows WHERE replaced_by IS NULL AND odometer_km IS NOT NULL)
+        FROM standing_rows WHERE odometer_km IS NOT NULL)
     WHERE odometer_km < before"""
 _NEVER_CLOSED = """
     SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
-    FROM log_rows AS opened
-    WHERE replaced_by IS NULL AND timed AND finish IS NULL AND EXISTS (
+    FROM standing_rows AS opened
+    WHERE timed AND finish IS NULL AND EXISTS (
         FROM records WHERE series = opened.series AND unit = opened.unit AND start > opened.start)"""
+# A doubt lasts as long as its row stands.
+_STORED = """
+    SELECT file_id, sheet, row, code, set_aside, cells, original FROM problem_rows AS problem
+    WHERE if(set_aside, NOT retired, (file_id, sheet, row) IN (
+        SELECT (file_id, sheet, row) FROM standing_rows
+        WHERE file_id IN (SELECT file_id FROM problem_rows WHERE NOT set_aside)
+        UNION ALL
+        SELECT (file_id, sheet, row) FROM (
+            FROM fleet_rows JOIN files USING (file_id) WHERE position IS NOT NULL
+            QUALIFY position = max(position) OVER (PARTITION BY series, unit))))"""
 _CURRENT = f"""(
-    SELECT file_id, sheet, row, code, set_aside, cells, original FROM problem_rows WHERE replaced_by IS NULL
+    {_STORED}
     UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK} UNION ALL {_NEVER_CLOSED})"""
 
 

@@ -15,10 +15,8 @@ CASES = json.loads((FIELD / "cases.json").read_text(encoding="utf-8"))
 
 def value_at(data, path):
     for key in path.split("/"):
-        if isinstance(data, list):
-            data = data[int(key)] if int(key) < len(data) else None
-        else:
-            data = (data or {}).get(key)
+        items = {str(index): item for index, item in enumerate(data)} if isinstance(data, list) else data
+        data = (items or {}).get(key)
     return data
 
 

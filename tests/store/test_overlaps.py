@@ -33,14 +33,56 @@ def test_a_later_file_closes_and_corrects_and_says_so():
     assert "b.csv, line 2: unit 1, changed: end from — to 2025-04-02 10:00" in said(result.notes)
 
 
-def test_a_work_order_lets_the_start_the_kind_or_the_unit_be_corrected():
+def test_a_work_order_lets_the_start_or_the_kind_be_corrected_and_never_the_unit():
     load(log("a", "A,1,НР,2025-03-01,,,,", "B,2,НР,2025-03-02,,,,", "C,3,НР,2025-03-03,,,,"))
-    load(log("b", "A,1,НР,2025-03-09,,,,", "B,2,ТО-3,2025-03-02,,,,", "C,33,НР,2025-03-03,,,,"))
+    result = load(log("b", "A,1,НР,2025-03-09,,,,", "B,2,ТО-3,2025-03-02,,,,", "C,33,НР,2025-03-03,,,,"))
     assert column("unit, kind, day(start)") == [
+        ("3", "unplanned", 3),
         ("1", "unplanned", 9),
         ("2", "TO-3", 2),
         ("33", "unplanned", 3),
     ]
+    assert "both are kept: a.csv, line 4 (3, unplanned" in said(result.warnings)
+
+
+@pytest.mark.parametrize("second", ["1,2,ТЧ-2", "1,1,ТЧ-2", "1,2,"])
+def test_one_depots_order_never_overwrites_anothers(second):
+    header, rest = "id,unit,depot,kind,start,end", ",ТО-3,2025-03-01 08:00,2025-03-01 20:00"
+    load(log("a", "1,1,ТЧ-1" + rest, header=header))
+    load(log("b", second + rest, header=header))
+    assert len(column("unit")) == 2
+
+
+def test_one_row_closes_every_open_job_of_its_visit():
+    load(
+        log(
+            "a",
+            ",1,НР,2025-03-30 06:00,,дизель,,",
+            ",1,НР,2025-03-30 06:00,,гальма,,",
+            ",2,НР,2025-03-30 06:00,,,,",
+        )
+    )
+    load(log("b", ",1,НР,2025-03-30 06:00,2025-04-02 08:00,компресор,,"))
+    assert sorted(column("unit, day(finish)"), key=str) == [("1", 2), ("1", 2), ("2", None)]
+    run("undo", 2)
+    assert column("component, finish") == [("дизель", None), ("гальма", None), (None, None)]
+
+
+@pytest.mark.parametrize(
+    ("row", "warned"),
+    [
+        (",1,НР,2025-03-01 09:00,2025-03-01 17:00,дизель,,", True),
+        (",1,ПР-1,2025-03-01 08:00,2025-03-01 17:00,дизель,,", True),
+        (",1,НР,2025-03-01 08:00,2025-03-01 17:00,гальма,,", True),
+        (",1,НР,2025-03-01 18:00,2025-03-01 19:00,дизель,,", False),
+        (",2,НР,2025-03-01 08:00,2025-03-01 17:00,дизель,,", False),
+    ],
+)
+def test_rows_that_may_be_one_repair_are_both_kept_and_both_shown(row, warned):
+    load(log("a", ",1,НР,2025-03-01 08:00,2025-03-01 17:00,дизель,,"))
+    warnings = said(load(log("b", row)).warnings)
+    assert len(column("unit")) == 2
+    assert ("a.csv, line 2" in warnings and "b.csv, line 2" in warnings) == warned
 
 
 @pytest.mark.parametrize(
@@ -109,7 +151,6 @@ def test_undo_restores_each_earlier_state():
         fleet = write(f"fleet-{name}.csv", "unit,in_service,depot", f"1,2001,{name}")
         load(log(name, f",1,НР,2025-03-01,{end},,,{cost}"), fleet=fleet)
         states.append(contents())
-    assert "in this order: 3, 2" in run("undo", 1).stderr
     for number in (3, 2):
         assert run("undo", number).exit_code == 0
         assert contents() == states[number - 2]
@@ -128,14 +169,20 @@ def test_an_independent_import_can_be_undone_out_of_turn_and_read_again():
     assert listed[3] == "  a.csv: 1 row: 1 stored, 0 filtered, 0 repeated, 0 set aside."
 
 
-def test_rows_that_a_new_edition_lacks_are_kept_and_named():
-    rows = [f",{day},НР,2025-03-0{day},,,," for day in range(1, 6)]
+def test_rows_that_a_copy_under_another_name_lacks_are_kept_and_named():
+    rows = [f",{day},НР,2025-03-0{day} 08:00,2025-03-0{day} 09:00,,," for day in range(1, 6)]
     load(log("a", *rows))
-    assert "lacks" not in said(load(log("b", *rows[2:])).notes)
-    assert "lacks 1 of its rows, which stays stored: a.csv, line 3" in said(
-        load(log("c", rows[0], *rows[2:])).notes
-    )
+    assert load(log("b", *rows[3:])).warnings == []
+    assert "lacks 1 row, which stays: a.csv, line 3" in said(load(log("c", rows[0], *rows[2:])).warnings)
     assert len(column("unit")) == 5
+
+
+def test_undoing_the_register_takes_back_the_series_and_the_kind_that_it_gave():
+    load(fleet=write("fleet.csv", "unit,series,in_service", "4101,wagon,2001"))
+    load(log("a", ",4101,ТР-1,2025-03-01,,,,"))
+    assert column("series, kind_class") == [("wagon", "unplanned")]
+    run("undo", 1)
+    assert column("series, kind_class") == [("", "planned")]
 
 
 def test_an_older_register_given_again_is_in_force():

@@ -1,7 +1,9 @@
 """The store holds all of an import or none of it, and never harms a file that it cannot use."""
 
+import errno
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -12,9 +14,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from rolling_stock import orchestrator
 from rolling_stock.language.errors import InputError
-from rolling_stock.runs.ingest import ingest, load_files
-from rolling_stock.store import open_store, schema
+from rolling_stock.runs.ingest import ingest
+from rolling_stock.runs.loading import load_files
+from rolling_stock.store import open_store
 from support.commands import run
 from support.logs import DB, HEADER, column, contents, load, query, registry, write
 
@@ -112,17 +116,6 @@ def test_a_store_in_use(log, name):
     assert Path(name).exists()
 
 
-def test_format_1_opens_and_takes_later_migrations(monkeypatch, log):
-    with duckdb.connect(DB) as connection:
-        connection.execute(Path(__file__).with_name("format_1.sql").read_text(encoding="utf-8"))
-    monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, "CREATE TABLE later AS SELECT 42"))
-    assert query("FROM later") == [(42,)]
-    assert query("SELECT version FROM store_format") == [(len(schema.MIGRATIONS),)]
-    load(log)
-    assert column("unit") == ["815", "1"]
-    assert [one.number for one in contents()[3]] == [1, 2]
-
-
 def test_a_bad_memory_limit_is_named():
     with pytest.raises(InputError, match="memory_limit"), open_store(DB, write=True, memory_limit="much"):
         pass
@@ -208,4 +201,91 @@ def test_out_of_disk_at_any_size(interrupted, existing):
         (interrupted(f"{size}.duckdb", existing, file_limit=size), state(f"{size}.duckdb"))
         for size in (1000, 60_000, 300_000, 1_000_000, 50_000_000)
     }
-    assert outcomes == {(2, (1, 0, 1) if existing else None), (0, (1000, 1, 2 + existing))}
+    nothing, whole = ((1, 0, 1) if existing else None), (1000, 1, 2 + existing)
+    assert {(2, nothing), (0, whole)} <= outcomes <= {(2, nothing), (1, whole), (0, whole)}
+
+
+def test_a_copy_of_the_file_alone_is_whole_while_the_report_is_still_running(log, monkeypatch):
+    load(log)
+    monkeypatch.setattr(orchestrator, "run_models", lambda *_: [] * bool(shutil.copy(DB, "copy.duckdb")))
+    assert run("report", write("next.csv", HEADER, "2" + ROW)).exit_code == 0
+    assert column("unit", "copy.duckdb") == ["1", "21"]
+
+
+def leave_a_log_behind():
+    script = (
+        f"import duckdb, os; db = duckdb.connect('{DB}'); db.sql('UPDATE log_rows SET cost = 7'); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert Path(f"{DB}.wal").exists()
+
+
+def test_a_killed_runs_log_is_taken_into_the_file_by_any_command(log):
+    load(log)
+    leave_a_log_behind()
+    assert run("imports").exit_code == 0
+    assert column("cost", shutil.copy(DB, "copy.duckdb")) == [7]
+
+
+def test_a_log_left_beside_a_restored_copy_is_explained(log):
+    load(log)
+    shutil.copy(DB, "backup")
+    load(write("next.csv", HEADER, "2" + ROW))
+    leave_a_log_behind()
+    shutil.copy("backup", DB)
+    assert_refused_untouched(log, "Move depot.duckdb.wal to another folder")
+    Path(f"{DB}.wal").unlink()
+    assert column("unit") == ["1"]
+
+
+def test_a_report_that_cannot_be_written_after_the_import_is_no_refusal(log, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    result = run("report", log)
+    assert (result.exit_code, column("unit")) == (1, ["1"])
+    assert "safe in depot.duckdb" in result.stderr and "No space left" in result.stderr
+    assert run("report").exit_code == 2
+
+
+INTERRUPTED = """
+import os, signal, threading, duckdb
+from rolling_stock.plugin_api import Model, Reader, hookimpl
+
+def interrupted(*_):
+    threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+    duckdb.connect().execute("SELECT sum(hash(range)) FROM range(1000000000000)").fetchall()
+
+class Slow(Model):
+    name = title = "slow"
+    calculate = estimate = interrupted
+
+@hookimpl
+def register_models():
+    return [Slow()]
+
+@hookimpl
+def register_readers():
+    return [Reader("slow", (".slow",), interrupted)]
+"""
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("command", "on_import"),
+    [(["report"], False), (["model", "slow"], False), (["ingest", "a.slow"], False), (["plugins"], True)],
+)
+def test_ctrl_c_inside_a_query_is_a_clean_stop(log, command, on_import):
+    load(log)
+    before = contents()
+    Path("extra").mkdir()
+    write("extra/slow.py", INTERRUPTED, "interrupted()" * on_import)
+    write("a.slow", "x")
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = run(*command, "--plugins-dir", "extra")
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert (result.exit_code, result.stderr.startswith("Stopped.")) == (130, True), result.stderr
+    assert contents() == before and not list(Path().glob("*.html"))

@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.ingest import load_files
+from rolling_stock.runs.loading import load_files
 from rolling_stock.store import open_store
 
 DB = Path("depot.duckdb")
@@ -39,11 +39,13 @@ def workbook(name, sheets, merged=()):
     return Path(name)
 
 
-def load(*files, fleet=None, mapping=None, db=DB, plugins=None):
+def load(*files, fleet=None, mapping=None, db=DB, plugins=None, mode=""):
     """One import. `mapping` is a path or the text of a mapping."""
     mapping = write("mapping.toml", mapping) if isinstance(mapping, str) else mapping
     with open_store(Path(db), write=True) as store, store.transaction():
-        result = load_files(store, files, fleet=fleet, mapping=mapping, registry=plugins or registry())
+        result = load_files(
+            store, files, fleet=fleet, mapping=mapping, registry=plugins or registry(), mode=mode
+        )
     for file in result.files:
         assert file.rows == file.stored + file.filtered + file.repeats + file.set_aside
     return result
@@ -56,7 +58,7 @@ def query(sql, db=DB):
 
 def column(expression, db=DB):
     """From the current records, in the order of their files and rows."""
-    sql = f"SELECT {expression} FROM log_rows WHERE replaced_by IS NULL ORDER BY file_id, sheet, row"
+    sql = f"SELECT {expression} FROM standing_rows ORDER BY file_id, sheet, row"
     return [row[0] if len(row) == 1 else row for row in query(sql, db)]
 
 

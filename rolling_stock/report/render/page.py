@@ -13,7 +13,7 @@ from jinja2 import (
     TemplateSyntaxError,
 )
 
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.report.render.views import make_section
@@ -40,6 +40,7 @@ def render_page(template: str, language: Language, templates_dirs: Sequence[Path
     try:
         return environment.get_template(template).render(context)
     except Exception as error:
+        pass_on_interrupt(error)
         if not templates_dirs:
             raise
         raise _template_fault(error, templates_dirs) from None
