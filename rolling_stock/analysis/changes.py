@@ -23,6 +23,7 @@ HIGHER_IS_BETTER = {
     "mtbf_hours": True,
     "mttr_hours": False,
     "failure_rate_per_1000h": False,
+    "failure_rate_per_million_km": False,
 }
 
 # Spans that touch are one stoppage. Counting its pieces separately would understate the play of chance.
@@ -99,7 +100,19 @@ def _p_values(now: _Sample, before: _Sample, dispersion: float) -> dict[str, flo
         "mtbf_hours": rate,
         "mttr_hours": means_differ(now.repairs, before.repairs) if agree else 1.0,
         "failure_rate_per_1000h": rate,
+        "failure_rate_per_million_km": _rates_per_km_differ(now, before, dispersion),
     }
+
+
+def _rates_per_km_differ(now: _Sample, before: _Sample, dispersion: float) -> float:
+    km = [one.values["metered_km"] for one in (now, before)]
+    if not min(km) > 0 or math.isnan(sum(km)):
+        return 1.0
+    counts = [
+        round(one.values["failure_rate_per_million_km"] * one.values["metered_km"] / 1e6)
+        for one in (now, before)
+    ]
+    return rates_differ(counts[0], counts[1], km[0] / sum(km), dispersion)
 
 
 def _change(key: str, now: float, earlier: float, p_value: float) -> Change:

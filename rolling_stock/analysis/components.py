@@ -6,16 +6,16 @@ from math import inf
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.odometer import MOST_KM_A_DAY
+from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog, Series
 
 # A series most of whose failures name no component is also taken as whole units, under a NULL component.
 _FAILURES = """
 CREATE OR REPLACE TEMP TABLE part_failures AS
 WITH repairs AS NOT MATERIALIZED (
-    SELECT series, component, component_key, unit_id, start, finish, ongoing
+    SELECT series, component, component_key, unit_id, start, repair_start, finish, ongoing
     FROM events JOIN (SELECT unit_id, observed_from, observed_to FROM units) USING (unit_id)
-    WHERE kind_class = 'unplanned' AND start >= observed_from AND start < observed_to
+    WHERE kind_class = 'unplanned' AND NOT outside AND start >= observed_from AND start < observed_to
 ), unnamed AS (
     SELECT series FROM repairs GROUP BY series HAVING 2 * count(component) <= count(*)
 ), assigned AS (
@@ -24,7 +24,7 @@ WITH repairs AS NOT MATERIALIZED (
     SELECT * REPLACE (NULL AS component, NULL AS component_key) FROM repairs SEMI JOIN unnamed USING (series)
 )
 SELECT series, component, any_value(component_key) AS component_key, unit_id, start,
-       max(finish) AS finish, bool_or(ongoing) AS ongoing
+       min(repair_start) AS repair_start, max(finish) AS finish, bool_or(ongoing) AS ongoing
 FROM assigned GROUP BY series, component, unit_id, start
 """
 

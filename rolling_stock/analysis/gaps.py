@@ -35,7 +35,7 @@ _SHORTEST_SILENCE = timedelta(days=3)
 
 _COUNTS = """
 SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
-       count(odometer_km) > 0 AS has_odometers,
+       EXISTS (FROM legs) AS has_odometers,
        count(*) FILTER (kind_class = 'planned') > 0 AS has_planned_repairs,
        count(*) FILTER (timed AND finish IS NULL) AS rows_without_duration,
        count(*) FILTER (coarse) AS rows_with_date_only,

@@ -2,8 +2,8 @@
 
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.waiting import build_waits
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.records import KIND_CLASSES
 
 _MACROS = """
 CREATE OR REPLACE TEMP MACRO month_index(moment) AS year(moment) * 12 + month(moment) - 1;
@@ -19,11 +19,22 @@ SELECT month_index(month) AS idx, month, month + INTERVAL 1 MONTH AS month_end
 FROM range($start::TIMESTAMP, $end::TIMESTAMP, INTERVAL 1 MONTH) AS calendar(month)
 """
 
-_STAYS = """
+# An hour that several rows cover goes to the lowest rank. Within a class, work comes before waiting, unless the
+# wait was written down during that work.
+_PRECEDENCE = ["unplanned", "planned", "storage", "trial", "idle"]
+
+_STAYS = f"""
 CREATE OR REPLACE TEMP TABLE stays AS
-WITH clipped AS (
-    SELECT unit_id, kind_class, kind, greatest(start, observed_from) AS start, least(finish, observed_to) AS finish
-    FROM events JOIN units USING (unit_id) WHERE finish IS NOT NULL
+WITH rows AS (
+    SELECT unit_id, kind_class, kind, if(kind_class IN ('planned', 'unplanned'), repair_start, start) AS start,
+           finish, false AS waiting, 1 AS turn
+    FROM events WHERE finish IS NOT NULL AND kind_class <> 'waiting'
+    UNION ALL
+    SELECT unit_id, kind_class, kind, start, finish, true, if(during, 0, 2) FROM waits
+), clipped AS (
+    SELECT unit_id, kind_class, kind, waiting, (3 * list_position({_PRECEDENCE}, kind_class) + turn)::TINYINT AS rank,
+           greatest(start, observed_from) AS start, least(finish, observed_to) AS finish
+    FROM rows JOIN units USING (unit_id)
 )
 SELECT *, coalesce(start < max(finish) OVER earlier, false) OR coalesce(finish > lead(start) OVER earlier, false)
           AS overlapping
@@ -32,13 +43,13 @@ WINDOW earlier AS (PARTITION BY unit_id ORDER BY start, finish ROWS BETWEEN UNBO
 """
 
 # Most stays overlap nothing and pass straight through. The rest are cut at every edge, and each cut goes
-# to the highest class that covers it. The ASOF join keeps that linear however tangled the rows are.
+# to the first rank that covers it. The ASOF join keeps that linear however tangled the rows are.
 _SPANS = """
 CREATE OR REPLACE TEMP TABLE spans AS
 WITH trimmed AS (
-    SELECT unit_id, kind_class, kind, greatest(start, max(finish) OVER earlier) AS start, finish
+    SELECT unit_id, kind_class, kind, waiting, rank, greatest(start, max(finish) OVER earlier) AS start, finish
     FROM stays WHERE overlapping
-    WINDOW earlier AS (PARTITION BY unit_id, kind_class ORDER BY start, finish DESC, kind
+    WINDOW earlier AS (PARTITION BY unit_id, rank ORDER BY start, finish DESC, kind
                        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), pieces AS MATERIALIZED (
     FROM trimmed WHERE finish > start
@@ -47,14 +58,13 @@ WITH trimmed AS (
 ), cuts AS (
     SELECT unit_id, edge AS start, lead(edge) OVER (PARTITION BY unit_id ORDER BY edge) AS finish FROM edges
 ), candidates AS (
-    SELECT *, unnest($classes) AS kind_class FROM cuts
+    FROM cuts JOIN (SELECT DISTINCT unit_id, rank FROM pieces) USING (unit_id)
 )
-SELECT unit_id, kind_class, kind, start, finish FROM stays WHERE NOT overlapping
+SELECT unit_id, kind_class, kind, start, finish, waiting FROM stays WHERE NOT overlapping
 UNION ALL
-SELECT c.unit_id, arg_min(p.kind_class, list_position($classes, p.kind_class)),
-       arg_min(p.kind, list_position($classes, p.kind_class)), c.start, c.finish
+SELECT c.unit_id, arg_min(p.kind_class, p.rank), arg_min(p.kind, p.rank), c.start, c.finish, arg_min(p.waiting, p.rank)
 FROM candidates c
-ASOF JOIN pieces p ON c.unit_id = p.unit_id AND c.kind_class = p.kind_class AND c.start >= p.start
+ASOF JOIN pieces p ON c.unit_id = p.unit_id AND c.rank = p.rank AND c.start >= p.start
 WHERE p.finish > c.start
 GROUP BY c.unit_id, c.start, c.finish
 """
@@ -63,6 +73,7 @@ GROUP BY c.unit_id, c.start, c.finish
 def build_spans(connection: DuckDBPyConnection, first: Month, last: Month) -> None:
     connection.execute(_MACROS)
     connection.execute(_MONTHS, {"start": first.start, "end": last.end})
+    build_waits(connection, last.end)
     connection.execute(_STAYS)
-    connection.execute(_SPANS, {"classes": list(KIND_CLASSES)})
+    connection.execute(_SPANS)
     connection.execute("DROP TABLE stays")

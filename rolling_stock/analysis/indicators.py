@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.intensity import rate_interval
 
-Grouping = Literal["fleet", "series", "depot", "unit", "component"]
+Grouping = Literal["fleet", "series", "depot", "unit", "component", "cause", "responsible"]
 
 GROUP_KEYS: dict[Grouping, tuple[str, ...]] = {
     "fleet": (),
@@ -16,16 +16,27 @@ GROUP_KEYS: dict[Grouping, tuple[str, ...]] = {
     "depot": ("depot",),
     "unit": ("unit_id", "series", "unit"),
     "component": ("component",),
+    "cause": ("cause",),
+    "responsible": ("responsible",),
 }
+# These sort failures, and not units.
+_LABELS = ("component", "cause", "responsible")
 
-# Every grouping but the units' own is summed from `group_months`, which stays small for any fleet.
+# Every grouping but the units' own is summed from `group_months`, which stays small for any fleet. A unit
+# that moved counts `here` in each of its depots, and once in any other group.
 _SUMS = """
 CREATE OR REPLACE TEMP VIEW unit_sums AS
-SELECT unit_id, series, unit, depot, month, (fleet_hours > 0)::INTEGER AS present,
-       (fleet_hours > 0 AND observed_from >= month)::INTEGER AS joined, fleet_hours, up_hours, planned_hours,
-       unplanned_hours, storage_hours, failures, failures_without_duration, untimed::INTEGER AS untimed, km,
+SELECT unit_id, series, unit, depot, month, (fleet_hours > 0)::INTEGER AS present_here,
+       (fleet_hours > 0 AND books_from >= month)::INTEGER AS joined_here,
+       (fleet_hours > 0 AND (came_from > month) IS NOT TRUE)::INTEGER AS present,
+       (fleet_hours > 0 AND books_from >= month AND came_from IS NULL)::INTEGER AS joined,
+       fleet_hours, up_hours, planned_hours, unplanned_hours, storage_hours, waiting_hours, unplanned_waiting_hours,
+       failures, failures_without_duration, untimed::INTEGER AS untimed, km,
        if(km IS NULL, NULL, up_hours) AS metered_hours, if(km IS NULL, NULL, failures) AS metered_failures
-FROM unit_months JOIN units USING (unit_id);
+FROM posting_months JOIN (
+    SELECT *, max(books_to) FILTER (books_to > books_from) OVER earlier AS came_from FROM postings
+    WINDOW earlier AS (PARTITION BY unit_id ORDER BY since ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+) USING (unit_id, since);
 
 CREATE OR REPLACE TEMP TABLE group_months AS
 SELECT series, depot, month, sum(COLUMNS(* EXCLUDE (unit_id, series, unit, depot, month)))
@@ -34,9 +45,10 @@ FROM unit_sums GROUP BY ALL
 
 _BY_UNITS = """
 WITH sums AS (
-    SELECT {keys} {period} AS period, sum(if(month = {period}, present, joined))::BIGINT AS units,
+    SELECT {keys} {period} AS period, sum(if(month = {period}, present{here}, joined{here}))::BIGINT AS units,
            sum(fleet_hours) AS books, sum(up_hours) AS up, sum(planned_hours) AS planned,
            sum(unplanned_hours) AS unplanned, sum(storage_hours) AS storage, sum(failures)::BIGINT AS failures,
+           sum(waiting_hours) AS waiting, sum(unplanned_waiting_hours) AS unplanned_waiting,
            sum(failures_without_duration)::BIGINT AS without_duration,
            $has_durations AND sum(untimed) = 0 AS timed,
            sum(km) AS km, sum(metered_hours) >= sum(up_hours) / 2 AS mostly_metered,
@@ -52,71 +64,91 @@ SELECT {keys} period AS month, units, books AS fleet_hours, up AS up_hours,
        if(unplanned > 0 OR without_duration < failures, unplanned_hours / nullif(failures, 0), NULL) AS mttr_hours,
        1000 * failures / nullif(up, 0) AS failure_rate_per_1000h,
        if(mostly_metered, km, NULL) AS metered_km, metered_failures,
-       1e6 * metered_failures / nullif(metered_km, 0) AS failure_rate_per_million_km
+       1e6 * metered_failures / nullif(metered_km, 0) AS failure_rate_per_million_km,
+       if(timed, waiting, NULL) AS waiting_hours,
+       if(mttr_hours IS NULL, NULL, (unplanned - unplanned_waiting) / failures) AS mean_repair_hours,
+       100 * (1 - ktu) AS faulty_percent
 FROM sums ORDER BY {keys} period
 """
 
 # A component's hours are the union of its own rows, so two components mended on one visit each carry them.
-_COMPONENT_MONTHS = """
-CREATE OR REPLACE TEMP TABLE component_months AS
-WITH repairs AS NOT MATERIALIZED (
-    SELECT unit_id, series, coalesce(component, '') AS component, start, finish, timed, cost
-    FROM events WHERE kind_class = 'unplanned'
-), visits AS MATERIALIZED (
-    SELECT unit_id, series, component, start, max(finish) AS finish, bool_and(timed) AS timed,
+_LABEL_MONTHS = """
+CREATE OR REPLACE TEMP TABLE {label}_months AS
+WITH visits AS MATERIALIZED (
+    SELECT unit_id, series, coalesce({label}, '') AS label, start, max(finish) AS finish, bool_and(timed) AS timed,
            sum(cost) AS cost
-    FROM repairs GROUP BY ALL
+    FROM events WHERE kind_class = 'unplanned' GROUP BY ALL
+), waited AS MATERIALIZED (
+    SELECT unit_id, series, label, waits.start, waits.finish
+    FROM waits JOIN visits USING (unit_id) WHERE visit = visits.start AND kind_class = 'unplanned'
+), stays AS (
+    SELECT unit_id, series, label, start, finish, false AS waiting FROM visits WHERE finish IS NOT NULL
+    UNION ALL SELECT *, unnest([false, true]) FROM waited
 ), pieces AS (
-    SELECT visits.series, component, greatest(start, observed_from, max(finish) OVER earlier) AS start,
+    SELECT stays.series, label, waiting, greatest(start, observed_from, max(finish) OVER earlier) AS start,
            least(finish, observed_to) AS finish
-    FROM visits JOIN units USING (unit_id) WHERE finish IS NOT NULL
-    WINDOW earlier AS (PARTITION BY unit_id, component ORDER BY start
+    FROM stays JOIN units USING (unit_id)
+    WINDOW earlier AS (PARTITION BY unit_id, label, waiting ORDER BY start, finish
                        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), counted AS (
-    SELECT series, component, month_index(start) AS idx, count(*) AS failures, count(finish) AS with_duration,
+    SELECT series, label, month_index(start) AS idx, count(*) AS failures, count(finish) AS with_duration,
            bool_and(timed) AS timed, sum(cost) AS cost
     FROM visits GROUP BY ALL
 ), stood AS (
-    SELECT series, component, idx, as_hours(sum(shared_us(start, finish, month, month_end))) AS hours
-    FROM (SELECT *, unnest(month_indexes(start, finish)) AS idx FROM pieces WHERE finish > start)
-    JOIN months USING (idx) GROUP BY series, component, idx
+    SELECT series, label, idx, as_hours(sum(us) FILTER (NOT waiting)) AS hours,
+           as_hours(sum(us) FILTER (waiting)) AS waiting_hours
+    FROM (SELECT *, shared_us(start, finish, month, month_end) AS us
+          FROM (SELECT *, unnest(month_indexes(start, finish)) AS idx FROM pieces WHERE finish > start)
+          JOIN months USING (idx))
+    GROUP BY series, label, idx
 )
-SELECT series, component, month, coalesce(failures, 0) AS failures, coalesce(with_duration, 0) AS with_duration,
-       coalesce(timed, true) AS timed, coalesce(hours, 0) AS unplanned_hours, cost
-FROM counted FULL JOIN stood USING (series, component, idx) JOIN months USING (idx)
+SELECT series, label AS {label}, month, coalesce(failures, 0) AS failures,
+       coalesce(with_duration, 0) AS with_duration, coalesce(timed, true) AS timed,
+       coalesce(hours, 0) AS unplanned_hours, cost, coalesce(waiting_hours, 0) AS waiting_hours
+FROM counted FULL JOIN stood USING (series, label, idx) JOIN months USING (idx)
 """
 
 # A component is exposed only in the series known to have it: wagons' hours say nothing of diesels.
-_BY_COMPONENT = """
+_BY_LABEL = """
 WITH exposure AS (
     SELECT series, month, sum(up_hours) AS up
     FROM group_months WHERE month >= $start GROUP BY ALL
 ), sums AS (
-    SELECT component, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
+    SELECT {label}, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
            sum(with_duration) AS with_duration, coalesce(sum(unplanned_hours), 0) AS hours, sum(cost) AS cost,
-           $has_durations AND coalesce(bool_and(timed), true) AS timed
-    FROM (SELECT DISTINCT series, component FROM component_months) JOIN exposure USING (series)
-    LEFT JOIN component_months USING (series, component, month) GROUP BY ALL
+           coalesce(sum(waiting_hours), 0) AS waiting, $has_durations AND coalesce(bool_and(timed), true) AS timed
+    FROM (SELECT DISTINCT series, {label} FROM {label}_months) JOIN exposure USING (series)
+    LEFT JOIN {label}_months USING (series, {label}, month) GROUP BY ALL
 )
-SELECT component, period AS month, up AS up_hours,
+SELECT {label}, period AS month, up AS up_hours,
        if(timed AND (hours > 0 OR with_duration > 0 OR failures = 0), hours, NULL) AS unplanned_hours,
        failures, cost, up / nullif(failures, 0) AS mtbf_hours,
        unplanned_hours / nullif(failures, 0) AS mttr_hours,
-       1000 * failures / nullif(up, 0) AS failure_rate_per_1000h
-FROM sums ORDER BY component, period
+       1000 * failures / nullif(up, 0) AS failure_rate_per_1000h,
+       if(unplanned_hours IS NULL, NULL, waiting) AS waiting_hours,
+       (unplanned_hours - waiting) / nullif(failures, 0) AS mean_repair_hours
+FROM sums ORDER BY {label}, period
 """
 
 
 def build_sums(connection: DuckDBPyConnection) -> None:
     connection.execute(_SUMS)
-    connection.execute(_COMPONENT_MONTHS)
+    for label in _LABELS:
+        # Where no row has a cause, there is no table of causes, rather than one row of "not stated".
+        stated = (
+            label == "component"
+            or connection.execute(f"FROM events WHERE {label} IS NOT NULL LIMIT 1").fetchall()
+        )
+        connection.execute(_LABEL_MONTHS.format(label=label) + ("" if stated else " LIMIT 0"))
 
 
 def indicator_table(
     connection: DuckDBPyConnection, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
 ) -> pd.DataFrame:
     """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
-    sql = (_BY_COMPONENT if by == "component" else _BY_UNITS).format(
+    sql = (_BY_LABEL if by in _LABELS else _BY_UNITS).format(
+        label=by,
+        here="_here" if by == "depot" else "",
         keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
         source="unit_sums" if by == "unit" else "group_months",
         period="month" if monthly else "$start::TIMESTAMP",

@@ -23,6 +23,7 @@ SELECT unit_id, series, observed_from, observed_to,
 FROM units WHERE observed_to > observed_from
 """
 
+# Outside damage ends a life as a renewal does: it would have lasted longer.
 _MARKS = """
 CREATE OR REPLACE TEMP TABLE marks AS
 SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::DOUBLE AS entry
@@ -32,6 +33,11 @@ SELECT part, unit_id, start, false, true, 0
 FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE start >= observed_from AND start < observed_to
+UNION ALL
+SELECT part, unit_id, start, false, true, 0
+FROM events e JOIN parts p ON p.series = e.series AND (p.component IS NULL OR p.component = e.component)
+JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
+WHERE outside AND kind_class = 'unplanned' AND start >= observed_from AND start < observed_to
 UNION ALL
 SELECT part, unit_id, first_seen, false, true, unseen_hours
 FROM unit_ages JOIN parts USING (series) WHERE unseen_hours <= unbroken_hours
@@ -106,7 +112,7 @@ FROM stretches WHERE hours > 0
 
 _REPAIR_TIMES = """
 CREATE OR REPLACE TEMP TABLE repair_times AS
-SELECT part, epoch(finish - start) / 3600 AS hours, NOT ongoing AS finished, count(*) AS count
+SELECT part, epoch(finish - repair_start) / 3600 AS hours, NOT ongoing AS finished, count(*) AS count
 FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
 WHERE finish IS NOT NULL GROUP BY ALL ORDER BY ALL
 """

@@ -35,7 +35,7 @@ class Analysis:
         self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
         build_roster(connection, catalog, self.first_month, month, scope or Scope())
         build_spans(connection, self.first_month, month)
-        build_legs(connection)
+        build_legs(connection, catalog, month)
         build_unit_months(connection)
         build_sums(connection)
 

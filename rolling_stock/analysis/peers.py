@@ -44,7 +44,7 @@ _DEPOTS = """
 WITH cells AS (
     SELECT depot, series, count(DISTINCT unit_id) AS units, sum(failures) AS failures, sum(up_hours) AS up,
            if(bool_or(untimed) OR NOT $has_durations, NULL, sum(unplanned_hours)) AS hours
-    FROM unit_months JOIN units USING (unit_id) WHERE month >= $start GROUP BY ALL HAVING up > 0
+    FROM posting_months JOIN postings USING (unit_id, since) WHERE month >= $start GROUP BY ALL HAVING up > 0
 ), expected AS (
     SELECT *, up * sum(failures) OVER peers / sum(up) OVER peers AS expected_failures,
            up * sum(hours) OVER peers / sum(up) FILTER (hours IS NOT NULL) OVER peers AS expected_hours

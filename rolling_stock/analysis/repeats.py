@@ -18,7 +18,7 @@ WITH visits AS MATERIALIZED (
     SELECT unit_id, series, coalesce(component, '') AS component, min(component_key) AS component_key, start,
            coalesce(max(finish), start) AS finish, epoch(max(finish) - start) / 3600 AS hours
     FROM events
-    WHERE kind_class = 'unplanned' AND coalesce(finish, start) >= $start - to_days($days)
+    WHERE kind_class = 'unplanned' AND NOT outside AND coalesce(finish, start) >= $start - to_days($days)
       AND (component IS NOT NULL OR NOT EXISTS (FROM events WHERE component IS NOT NULL))
     GROUP BY unit_id, series, component, start
 ), spaced AS (

@@ -1,4 +1,4 @@
-"""The `units` and `events` tables: who was on the books, and what the log says of each."""
+"""The `postings`, `units` and `events` tables: who was on the books where, and what the log says of each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
+from rolling_stock.domain.outside_damage import IN_A_CAUSE, IN_ANY_TEXT
 from rolling_stock.domain.series import Catalog
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
@@ -21,45 +22,83 @@ class Scope:
     series: Sequence[str] = ()
 
 
+# A unit has a posting for each of its rows in the register. `since` and `until` leave no gaps between them.
+_POSTINGS = """
+CREATE OR REPLACE TEMP TABLE postings AS
+WITH logged AS (
+    SELECT series, unit, max(start) FILTER (kind_class <> 'waiting') AS latest_visit,
+           max((start, depot)) FILTER (depot IS NOT NULL AND start < $end)[2] AS depot
+    FROM (SELECT series, unit, kind_class, start, depot FROM records UNION ALL BY NAME
+          SELECT series, unit FROM mileage WHERE NOT EXISTS (FROM register))
+    GROUP BY ALL
+), listed AS (
+    SELECT *, if(row_number() OVER later = 1, '-infinity', in_service) AS since,
+           lead(in_service) OVER later AS moved_on
+    FROM register WINDOW later AS (PARTITION BY series, unit ORDER BY in_service NULLS FIRST)
+)
+SELECT (dense_rank() OVER (ORDER BY series, length(unit), unit))::INTEGER AS unit_id, series, unit,
+       coalesce(listed.depot, logged.depot, '') AS depot, strategy, built, in_service, withdrawn,
+       listed.unit IS NOT NULL AS registered, latest_visit,
+       coalesce(since, '-infinity') AS since, coalesce(moved_on, 'infinity') AS until,
+       isfinite(since) IS TRUE OR moved_on IS NOT NULL AS moved,
+       least(greatest(in_service, $start), $end) AS books_from,
+       greatest(least(withdrawn, moved_on, $end), books_from) AS books_to
+FROM listed FULL JOIN logged USING (series, unit)
+"""
+
 _UNITS = """
 CREATE OR REPLACE TEMP TABLE units AS
-WITH logged AS (
-    SELECT series, unit, max(start) AS latest_visit,
-           max((start, depot)) FILTER (depot IS NOT NULL AND start < $end)[2] AS depot
-    FROM records GROUP BY ALL
-)
-SELECT (row_number() OVER (ORDER BY series, length(unit), unit))::INTEGER AS unit_id, series, unit,
-       coalesce(register.depot, logged.depot, '') AS depot, strategy, built, in_service, withdrawn,
-       register.unit IS NOT NULL AS registered, latest_visit,
-       least(greatest(in_service, $start), $end) AS observed_from,
-       greatest(least(withdrawn, $end), observed_from) AS observed_to
-FROM register FULL JOIN logged USING (series, unit)
+SELECT unit_id, series, unit, arg_max(depot, (since < $end, since)) AS depot,
+       arg_max(strategy, (since < $end, since)) AS strategy, min(built) AS built,
+       arg_min_null(in_service, since) AS in_service, arg_max_null(withdrawn, since) AS withdrawn, registered,
+       latest_visit, min(books_from) AS observed_from,
+       coalesce(max(books_to) FILTER (books_to > books_from), observed_from) AS observed_to
+FROM postings GROUP BY unit_id, series, unit, registered, latest_visit ORDER BY unit_id
 """
 
 _EVENTS = """
 CREATE OR REPLACE TEMP TABLE events AS
 SELECT unit_id, units.series, kind, kind_class, start,
        CASE WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
-            WHEN r.timed AND $has_durations AND start = latest_visit THEN $end END AS finish,
-       coalesce(r.finish > $end, r.timed AND $has_durations AND start = latest_visit) AS ongoing,
+            WHEN r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
+       coalesce(r.finish > $end, r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE) AS ongoing,
        r.timed AND $has_durations AS timed, coarse,
-       names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost
+       names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost,
+       if(repair_start > start, least(repair_start, r.finish, $end), start) AS repair_start,
+       section, fault_text AS fault, cause, responsible,
+       coalesce(regexp_matches(lower(cause), $in_a_cause) OR regexp_matches(lower(responsible), $in_a_cause)
+                OR regexp_matches(lower(fault_text), $in_any_text), false) AS outside,
+       km_since_repair, engine_hours
 FROM records r
 JOIN units USING (series, unit)
 LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
 WHERE start < $end
 """
 
+# A unit's planned repairs elsewhere still set its clocks. Its failures there are the other depot's.
+_ELSEWHERE = """
+DELETE FROM events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id FROM postings WHERE moved)
+    AND NOT EXISTS (FROM postings p WHERE p.unit_id = events.unit_id AND start < until
+                    AND (start >= since OR finish > since))
+"""
+
+_LAST_REPAIRS = """
+CREATE OR REPLACE TEMP TABLE last_repairs AS
+SELECT unit_id, kind, max(day) AS day, arg_max(km_since, coalesce(day, '-infinity')) AS km_since
+FROM (SELECT series, unit, unnest(last_repairs, recursive := true) FROM register) JOIN units USING (series, unit)
+WHERE (day < $end) IS NOT FALSE GROUP BY ALL
+"""
+
 
 def build_roster(
     connection: DuckDBPyConnection, catalog: Catalog, first: Month, last: Month, scope: Scope
 ) -> None:
-    connection.execute(_UNITS, {"start": first.start, "end": last.end})
+    connection.execute(_POSTINGS, {"start": first.start, "end": last.end})
     _narrow(connection, "depot", scope.depots)
     _narrow(
         connection, "series", [one.name if (one := catalog.find(text)) else text for text in scope.series]
     )
-    on_the_books = "FROM units WHERE observed_to > greatest(observed_from, ?) LIMIT 1"
+    on_the_books = "FROM postings WHERE books_to > greatest(books_from, ?) LIMIT 1"
     if not connection.execute(on_the_books, [last.start]).fetchall():
         raise InputError(
             tr(
@@ -67,17 +106,39 @@ def build_roster(
                 month=str(last),
             )
         )
+    connection.execute(_UNITS, {"end": last.end})
+    connection.execute(_LAST_REPAIRS, {"end": last.end})
     has_durations = bool(connection.execute("FROM records WHERE finish IS NOT NULL LIMIT 1").fetchall())
     connection.register("component_names", _component_names(connection, catalog, last))
-    connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations})
+    words = {"in_a_cause": IN_A_CAUSE, "in_any_text": IN_ANY_TEXT}
+    connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations, **words})
     connection.unregister("component_names")
+    if scope.depots:
+        connection.execute(_ELSEWHERE)
+    for column in ("cause", "responsible"):
+        _unify_spellings(connection, column)
+
+
+def _unify_spellings(connection: DuckDBPyConnection, column: str) -> None:
+    query = f"SELECT {column} FROM events WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1"
+    labels: dict[str, str] = {}
+    typed = [text for (text,) in connection.execute(query).fetchall()]
+    if rare := {
+        text: label for text in typed if (label := labels.setdefault(fold(text) or text, text)) != text
+    }:
+        connection.execute(
+            f"""UPDATE events SET {column} = label
+            FROM (SELECT unnest($1::VARCHAR[]) AS typed, unnest($2::VARCHAR[]) AS label) WHERE {column} = typed""",
+            [list(rare), list(rare.values())],
+        )
 
 
 def _narrow(connection: DuckDBPyConnection, column: str, wanted: Sequence[str]) -> None:
     if not wanted:
         return
     known = [
-        name for (name,) in connection.execute(f"SELECT DISTINCT {column} FROM units ORDER BY 1").fetchall()
+        name
+        for (name,) in connection.execute(f"SELECT DISTINCT {column} FROM postings ORDER BY 1").fetchall()
     ]
     for name in wanted:
         if fold(name) not in map(fold, known):
@@ -90,7 +151,7 @@ def _narrow(connection: DuckDBPyConnection, column: str, wanted: Sequence[str]) 
                 )
             )
     kept = [name for name in known if fold(name) in map(fold, wanted)]
-    connection.execute(f"DELETE FROM units WHERE NOT list_contains(?, {column})", [kept])
+    connection.execute(f"DELETE FROM postings WHERE NOT list_contains(?, {column})", [kept])
 
 
 def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> pd.DataFrame:

@@ -56,10 +56,17 @@ class Named(Parameters):
         return (*self.labels.values(), *self.aliases)
 
 
+class Component(Named):
+    stems: tuple[str, ...] = ()
+    """Beginnings of words that point to it in a fault's description, besides its names."""
+
+
 class Kind(Named):
     kind_class: KindClass = Field(alias="class")
     downtime_hours: NonNegativeFloat | None = None
     tolerance_percent: tuple[Annotated[float, Field(gt=-100, le=0)], NonNegativeFloat] | None = None
+    at_works: bool = False
+    """Whether it is done at a works rather than in the depot."""
     around: tuple[str, ...] = ()
     """Kinds that take one visit of this kind before them and one after."""
     renews: tuple[str, ...] = ()

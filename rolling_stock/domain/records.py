@@ -1,10 +1,12 @@
 """What a log row can say about a unit."""
 
-from typing import Literal, get_args
+from typing import Literal
 
-# In order of precedence: an hour covered by several rows belongs to the first class here.
-KindClass = Literal["unplanned", "planned", "storage", "trial", "idle"]
-KIND_CLASSES: tuple[KindClass, ...] = get_args(KindClass)
+KindClass = Literal["unplanned", "planned", "storage", "trial", "idle", "waiting"]
+"""Waiting has no hours of its own: they take the class of the repair waited for."""
+
+# Above any locomotive's or wagon's sustained run.
+MOST_KM_A_DAY = 1500
 
 # The simulator writes this note on its rows, so the label follows the data into any store or export.
 SIMULATED_NOTE = "simulated"

@@ -9,7 +9,7 @@ from typing import Any, Self
 from pydantic import Field, PositiveInt, model_validator
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.domain.norms import Kind, Named, Strategy
+from rolling_stock.domain.norms import Component, Kind, Named, Strategy
 from rolling_stock.domain.series_checks import check_downtime, check_intervals, check_known, check_spellings
 from rolling_stock.domain.simulation import Simulation
 from rolling_stock.domain.validation import ParameterError
@@ -26,6 +26,8 @@ class Series(Named):
     """Set where every unit number has this many digits."""
     check_digit: bool = False
     """Whether the number's last digit is a Luhn check digit, as a wagon's is."""
+    sections: PositiveInt = 1
+    """The most sections that a unit has. With several, a letter after its number names one of them."""
     chain: tuple[str, ...] = ()
     """Planned kinds from lowest to highest. A higher repair replaces the lower ones."""
     overhaul: str | None = None
@@ -33,7 +35,7 @@ class Series(Named):
     default_strategy: str | None = None
     kinds: dict[str, Kind]
     strategies: dict[str, Strategy] = Field(default_factory=dict)
-    components: dict[str, Named] = Field(default_factory=dict)
+    components: dict[str, Component] = Field(default_factory=dict)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """What the series states for each model, by the model's name."""
     simulation: Simulation | None = None

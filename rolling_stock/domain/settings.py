@@ -17,6 +17,7 @@ class Norms(Parameters):
     availability: float | None = Field(default=None, gt=0, le=1)
     mtbf_hours: float | None = Field(default=None, gt=0)
     mttr_hours: float | None = Field(default=None, gt=0)
+    failure_rate_per_million_km: float | None = Field(default=None, gt=0)
 
 
 class Settings(Parameters):

@@ -25,6 +25,7 @@ from rolling_stock.report.render.views import Section, make_section
 from rolling_stock.report.render.workbook import workbook_bytes
 from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
+from rolling_stock.report.sections.causes import cause_blocks
 from rolling_stock.report.sections.components import component_blocks
 from rolling_stock.report.sections.hours import hours_blocks
 from rolling_stock.report.sections.indicators import fleet_blocks
@@ -108,7 +109,7 @@ class Composition:
     @cached_property
     def _sections(self) -> list[Section]:
         analysis = self.analysis
-        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
+        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis), *cause_blocks(analysis)]
         hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
         return [
             self._section("hours", hours_title, hours),

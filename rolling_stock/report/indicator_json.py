@@ -14,7 +14,7 @@ _INTERVALS = {
     "failure_rate": "failure_rate_ci",
     "failure_rate_per_million_km": "failure_rate_per_million_km_ci",
 }
-_MONTH_BY_MONTH: tuple[Grouping, ...] = ("fleet", "series", "depot", "component")
+_MONTH_BY_MONTH: tuple[Grouping, ...] = ("fleet", "series", "depot", "component", "cause", "responsible")
 
 
 def indicators_json(analysis: Analysis) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def indicators_json(analysis: Analysis) -> dict[str, Any]:
 
 
 def _empty() -> dict[str, Any]:
-    return {"fleet": {}, "by_series": {}, "by_depot": {}, "by_component": {}}
+    return {by if by == "fleet" else f"by_{by}": {} for by in _MONTH_BY_MONTH}
 
 
 def _rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:

@@ -27,8 +27,9 @@ _ODOMETER_BACK = """
 _NEVER_CLOSED = """
     SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
     FROM standing_rows AS opened
-    WHERE timed AND finish IS NULL AND EXISTS (
-        FROM records WHERE series = opened.series AND unit = opened.unit AND start > opened.start)"""
+    WHERE timed AND finish IS NULL AND kind_class <> 'waiting' AND EXISTS (
+        FROM records WHERE kind_class <> 'waiting'
+            AND series = opened.series AND unit = opened.unit AND start > opened.start)"""
 # A doubt lasts as long as its row stands.
 _STORED = """
     SELECT file_id, sheet, row, code, set_aside, cells, original FROM problem_rows AS problem

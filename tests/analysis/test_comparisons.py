@@ -68,7 +68,9 @@ def test_dispersion_finds_the_variance_ratio():
 def test_a_change_is_called_only_beyond_chance(now, verdict):
     analysis = analyse("2025-01", failures("2024-12-01", 20) + failures("2025-01-01", now))
     changes = changes_since(analysis, Month(2024, 12))
-    assert {changes[key].verdict for key in changes if key != "mttr_hours"} == {verdict}
+    assert {
+        changes[key].verdict for key in changes if key not in ("mttr_hours", "failure_rate_per_million_km")
+    } == {verdict}
     assert changes["mttr_hours"] == Change(2, "within-chance")
 
 

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.components import find_parts
 from rolling_stock.analysis.lifetimes import build_lives
-from rolling_stock.analysis.odometer import build_legs
 from rolling_stock.domain.month import Month
 from support.analysis_builder import connect
 from support.simulated_depot import CATALOG
@@ -40,7 +39,6 @@ def unit(number="1", **dates):
 def tables(records, register=()):
     connection = connect(records, register)
     Analysis(connection, CATALOG, Month(2025, 1))
-    build_legs(connection)
     build_lives(connection, find_parts(connection, CATALOG))
     return connection
 

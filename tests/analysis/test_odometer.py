@@ -1,21 +1,17 @@
 from datetime import datetime, timedelta
 
-import duckdb
 import pytest
 
-from rolling_stock.analysis.odometer import build_legs
+from support.analysis_builder import analyse
 
 FIRST = datetime(2025, 1, 1)
 
 
 def legs(readings):
     """Readings are ten days apart. A leg is (its first reading's position, its last one's, km)."""
-    connection = duckdb.connect()
-    connection.execute("CREATE TABLE events(unit_id INTEGER, start TIMESTAMP, odometer_km DOUBLE)")
-    rows = [(FIRST + timedelta(days=10 * position), km) for position, km in enumerate(readings)]
-    connection.executemany("INSERT INTO events VALUES (1, ?, ?)", rows)
-    build_legs(connection)
-    found = connection.execute("SELECT start, finish, km FROM legs ORDER BY start").fetchall()
+    rows = [{"start": FIRST + timedelta(days=10 * n), "odometer_km": km} for n, km in enumerate(readings)]
+    analysis = analyse(f"{rows[-1]['start']:%Y-%m}", rows)
+    found = analysis.query("SELECT start, finish, km FROM legs ORDER BY start").itertuples(index=False)
     return [((start - FIRST).days // 10, (finish - FIRST).days // 10, km) for start, finish, km in found]
 
 

@@ -16,17 +16,26 @@ RECORD_COLUMNS = {
     "timed": "BOOLEAN DEFAULT true",
     "coarse": "BOOLEAN DEFAULT false",
     **dict.fromkeys(["component", "depot", "note", "work_order"], "VARCHAR"),
-    **dict.fromkeys(["odometer_km", "cost"], "DOUBLE"),
+    **dict.fromkeys(["odometer_km", "cost", "km_since_repair", "engine_hours"], "DOUBLE"),
+    **dict.fromkeys(["section", "fault_text", "cause", "responsible"], "VARCHAR"),
+    "repair_start": "TIMESTAMP",
 }
 REGISTER_COLUMNS = {
     "series": "VARCHAR DEFAULT ''",
     "unit": "VARCHAR DEFAULT '1'",
     **dict.fromkeys(["in_service", "withdrawn", "built"], "TIMESTAMP"),
     **dict.fromkeys(["depot", "strategy"], "VARCHAR"),
+    "last_repairs": "STRUCT(kind VARCHAR, day TIMESTAMP, km_since DOUBLE)[]",
+}
+MILEAGE_COLUMNS = {
+    "series": "VARCHAR DEFAULT ''",
+    "unit": "VARCHAR DEFAULT '1'",
+    **dict.fromkeys(["start", "finish"], "TIMESTAMP"),
+    **dict.fromkeys(["km", "engine_hours"], "DOUBLE"),
 }
 
 
-def connect(records, register=()):
+def connect(records, register=(), mileage=()):
     """Rows are dicts of the store's columns. A record is an unplanned repair unless it says otherwise."""
     records = [{"kind_class": "unplanned", **row} for row in records]
     records = [{"kind": row["kind_class"], **row} for row in records]
@@ -34,6 +43,7 @@ def connect(records, register=()):
     for table, columns, rows in [
         ("records", RECORD_COLUMNS, records),
         ("register", REGISTER_COLUMNS, register),
+        ("mileage", MILEAGE_COLUMNS, mileage),
     ]:
         connection.execute(f"CREATE TABLE {table} ({', '.join(map(' '.join, columns.items()))})")
         for row in rows:
@@ -42,5 +52,5 @@ def connect(records, register=()):
     return connection
 
 
-def analyse(month, records, register=(), catalog=None, scope=None):
-    return Analysis(connect(records, register), catalog or Catalog(), Month.parse(month), scope)
+def analyse(month, records, register=(), catalog=None, scope=None, mileage=()):
+    return Analysis(connect(records, register, mileage), catalog or Catalog(), Month.parse(month), scope)

@@ -11,7 +11,8 @@ from rolling_stock_plugins.ktu_schedule.schedule import Schedule
 
 _EXPOSURE = """
 SELECT strategy, sum(up_hours + planned_hours + unplanned_hours) AS hours, sum(up_hours) AS up,
-       sum(unplanned_hours) AS unplanned, sum(failures) AS failures, bool_or(untimed) AS untimed
+       sum(unplanned_hours) AS unplanned, sum(failures) AS failures, bool_or(untimed) AS untimed,
+       sum(waiting_hours) AS waiting, sum(unplanned_waiting_hours) AS unplanned_waiting
 FROM unit_months JOIN units USING (unit_id) WHERE series = $series AND month >= $start
 GROUP BY ALL ORDER BY ALL
 """
@@ -20,8 +21,8 @@ GROUP BY ALL ORDER BY ALL
 # taken for a short one. One still under way is measured against its norm.
 _KINDS = """
 WITH visits AS (
-    SELECT kind, epoch(max(finish) - start) / 3600 AS length, bool_or(ongoing) AS ongoing,
-           epoch(max(finish) - greatest(start, $start)) / 3600 AS inside, bool_and(coarse) AS coarse
+    SELECT kind, epoch(max(finish) - min(repair_start)) / 3600 AS length, bool_or(ongoing) AS ongoing,
+           epoch(max(finish) - greatest(min(repair_start), $start)) / 3600 AS inside, bool_and(coarse) AS coarse
     FROM events
     WHERE series = $series AND kind_class = 'planned' AND finish >= start
           AND (finish > $start OR start >= $start)
@@ -36,7 +37,7 @@ WITH visits AS (
 ), stood AS (
     SELECT kind, sum(epoch(finish - greatest(start, $start))) / 3600 AS hours
     FROM spans JOIN units USING (unit_id)
-    WHERE series = $series AND kind_class = 'planned' AND finish > $start GROUP BY kind
+    WHERE series = $series AND kind_class = 'planned' AND NOT waiting AND finish > $start GROUP BY kind
 )
 SELECT kind, coalesce(visits, 0) AS visits, coalesce(hours, 0) AS hours, spread,
        coalesce(whole_days, false) AS whole_days
@@ -62,7 +63,9 @@ class KindGap:
 
 @dataclass(frozen=True)
 class Gap:
-    """`gap_hours` is the time lost beyond the norm: `frequency_hours + duration_hours + unplanned_hours`."""
+    """`gap_hours` is the time lost beyond the norm: the sum of the hours by frequency, duration, unplanned
+    repair and waiting.
+    """
 
     since: Month
     service_hours: float
@@ -72,6 +75,7 @@ class Gap:
     frequency_hours: float
     duration_hours: float
     unplanned_hours: float
+    waiting_hours: float
     mtbf_hours: float | None
     mttr_hours: float | None
     kinds: Mapping[str, KindGap]
@@ -123,7 +127,8 @@ def measure_gap(analysis: Analysis, norm: Norm, since: Month) -> Gap | None:
         gap_hours=service - up - allowed,
         frequency_hours=sum(kind.frequency_hours for kind in kinds.values()),
         duration_hours=sum(kind.duration_hours for kind in kinds.values()),
-        unplanned_hours=unplanned,
+        unplanned_hours=unplanned - float(exposure["unplanned_waiting"].sum()),
+        waiting_hours=float(exposure["waiting"].sum()),
         mtbf_hours=up / failures if failures else None,
         mttr_hours=unplanned / failures if failures and unplanned else None,
         kinds=kinds,

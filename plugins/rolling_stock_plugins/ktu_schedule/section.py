@@ -55,7 +55,7 @@ def _causes(gap: Gap) -> dict[Text, float]:
         tr("Visits more frequent than the norm"): gap.frequency_hours,
         tr("Visits longer than the norm"): gap.duration_hours,
         tr("Unplanned repairs"): gap.unplanned_hours,
-    }
+    } | ({tr("Waiting"): gap.waiting_hours} if gap.waiting_hours else {})
 
 
 def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:
@@ -65,7 +65,8 @@ def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:
             tr("The norm was met this month by {series}.", series=[series.label for series, _ in pairs]),
             "good",
         )
-    causes = {cause: sum(_causes(gap)[cause] for _, gap in missed) for cause in _causes(missed[0][1])}
+    named = dict.fromkeys(cause for _, gap in missed for cause in _causes(gap))
+    causes = {cause: sum(_causes(gap).get(cause, 0) for _, gap in missed) for cause in named}
     cause = max(causes, key=causes.__getitem__)
     text = tr(
         "The norm was missed this month by {series}, by {hours:,.0f} h in all. The largest cause is "
@@ -79,6 +80,7 @@ def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:
 
 
 def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
+    waits = any((one.year or one.month).waiting_hours for _, one in pairs)
     rows = [
         [
             marked(series.label, bool(one.assumed_kinds)),
@@ -90,6 +92,7 @@ def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
                 gap.frequency_hours,
                 gap.duration_hours,
                 gap.unplanned_hours,
+                gap.waiting_hours if waits else None,
             ),
         ]
         for series, one in pairs
@@ -105,9 +108,10 @@ def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
         Column(tr("More visits, h"), "+,.0f", "measured"),
         Column(tr("Longer visits, h"), "+,.0f", "measured"),
         Column(tr("Unplanned, h"), "+,.0f", "measured"),
+        Column(tr("Waiting, h"), "+,.0f", "measured"),
     ]
     note = tr(
-        "The three causes add up to the gap, and a minus is time saved. The norm allows no unplanned repairs "
+        "The causes add up to the gap, and a minus is time saved. The norm allows no unplanned repairs "
         "and spreads heavy repairs evenly over the service life, so a single month swings around it."
     )
     return Table(tr("Actual Ktu against the norm"), columns, rows, note=note)

@@ -7,8 +7,15 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Figure, Table
 from rolling_stock.plugin_api.model import NormGap
+from rolling_stock.report.sections.indicator_tables import COLUMNS
 
 _COSTS = "SELECT kind_class, sum(cost) AS cost FROM events WHERE start >= ? AND cost IS NOT NULL GROUP BY ALL"
+_AT_WORKS = """
+SELECT coalesce(sum(epoch(finish - greatest(start, $start))), 0) / 3600 AS hours
+FROM spans JOIN units USING (unit_id)
+JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($kinds::VARCHAR[]) AS kind) USING (series, kind)
+WHERE finish > $start
+"""
 
 
 def hours_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
@@ -23,7 +30,48 @@ def hours_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
         "storage_hours": tr("Storage, h"),
     }
     blocks: list[Block] = [Figure(label, fleet[key], ",.1f") for key, label in classes.items()]
-    return [*blocks, *_costs(analysis), *([_bridge(analysis, norms)] if norms else [])]
+    return [
+        *blocks,
+        *_waiting(analysis),
+        *_faulty(analysis),
+        *_costs(analysis),
+        *([_bridge(analysis, norms)] if norms else []),
+    ]
+
+
+def _waiting(analysis: Analysis) -> list[Block]:
+    if analysis.query("FROM waits LIMIT 1").empty:
+        return []
+    fleet = analysis.indicators().iloc[0]
+    return [
+        Figure(COLUMNS["waiting_hours"].title, fleet["waiting_hours"], ",.1f"),
+        Figure(tr("Mean repair without waiting, h"), fleet["mean_repair_hours"], "sig3"),
+    ]
+
+
+def _faulty(analysis: Analysis) -> list[Block]:
+    fleet = analysis.indicators().iloc[0]
+    kinds = [
+        (name, code)
+        for name, one in analysis.catalog.items()
+        for code, kind in one.kinds.items()
+        if kind.at_works
+    ]
+    wanted = {
+        "series": [name for name, _ in kinds],
+        "kinds": [code for _, code in kinds],
+        "start": analysis.month.start,
+    }
+    at_works = analysis.query(_AT_WORKS, wanted)["hours"].item()
+    note = None
+    if at_works:
+        works = fleet["faulty_percent"] * at_works / (fleet["planned_hours"] + fleet["unplanned_hours"])
+        note = tr(
+            "In the depot {depot:.2f}, at works {works:.2f}.",
+            depot=fleet["faulty_percent"] - works,
+            works=works,
+        )
+    return [Figure(tr("Faulty, %"), fleet["faulty_percent"], ".2f", note=note)]
 
 
 def _costs(analysis: Analysis) -> list[Block]:

@@ -21,6 +21,10 @@ _MEANINGS = {
     "mtbf_hours": (tr("MTBF, h"), tr("mean up time between failures")),
     "mttr_hours": (tr("MTTR, h"), tr("mean time in repair after a failure")),
     "failure_rate_per_1000h": (tr("Failure intensity"), tr("failures per 1,000 up hours")),
+    "failure_rate_per_million_km": (
+        tr("Failures per million km"),
+        tr("over the units whose distance is known"),
+    ),
 }
 
 
@@ -69,6 +73,8 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
     for key, (label, meaning) in _MEANINGS.items():
         trend = history[key].astype(float).tolist()
         value = trend[-1] if math.isfinite(trend[-1]) else None
+        if key == "failure_rate_per_million_km" and value is None and key not in targets:
+            continue
         spec, norm = COLUMNS[key].format, targets.get(key)
         rows.append(Headline(key, label, meaning, spec, value, norm, last_month[key], last_year[key], trend))
     return rows
