@@ -1,10 +1,9 @@
 """CSV, TSV and their kin."""
 
 import codecs
-import csv
 import re
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,8 +12,9 @@ from typing import TextIO
 import numpy as np
 
 from rolling_stock.intake.files.hints import Hints
+from rolling_stock.intake.files.records import split_records, without_strays
 from rolling_stock.intake.staging import limits
-from rolling_stock.intake.staging.grid import HEAD_ROWS, Grid, csv_source, place, stage_rows
+from rolling_stock.intake.staging.grid import HEAD_ROWS, Grid, csv_source, listed, place, stage_rows
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
@@ -23,7 +23,6 @@ _SEPARATORS = "\t;,| "
 _BLOCK_BYTES = 1 << 18
 _BLANK_LINE = re.compile(rb"^(?=\n)", re.MULTILINE)
 _NUMBER = re.compile(r"[\d \xa0]*(,\d+)?\n?")
-_STRAY = "\0\x1a\ufeff"  # Padding, DOS's end of file, and the byte-order marks of joined files.
 
 
 def stage_delimited(stage: Stage, path: Path, encoding: str, hints: Hints) -> Grid:
@@ -34,12 +33,22 @@ def stage_delimited(stage: Stage, path: Path, encoding: str, hints: Hints) -> Gr
             tr("{file} is neither text nor a workbook. Save the table as XLSX or CSV.", file=stage.file)
         )
     separator = hints.separator or _find_separator(lines, hints)
-    widths = {number: len(cells) for number, cells in _records(lines, separator)}
+    widths = {number: len(cells) for number, cells in split_records(lines, separator, [])}
     # One spare column shows the rows that are wider than the header.
     grid = _stage_whole(stage, path, encoding, separator, max(widths.values(), default=0) + 1)
     if grid is None:
+        strays: list[int] = []
         with path.open(encoding=encoding) as file:
-            grid = stage_rows(stage, _records(_lines(stage, file), separator))
+            grid = stage_rows(stage, split_records(_lines(stage, file), separator, strays))
+        if strays:
+            stage.warnings.append(
+                tr(
+                    "{file}: a quotation mark would join several records into one cell, and was read as plain "
+                    "text. Check these lines: {rows}.",
+                    file=stage.file,
+                    rows=listed(strays),
+                )
+            )
     return replace(grid, separator=separator, encoding=encoding, widths=widths)
 
 
@@ -60,7 +69,7 @@ def _find_separator(lines: list[str], hints: Hints) -> str:
 
 
 def _merit(lines: list[str], separator: str, hints: Hints) -> tuple[float, ...]:
-    rows = [cells for _, cells in _records(lines, separator) if cells]
+    rows = [cells for _, cells in split_records(lines, separator, []) if cells]
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
     headers = (cells for cells in rows[:30] if len(cells) >= width)
@@ -102,7 +111,7 @@ def _utf8_blocks(path: Path, encoding: str) -> Iterator[bytes | None]:
     decoder, rest = codecs.getincrementaldecoder(encoding)(), b""
     with path.open("rb") as file:
         while data := file.read(_BLOCK_BYTES):
-            text = _without_strays(decoder.decode(data))
+            text = without_strays(decoder.decode(data))
             block, end, rest = (rest + text.encode()).rpartition(b"\n")
             if len(rest) > _BLOCK_BYTES:
                 yield None
@@ -115,48 +124,8 @@ def _with_line_feeds(block: bytes) -> bytes:
     return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
-def _without_strays(text: str) -> str:
-    for stray in _STRAY:
-        if stray in text:
-            text = text.replace(stray, "")
-    return text
-
-
 def _lines(stage: Stage, file: TextIO) -> Iterator[str]:
     for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS), ""), 1):
         if len(line) == limits.LINE_CHARACTERS:
             raise limits.too_long(place(stage.file, row=number))
         yield line
-
-
-def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Rows by the line they start on. A stray quotation mark is text: it never swallows later lines."""
-    source = map(_without_strays, lines)
-    unread: deque[str] = deque()
-    taken: list[str] = []
-
-    def feed() -> Iterator[str]:
-        while (line := unread.popleft() if unread else next(source, None)) is not None:
-            taken.append(line)
-            yield line
-
-    number = 1
-    while True:
-        try:
-            for cells in csv.reader(feed(), delimiter=separator, strict=True, skipinitialspace=True):
-                yield number, cells
-                number += len(taken)
-                taken.clear()
-        except csv.Error:
-            yield number, _split_loosely(taken[0].rstrip("\n"), separator)
-            number += 1
-            unread.extendleft(reversed(taken[1:]))
-            taken.clear()
-        else:
-            return
-
-
-def _split_loosely(line: str, separator: str) -> list[str]:
-    mark = re.escape(separator)
-    cells = re.finditer(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}', line + separator)
-    return [cell[2] if cell[1] is None else cell[1].replace('""', '"') for cell in cells]

@@ -2,31 +2,29 @@
 
 import codecs
 import hashlib
-import shutil
-import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import ParseError
-from zipfile import BadZipFile
 
 import duckdb
-from python_calamine import CalamineError, PasswordError
 
 from rolling_stock.intake.files.delimited import stage_delimited
 from rolling_stock.intake.files.encodings import detect_encoding
+from rolling_stock.intake.files.failures import damaged, is_not_the_files_fault, read_or_refuse
 from rolling_stock.intake.files.hints import Hints
-from rolling_stock.intake.files.markup import is_markup, stage_markup
+from rolling_stock.intake.files.markup import is_markup, read_markup
 from rolling_stock.intake.files.opening import opening
+from rolling_stock.intake.files.parquet import stage_parquet
 from rolling_stock.intake.files.readers import Reader
-from rolling_stock.intake.files.workbooks import stage_workbook
+from rolling_stock.intake.files.sheets import stage_cells, stage_sheet
+from rolling_stock.intake.files.workbooks import read_workbook
 from rolling_stock.intake.staging import limits
-from rolling_stock.intake.staging.grid import Grid, cell_text, check_cell_lengths, place, stage_rows
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.grid import Grid, check_cell_lengths, place
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BROKEN_WORKBOOK = (CalamineError, BadZipFile, ParseError, zlib.error, EOFError, KeyError, RuntimeError)
 
 
 def check_file(path: Path, name: str | None = None) -> None:
@@ -49,9 +47,9 @@ def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]
     if reader:
         grids = _stage_by_plugin(stage, path, reader)
     elif signature in _WORKBOOK_SIGNATURES:
-        grids = _stage_workbook(stage, path)
+        grids = _stage_workbook(stage, path, hints)
     elif signature == b"PAR1":
-        grids = [_stage_parquet(stage, path)]
+        grids = [stage_parquet(stage, path)]
     else:
         grids = _stage_text(stage, path, hints)
     for grid in grids:
@@ -61,13 +59,12 @@ def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]
 
 def _stage_by_plugin(stage: Stage, path: Path, reader: Reader) -> list[Grid]:
     try:
-        return [
-            stage_rows(stage, enumerate((list(map(cell_text, row)) for row in sheet.rows), 1), sheet.name)
-            for sheet in reader.read(path)
-        ]
+        return [stage_cells(stage, sheet.rows, sheet.name) for sheet in reader.read(path)]
     except (InputError, duckdb.Error):
         raise
     except Exception as error:
+        if is_not_the_files_fault(error):
+            raise
         raise InputError(
             tr(
                 '{file}: the reader "{reader}" failed ({detail}). Check the file, or save it as CSV.',
@@ -78,52 +75,21 @@ def _stage_by_plugin(stage: Stage, path: Path, reader: Reader) -> list[Grid]:
         ) from error
 
 
-def _stage_workbook(stage: Stage, path: Path) -> list[Grid]:
+def _stage_workbook(stage: Stage, path: Path, hints: Hints) -> list[Grid]:
+    sheets = read_or_refuse(stage.file, lambda: read_workbook(stage, path))
     try:
-        return list(stage_workbook(stage, path))
-    except InputError:
-        raise
-    except PasswordError:
-        raise InputError(
-            tr("{file} is protected by a password. Save a copy without one.", file=stage.file)
-        ) from None
-    except BaseException as error:
-        # calamine's panics are no `Exception`, and their class cannot be imported.
-        if isinstance(error, (*_BROKEN_WORKBOOK, ValueError)) or type(error).__name__ == "PanicException":
-            raise _damaged(stage, error) from None
-        raise
-
-
-def _stage_parquet(stage: Stage, path: Path) -> Grid:
-    # DuckDB would take brackets or a star in the user's own path for a pattern.
-    source = f"read_parquet({literal(str(shutil.copyfile(path, stage.scratch / 'table.parquet')))})"
-    try:
-        names = [name for name, *_ in stage.rows(f"DESCRIBE FROM {source}")]
-        limits.check_columns(stage.file, len(names))
-        header = ", ".join(f"{literal(name)} AS c{index}" for index, name in enumerate(names))
-        body = f"SELECT 1 + row_number() OVER (), nullif(COLUMNS(*)::VARCHAR, '') FROM {source}"
-        return Grid(stage.table(f"SELECT 1 AS row, {header} UNION ALL {body}"), len(names))
-    except duckdb.OutOfMemoryException:
-        raise
-    except duckdb.Error as error:
-        raise _damaged(stage, error) from None
-
-
-def _damaged(stage: Stage, error: BaseException) -> InputError:
-    return InputError(
-        tr(
-            "{file} is damaged, or is not a table ({detail}). Export it again, as XLSX or CSV.",
-            file=stage.file,
-            detail=str(error).partition("\n")[0][:100],
-        )
-    )
+        return [stage_sheet(stage, rows, extras, name, hints) for name, rows, extras in sheets]
+    except UnicodeDecodeError as error:
+        raise damaged(stage.file, error) from None
 
 
 def _stage_text(stage: Stage, path: Path, hints: Hints) -> list[Grid]:
     encoding = hints.encoding or detect_encoding(path, hints)
     try:
         if is_markup(path, encoding):
-            return list(stage_markup(stage, path, encoding))
+            sheets = read_or_refuse(stage.file, lambda: read_markup(stage.file, path, encoding))
+            grids = (stage_sheet(stage, rows, extras, name, hints) for name, rows, extras in sheets)
+            return [replace(grid, encoding=encoding) for grid in grids]
         return [stage_delimited(stage, path, encoding, hints)]
     except UnicodeError:
         raise InputError(

@@ -11,3 +11,4 @@ class Hints:
     is_header_word: Callable[[str], object]
     encoding: str | None = None
     separator: str | None = None
+    keep_struck_out: bool = False

@@ -1,22 +1,26 @@
-"""XLSX, XLS and ODS."""
+"""XLSX, XLSB, XLS and ODS. calamine gives the values, after each format is looked into for the rest."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any
+from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from rolling_stock.intake.files.workbook_parts import Area, Extras, inspect_archive
+from rolling_stock.intake.files import own_output
+from rolling_stock.intake.files.extras import Extras, ProtectedError
+from rolling_stock.intake.files.ods import inspect_ods
+from rolling_stock.intake.files.sheets import Rows
+from rolling_stock.intake.files.xls import inspect_xls
+from rolling_stock.intake.files.xlsb import inspect_xlsb
+from rolling_stock.intake.files.xlsx import inspect_xlsx
 from rolling_stock.intake.staging import limits
-from rolling_stock.intake.staging.grid import Grid, cell_text, place, stage_rows
+from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
 
 
-def stage_workbook(stage: Stage, path: Path) -> Iterator[Grid]:
-    extras = inspect_archive(path, stage.file)
+def read_workbook(stage: Stage, path: Path) -> Iterator[tuple[str, Rows, Extras]]:
+    found = _inspect(stage, path)
     # Given a path, calamine would trust its suffix.
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
         for about in book.sheets_metadata:
@@ -24,36 +28,28 @@ def stage_workbook(stage: Stage, path: Path) -> Iterator[Grid]:
                 sheet = book.get_sheet_by_name(about.name)
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_extent(place(stage.file, about.name), last_row + 1, last_column + 1)
-                rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-                extra = extras.get(about.name, Extras())
-                _show_errors(rows, extra.errors)
-                _restore_midnights(rows)
-                yield stage_merged(stage, rows, sheet.merged_cell_ranges or extra.merged, about.name)
+                rows: Rows = sheet.to_python(skip_empty_area=False)
+                own_output.check_sheet(stage.file, about.name, rows)
+                extras = found.get(about.name, Extras())
+                merged = sheet.merged_cell_ranges or extras.merged
+                hidden = about.visible != SheetVisibleEnum.Visible
+                yield about.name, rows, replace(extras, merged=merged, hidden=hidden)
 
 
-def stage_merged(stage: Stage, rows: list[list[Any]], merged: Sequence[Area], sheet: str | None) -> Grid:
-    """A merged cell holds its value only in its first row, yet it speaks for all of them."""
-    copies = defaultdict(list)
-    for (top, left), (bottom, _) in merged:
-        for index in range(top + 1, min(bottom + 1, len(rows))):
-            if left < min(len(rows[top]), len(rows[index])):
-                rows[index][left] = rows[top][left]
-                copies[left].append(index + 1)
-    numbered = ((number, list(map(cell_text, cells))) for number, cells in enumerate(rows, 1))
-    return replace(stage_rows(stage, numbered, sheet), copies=copies)
-
-
-def _show_errors(rows: list[list[Any]], errors: dict[tuple[int, int], str]) -> None:
-    """calamine gives #REF! as a blank, and a blank end means that the unit is still in the shop."""
-    for (row, column), text in errors.items():
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = text
-
-
-def _restore_midnights(rows: list[list[Any]]) -> None:
-    """calamine gives midnight as a bare date. Among times of day it is a time like the others."""
-    timed = {index for cells in rows for index, cell in enumerate(cells) if type(cell) is datetime}
-    for cells in rows:
-        for index in timed:
-            if type(cells[index]) is date:
-                cells[index] = datetime.combine(cells[index], time())
+def _inspect(stage: Stage, path: Path) -> dict[str, Extras]:
+    """By sheet. Refuses a workbook that is too large to unpack, before calamine tries."""
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return inspect_xls(stage, path)
+    with ZipFile(path) as archive:
+        parts, names = archive.infolist(), archive.namelist()
+        limits.check_size(stage.file, sum(part.file_size for part in parts), limits.WORKBOOK_BYTES)
+        manifest = archive.read("META-INF/manifest.xml") if "META-INF/manifest.xml" in names else b""
+        if b"encryption-data" in manifest or any(part.flag_bits & 1 for part in parts):
+            raise ProtectedError
+        own_output.check_archive(stage.file, archive)
+        if "xl/workbook.xml" in names:
+            return inspect_xlsx(stage, archive)
+        if "xl/workbook.bin" in names:
+            return inspect_xlsb(stage, archive)
+        return inspect_ods(stage, archive) if "content.xml" in names else {}

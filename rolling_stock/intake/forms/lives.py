@@ -10,11 +10,13 @@ import pandas as pd
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.readers import Reader
-from rolling_stock.intake.layout.cells import plain_text, select_cells
+from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
+from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import Form, Rule
 from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.tables import Table, find_tables
+from rolling_stock.intake.layout.tables import find_tables
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
 from rolling_stock.intake.staging.stage import OFFLINE, Stage, literal, literals, open_stage
@@ -119,9 +121,10 @@ def _read(stage: Stage, table: Table) -> pd.DataFrame:
         values["group"] = plain_text('cells."group"')
     columns = ", ".join(f'{values[field]} AS "{field}"' for field in _LIVES.fields if field in values)
     joins = " ".join(column.joins for column in numbers.values())
-    lives = stage.table(f"SELECT row, shifted, original, {columns} FROM {cells} AS cells {joins}")
+    checks = f"shifted, original, {has_error('group')} AS bad_group"
+    lives = stage.table(f"SELECT row, {checks}, {columns} FROM {cells} AS cells {joins}")
     _refuse_unreadable(stage, table, lives, checked)
-    query = f"SELECT * EXCLUDE (shifted, original) FROM {lives} ORDER BY row"
+    query = f"SELECT * EXCLUDE (shifted, original, bad_group) FROM {lives} ORDER BY row"
     return stage.connection.execute(query).df().set_index("row")
 
 
@@ -147,7 +150,8 @@ def _failed(stage: Stage, cells: str, table: Table) -> str:
 def _refuse_unreadable(stage: Stage, table: Table, lives: str, fields: Sequence[str]) -> None:
     first_bad = " ".join(f"WHEN \"{field}\" IS NULL THEN '{field}'" for field in fields)
     faults = stage.rows(f"""
-        SELECT row, CASE WHEN shifted THEN 'shifted' {first_bad} END AS field, original FROM {lives}
+        SELECT row, CASE WHEN shifted THEN 'shifted' {first_bad} WHEN bad_group THEN 'group' END AS field, original
+        FROM {lives}
         WHERE field IS NOT NULL ORDER BY row LIMIT 1""")
     for row, field, cells in faults:
         where = place(stage.file, table.grid.sheet, row)
@@ -159,6 +163,12 @@ def _cause(table: Table, field: str, cells: Sequence[str | None]) -> Text:
         return problem_cause(field, {})
     column = table.columns.get(field, table.columns.get("censored", 0))
     header, text = table.headers[column], (cells[column] or "")[:60]
+    if field == "group" or is_error(text):
+        return tr(
+            '"{text}" in the column "{header}" is an error or a formula with no saved value. Correct it.',
+            text=text,
+            header=header,
+        )
     if field == "failed":
         return tr(
             '"{text}" in the column "{header}" is neither 1 nor 0. Correct it.', text=text, header=header

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.layout.cells import plain_text, select_cells
+from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
+from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import FLEET
 from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.tables import Table
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.intake.values.date_columns import parse_moments
+from rolling_stock.intake.values.swapped_dates import mend_swapped
 from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
 from rolling_stock.intake.values.unit_text import Roster
 
@@ -23,6 +24,7 @@ def read_register(
 ) -> Reading:
     cells = select_cells(stage, tables, FLEET, layout)
     dates = parse_moments(stage, cells, ("in_service", "withdrawn", "built"), layout.date_order, periods=True)
+    dates = mend_swapped(stage, cells, dates, tables, FLEET, layout)
     in_service, withdrawn, built = dates.columns.values()
     values = ", ".join(REGISTER_VALUES)
     table = stage.table(f"""
@@ -32,7 +34,9 @@ def read_register(
                 {built.timestamp()} AS built, {plain_text("cells.depot")} AS depot,
                 regexp_replace({plain_text("cells.strategy")}, '^([0-9]+)[.,]0$', '\\1') AS strategy,
                 {in_service.unreadable} OR {withdrawn.unreadable} AS bad_date,
-                CASE WHEN {built.unreadable} THEN 'bad-built' END AS built_doubt, cells.unit AS unit_text
+                CASE WHEN {built.unreadable} THEN 'bad-built' END AS built_doubt,
+                CASE WHEN {has_error("series", "depot", "strategy")} THEN 'error-cell' END AS error_doubt,
+                cells.unit AS unit_text
             FROM {cells} AS cells {parse_units(stage, cells, tables, catalog, roster)} {dates.joins}),
         checked AS (
             SELECT *, CASE
@@ -46,13 +50,15 @@ def read_register(
                 WHEN withdrawn < in_service THEN 'withdrawn-early'
             END AS own_fault
             FROM read)
-        SELECT sheet, row, series_read, {values}, unit_doubt, built_doubt, coalesce(own_fault, CASE
+        SELECT sheet, row, series_read, {values}, unit_doubt, built_doubt, error_doubt, coalesce(own_fault, CASE
             WHEN ({values}) IS DISTINCT FROM
                 first(({values})) OVER (PARTITION BY series, unit, own_fault ORDER BY sheet, row)
             THEN 'listed-twice' END) AS fault
         FROM checked""")
     signs = "coalesce(regexp_matches(cells.in_service, '[0-9]'), false)::INTEGER"
-    doubts = ("unit_doubt", "built_doubt")
+    doubts = ("unit_doubt", "built_doubt", "error_doubt")
     return judge(
-        stage, Parsed(table, cells, tables, FLEET, REGISTER_VALUES, "unit", doubts, signs, dates.order)
+        stage,
+        Parsed(table, cells, tables, FLEET, REGISTER_VALUES, "unit", doubts, signs, dates.order),
+        layout,
     )

@@ -4,9 +4,10 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import DateOrder
-from rolling_stock.intake.layout.tables import NoTableError, Table
+from rolling_stock.intake.layout.mapping import DateOrder, Layout
+from rolling_stock.intake.layout.tables import NoTableError
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
@@ -54,14 +55,14 @@ class Parsed:
     date_order: DateOrder | None
 
 
-def judge(stage: Stage, parsed: Parsed, superseded: str | None = None) -> Reading:
+def judge(stage: Stage, parsed: Parsed, layout: Layout, superseded: str | None = None) -> Reading:
     """`superseded` is SQL for the `sheet` and `row` of rows that count as repeats without being exact."""
     repeats = _repeats(stage, parsed, superseded)
     kept = f"(FROM {parsed.table} ANTI JOIN {repeats} USING (sheet, row) WHERE fault IS NULL)"
     [(rows, sound, unwanted)] = stage.rows(
         f"SELECT count(*), count(*) - count(fault), count(*) FILTER (fault = 'filtered') FROM {parsed.table}"
     )
-    faulty = _faulty_rows(stage, parsed) if sound + unwanted < rows else _NO_FAULTS
+    faulty = _faulty_rows(stage, parsed, sound) if sound + unwanted < rows else _NO_FAULTS
     [(furniture, set_aside)] = stage.rows(
         f"SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture) FROM {faulty}"
     )
@@ -71,7 +72,7 @@ def judge(stage: Stage, parsed: Parsed, superseded: str | None = None) -> Readin
         raise NoTableError(
             tr("{file} has a header but no records under it. Check the export.", file=stage.file)
         )
-    if unwanted and not sound:
+    if layout.filters and unwanted and not sound:
         stage.warnings.append(tr("{file}: the mapping's filters leave no rows. Check them.", file=stage.file))
     if furniture:
         _tell_furniture(stage, parsed, faulty, furniture)
@@ -80,13 +81,18 @@ def judge(stage: Stage, parsed: Parsed, superseded: str | None = None) -> Readin
     return Reading(kept, problems, parsed.table, parsed.tables, parsed.date_order, *counts, refusal)
 
 
-def _faulty_rows(stage: Stage, parsed: Parsed) -> str:
+def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     """Tells records with a fault from furniture: titles, repeated headers, totals and signatures."""
     headers = literals({header for table in parsed.tables for header in table.headers if header})
     component = "cells.component" if "component" in parsed.form.fields else "NULL"
+    # A row with every required cell is a record, though none can be read, if its unit looks like one.
+    complete = " AND ".join(f'cells."{field}" IS NOT NULL' for field in parsed.form.required)
+    complete += (
+        " AND parsed.unit IS NOT NULL" + " AND regexp_full_match(parsed.unit, '\\S*[0-9]\\S*')" * bool(sound)
+    )
     return stage.table(f"""
         WITH faulty AS (
-            SELECT sheet, row, fault, {component} AS component,
+            SELECT sheet, row, fault, {component} AS component, {complete} AS complete,
                 [trim(cell) FOR cell IN original IF trim(cell) <> ''] AS filled,
                 array_to_string(filled, ' ') AS line,
                 regexp_matches(line, {literal(FOOTER_PATTERN)}) AS is_footer,
@@ -99,13 +105,14 @@ def _faulty_rows(stage: Stage, parsed: Parsed) -> str:
             regexp_full_match(line, '1 2 3( [0-9]+)*')
             OR signs <= 1 AND is_footer
             OR signs <= 1 AND len(filled) = 1 AND regexp_matches(line, '\\pL{{4}}') AND component IS NULL
-            OR signs = 0 AND (component IS NULL OR list_has_any(filled, {headers})), true) AS furniture
+            OR signs = 0 AND (component IS NULL AND NOT complete OR list_has_any(filled, {headers})), true) AS furniture
         FROM faulty""")
 
 
 def _repeats(stage: Stage, parsed: Parsed, superseded: str | None) -> str:
     values = ", ".join(parsed.values)
-    sound = f"(SELECT *, hash({parsed.telling}) AS digest FROM {parsed.table} WHERE fault IS NULL)"
+    rest = f"{parsed.table} ANTI JOIN ({superseded}) USING (sheet, row)" if superseded else parsed.table
+    sound = f"(SELECT *, hash({parsed.telling}) AS digest FROM {rest} WHERE fault IS NULL)"
     # The hash finds the few candidates cheaply, and the values themselves decide.
     exact = f"""
         SELECT sheet, row FROM {sound}
@@ -127,7 +134,7 @@ def _problems(stage: Stage, parsed: Parsed, faulty: str, kept: str) -> str:
             SELECT sheet, row, fault AS code, true AS set_aside FROM {faulty} WHERE NOT furniture
             UNION ALL
             SELECT sheet, row, code, false FROM doubted WHERE code IS NOT NULL)
-        SELECT found.*, json_object({fields})::VARCHAR AS cells,
+        SELECT found.*, json_object({fields}, 'error', cells.error)::VARCHAR AS cells,
             rtrim({line}, {separator}) AS original
         FROM found JOIN {parsed.cells} AS cells USING (sheet, row)""")
 

@@ -9,6 +9,7 @@ from typing import get_args
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.layout.mapping import FleetField, LogField
+from rolling_stock.intake.layout.statuses import status_of
 from rolling_stock.intake.layout.vocabulary import concepts_in
 
 Sample = Sequence[str]
@@ -66,6 +67,10 @@ def _are_not_clocks(sample: Sample) -> bool:
 
 def _are_not_dates(sample: Sample) -> bool:
     return not are_dates(sample)
+
+
+def are_statuses(sample: Sample) -> bool:
+    return any(map(status_of, sample))
 
 
 def _are_not_row_numbers(sample: Sample) -> bool:
@@ -141,6 +146,8 @@ LOG = Form(
         Rule("cost", "cost", "repair money sum thousand ?"),
         Rule("note", "note", "repair failure ?"),
         Rule("note", "failure", "kind", _are_not_dates),
+        Rule("status", "status", "order id repair component ?", are_statuses),
+        Rule("status", "status", "order repair"),
         *_LAST_UNIT_RULES,
     ),
 )

@@ -10,12 +10,13 @@ from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.layout.vocabulary import concept_of, is_header
+from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 LogField = Literal[
     "series", "unit", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
-    "component", "depot", "note", "id", "odometer_km", "cost",
+    "component", "depot", "note", "id", "odometer_km", "cost", "status",
 ]  # fmt: skip
 FleetField = Literal["series", "unit", "in_service", "withdrawn", "built", "depot", "strategy"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -42,6 +43,8 @@ class _Layout(Parameters, Generic[F]):
     sheets: Texts = ("*",)
     header_row: PositiveInt | None = None
     date_order: DateOrder | None = None
+    swapped_dates: bool | None = None
+    keep_struck_out: bool = False
     decimal_mark: Literal[".", ","] | None = None
     downtime_unit: DowntimeUnit | None = None
     fill_down: tuple[F, ...] = ()
@@ -64,10 +67,14 @@ class _Layout(Parameters, Generic[F]):
 
     @property
     def hints(self) -> Hints:
-        return Hints(is_header, concept_of, self.encoding, self.separator)
+        return Hints(is_header, concept_of, self.encoding, self.separator, self.keep_struck_out)
 
     def rewrite(self, field: F, text: str) -> str | None:
         """A cell's value after `missing` and `values`. An exact entry wins over a pattern."""
+        if is_error(text):  # It is unknown, whatever a catch-all says.
+            named = [*self.missing.get(field, ()), *self.missing.get("all", ()), *self.values.get(field, {})]
+            if not matches(text, *(one for one in named if one.strip(" *"))):
+                return text
         if matches(text, *self.missing.get(field, ()), *self.missing.get("all", ())):
             return None
         entries = sorted(self.values.get(field, {}).items(), key=lambda entry: "*" in entry[0])

@@ -1,20 +1,15 @@
-"""Finding the table in each sheet: its header rows, and the column of each field."""
+"""Choosing the sheets that hold the wanted table, and saying why the others do not."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Sequence
 
-from rolling_stock.domain.codes import fold
-from rolling_stock.intake.layout.headers import FLEET, LOG, Form, are_dates, recognise
-from rolling_stock.intake.layout.mapping import Column, Layout, matches
+from rolling_stock.intake.layout.header_rows import Table, best_table, is_record
+from rolling_stock.intake.layout.headers import FLEET, LOG, Form, are_dates, are_statuses, recognise
+from rolling_stock.intake.layout.mapping import Layout, matches
 from rolling_stock.intake.staging.grid import Grid, head, place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
-_SEARCHED_ROWS = 60
-_MOST_HEADER_ROWS = 3
-_SAMPLE_ROWS = 30
 # A wrong pick between two columns would change the indicators, so the user must choose.
 _DECISIVE = ("unit", "series", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
              "in_service", "withdrawn", "time", "failed", "entry", "count", "group")  # fmt: skip
@@ -22,38 +17,6 @@ _DECISIVE = ("unit", "series", "kind", "start", "start_time", "end", "end_time",
 
 class NoTableError(InputError):
     """The file holds no table of the kind that was asked for."""
-
-
-@dataclass(frozen=True)
-class Table:
-    grid: Grid
-    header_rows: Sequence[int]
-    headers: Sequence[str]
-    samples: Sequence[Sequence[str]]
-    candidates: Mapping[str, Sequence[int]]
-
-    @property
-    def columns(self) -> dict[str, int]:
-        return {field: columns[0] for field, columns in self.candidates.items() if columns}
-
-    @property
-    def unread(self) -> list[int]:
-        return [
-            index for index, name in enumerate(self.headers) if name and index not in self.columns.values()
-        ]
-
-    def header(self, field: str) -> str:
-        return self.headers[self.columns[field]] if field in self.columns else ""
-
-    def locate(self, column: Column) -> list[int]:
-        """The columns that a mapping means."""
-        if isinstance(column, int):
-            return [column - 1] if column <= self.grid.width else []
-        for key in (lambda name: " ".join(name.split()), fold):
-            for name in filter(key, column):
-                if found := [index for index, header in enumerate(self.headers) if key(header) == key(name)]:
-                    return found
-        return []
 
 
 def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout) -> list[Table]:
@@ -66,7 +29,8 @@ def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout)
                 sheets=[grid.sheet for grid in grids],
             )
         )
-    guesses = [table for grid in chosen if (table := _best_table(head(stage, grid), grid, form, layout))]
+    guesses = [table for grid in chosen if (table := best_table(head(stage, grid), grid, form, layout))]
+    guesses = _without_hidden(stage, guesses, form, layout)
     if not guesses:
         raise NoTableError(tr("{file} is empty. Export or save it again.", file=stage.file))
     faults = [_fault(stage, table, form, layout) for table in guesses]
@@ -81,58 +45,26 @@ def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout)
     return [table for table, fault in zip(guesses, faults, strict=True) if not fault]
 
 
-def _best_table(rows: dict[int, list[str]], grid: Grid, form: Form, layout: Layout) -> Table | None:
-    def merit(table: Table) -> tuple[int, int, int, int, bool]:
-        required = sum(field in table.columns for field in form.required)
-        rivals = sum(len(columns) > 1 for columns in table.candidates.values())
-        named = sum(map(bool, table.headers)) > 1
-        return required, len(table.columns), -rivals, -len(table.header_rows), named
-
-    tables = (_table_at(rows, numbers, grid, form, layout) for numbers in _header_places(rows, layout))
-    return max(tables, key=merit, default=None)
-
-
-def _header_places(rows: dict[int, list[str]], layout: Layout) -> Iterator[list[int]]:
-    numbers = [number for number, cells in rows.items() if any(cells)]
-    if layout.header_row:
-        numbers = [number for number in numbers if number >= layout.header_row]
-    data_rows = 0
-    for index, first in enumerate(numbers[: 1 if layout.header_row else _SEARCHED_ROWS]):
-        data_rows = data_rows + 1 if _holds_data(rows[first]) else 0
-        if data_rows > 10:
-            return
-        yield [first]
-        for last in range(index + 1, min(index + _MOST_HEADER_ROWS, len(numbers))):
-            if data_rows or _holds_data(rows[numbers[last]]) or numbers[last] != numbers[last - 1] + 1:
-                break
-            yield numbers[index : last + 1]
-
-
-def _holds_data(cells: Sequence[str]) -> bool:
-    return any(cell[:1].isdigit() for cell in cells)
-
-
-def _table_at(
-    rows: dict[int, list[str]], numbers: list[int], grid: Grid, form: Form, layout: Layout
-) -> Table:
-    below = [cells for number, cells in rows.items() if number > numbers[-1]][:_SAMPLE_ROWS]
-    if below and [cell for cell in below[0] if cell][:3] == ["1", "2", "3"] and len(below) > 1:
-        below = below[1:]  # Printed forms number their columns.
-    samples = [[cells[index] for cells in below if cells[index]] for index in range(grid.width)]
-    table = Table(grid, numbers, _join_levels([rows[number] for number in numbers]), samples, {})
-    given: dict[str, Sequence[int]] = {field: [] for field in layout.constants}
-    given |= {field: table.locate(column) for field, column in layout.columns.items()}
-    return replace(table, candidates=recognise(form, table.headers, samples, given))
-
-
-def _join_levels(levels: Sequence[Sequence[str]]) -> list[str]:
-    """A heading stands over the columns to its right that have only a subheading."""
-    spread = [list(level) for level in levels]
-    for upper, lower in reversed(list(pairwise(spread))):
-        for index in range(1, len(upper)):
-            if not upper[index] and lower[index] and lower[index - 1] not in ("", upper[index - 1]):
-                upper[index] = upper[index - 1]
-    return [" ".join(dict.fromkeys(filter(None, parts))) for parts in zip(*spread, strict=True)]
+def _without_hidden(stage: Stage, tables: Sequence[Table], form: Form, layout: Layout) -> list[Table]:
+    named = [name for name in layout.sheets if "*" not in name]
+    hidden = [one for one in tables if one.grid.hidden and not matches(one.grid.sheet or "", *named)]
+    shown = [one for one in tables if not any(one is other for other in hidden)]
+    for table in hidden:
+        where = place(stage.file, table.grid.sheet)
+        if form.section is None or _fault(stage, table, form, layout):
+            stage.notes.append(tr("{place} is hidden, and was left out.", place=where))
+            continue
+        message = tr(
+            "{place} is hidden, and was left out. To read it, show it, or name it in a mapping file "
+            '(--mapping): {key} = ["*", "{sheet}"].',
+            place=where,
+            key=f"{form.section}sheets",
+            sheet=table.grid.sheet,
+        )
+        if all(_fault(stage, one, form, layout) for one in shown):
+            raise NoTableError(message)
+        stage.warnings.append(message)
+    return shown
 
 
 def _fault(stage: Stage, table: Table, form: Form, layout: Layout) -> Text | None:
@@ -150,8 +82,18 @@ def _fault(stage: Stage, table: Table, form: Form, layout: Layout) -> Text | Non
             )
     for field in form.required:
         if field not in table.columns and field not in layout.constants:
-            return _missing_column(where, field, found, form)
+            return (
+                _no_header(where, found) if is_record(found) else _missing_column(where, field, found, form)
+            )
     return None
+
+
+def _no_header(where: Text, found: list[str]) -> Text:
+    return tr(
+        "{place} has no header: it begins with a row of data ({cells}). Add a row above that names the columns.",
+        place=where,
+        cells=found,
+    )
 
 
 def _missing_column(where: Text, field: str, found: list[str], form: Form) -> Text:
@@ -196,6 +138,8 @@ def _tell_skipped(stage: Stage, table: Table, fault: Text, others: Sequence[Form
 def _check_rivals(stage: Stage, table: Table, form: Form) -> None:
     for field, columns in table.candidates.items():
         if len(columns) < 2 or field == "note":
+            continue
+        if field == "status" and not are_statuses(table.samples[columns[1]]):
             continue
         rivals = tr(
             '{place}: columns {numbers} ({headers}) could each be "{field}".',

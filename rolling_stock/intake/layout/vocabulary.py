@@ -59,14 +59,14 @@ _HEADER_WORDS = {
     "year": "рік року year",
     "strategy": "стратег* strategy",
     "life": "напрацюв* наработ* ресурс* вік возраст life lifetime age ttf cycles",
-    "status": "статус стан status",
+    "status": "статус статусу стан состояние status state",
     "censored": "цензур* призупин* приостанов* censor* cens suspen*",
     "entry": "вхід вход* entry truncat*",
     "count": "кільк* колич* кол count qty quantity freq*",
     "group": "груп* group*",
     # These turn a header into another quantity: a planned date, a norm, the run since a repair.
     "other": "план* норм* після после між между останн* последн* наступн* следующ* попередн* предыдущ* "
-    "plan* schedul* expected due norm after between last next previous miles mi",
+    "оплат* payment plan* schedul* expected due norm after between last next previous miles mi",
     "filler": "і й та и що який а of the and at факт* actual загальн* общ* всього всего total найменув* "
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
@@ -140,7 +140,7 @@ def general_kind(text: str) -> KindClass | None:
 
 def is_blank(text: str) -> bool:
     key = fold(text)
-    return key in _folded(_BLANK_WORDS) or not (key or "#" in text or "?" in text)
+    return "#" not in text and (key in _folded(_BLANK_WORDS) or not (key or "?" in text))
 
 
 def is_open_end(text: str) -> bool:

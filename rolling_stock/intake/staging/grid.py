@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,6 +12,8 @@ from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.language.text import Text, tr
 
 HEAD_ROWS = 200
+LIKE_THOUSANDS = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
+_LISTED_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,14 @@ class Grid:
     """How many cells, filled or not, each of a text file's first rows has."""
     copies: Mapping[int, Sequence[int]] = field(default_factory=dict)
     """By column, the rows whose value was copied down through a merged cell."""
+    true_numbers: Mapping[int, str] = field(default_factory=dict)
+    """For each column with number cells that have decimals, SQL for the rows where such a cell is no text."""
+    struck: Mapping[int, Collection[int]] = field(default_factory=dict)
+    """By row, the columns that are struck out."""
+    corrected: Mapping[int, Collection[int]] = field(default_factory=dict)
+    """By row, the columns from whose text a struck-out part was dropped."""
+    hidden: bool = False
+    from_1904: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -43,6 +53,17 @@ def place(file: str, sheet: str | None = None, row: int | None = None) -> Text:
     if sheet is None:
         return tr("{file}, line {row}", file=file, row=row)
     return tr('{file}, sheet "{sheet}", row {row}', file=file, sheet=sheet, row=row)
+
+
+def among(rows: Iterable[int]) -> str:
+    """SQL for whether `row` is one of these."""
+    numbers = list(rows)
+    return f"row IN (SELECT unnest('{numbers}'::INTEGER[]))" if numbers else "false"
+
+
+def listed(rows: Sequence[object]) -> list[str]:
+    """The first few, for a message."""
+    return [*map(str, rows[:_LISTED_ROWS]), *["…"] * (len(rows) > _LISTED_ROWS)]
 
 
 def head(stage: Stage, grid: Grid) -> dict[int, list[str]]:

@@ -10,6 +10,8 @@ SHEET_CELLS = 20_000_000
 COLUMNS = 500
 CELL_CHARACTERS = 32_767  # Excel's own limit.
 LINE_CHARACTERS = 500_000
+TEXT_CHARACTERS = 250_000_000
+PARQUET_EXPANSION = 100
 
 
 def check_size(name: str, size: int, limit: int) -> None:
@@ -20,6 +22,18 @@ def check_size(name: str, size: int, limit: int) -> None:
                 file=name,
                 size=size // MEGABYTE,
                 limit=limit // MEGABYTE,
+            )
+        )
+
+
+def check_text(name: str, characters: int, limit: int) -> None:
+    if characters > limit:
+        raise InputError(
+            tr(
+                "{file} has too much text once shared, repeated and merged cells are written out. The limit is "
+                "{limit:,d} characters. Delete the long text that many rows repeat, or split the file.",
+                file=name,
+                limit=limit,
             )
         )
 

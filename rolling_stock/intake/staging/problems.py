@@ -106,6 +106,24 @@ _WORDINGS = {
             "Enter the end."
         ),
     ),
+    "unknown-duration": _Wording(
+        tr("Error in place of the end or downtime"),
+        tr(
+            '"{error}" is an error or a formula with no saved value, so the duration is unknown. Correct the '
+            "cell, or open the workbook in Excel and save it."
+        ),
+    ),
+    "error-cell": _Wording(
+        tr("Error in place of a value"),
+        tr(
+            '"{error}" is an error or a formula with no saved value, and was left out. Correct the cell, or open '
+            "the workbook in Excel and save it."
+        ),
+    ),
+    "done-without-end": _Wording(
+        tr("Done, but with no end"),
+        tr('the status is "{status}", but the end is blank, so the duration is unknown. Enter the end.'),
+    ),
     "bad-cost": _Wording(
         tr("Unreadable cost"), tr('the cost "{cost}" is not a number, and was left out. Correct it.')
     ),

@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.intake.staging import limits
 from rolling_stock.language.text import Text
 
 Progress = Callable[[Text], None]
@@ -34,6 +35,12 @@ class Stage:
         self.warnings: list[Text] = []
         self._tables: list[str] = []
         self._numbers = count()
+        self._characters = 0
+
+    def count_text(self, characters: int) -> None:
+        """Called before text that the file holds once is copied to every cell that shows it."""
+        self._characters += characters
+        limits.check_text(self.file, self._characters, limits.TEXT_CHARACTERS)
 
     def rows(self, query: str) -> list[tuple[Any, ...]]:
         return self.connection.execute(query).fetchall()

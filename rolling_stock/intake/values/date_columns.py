@@ -7,7 +7,7 @@ so Python reads each half once and SQL joins the answers.
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -44,6 +44,7 @@ class Moments:
     columns: dict[str, MomentColumn]
     order: DateOrder | None
     """None if no date depends on it."""
+    spellings: Collection[str]
 
     @property
     def joins(self) -> str:
@@ -85,7 +86,7 @@ def parse_moments(
             clocks = _time_lookup(stage, stage.distinct(time, source), order or "day-first", today)
             parts = {f"{field}_apart": (clocks, time)} | parts
         columns[field] = _column(parts)
-    return Moments(columns, order)
+    return Moments(columns, order, texts)
 
 
 def _halves(cell: str) -> tuple[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rolling_stock.intake.layout.tables import Table
+from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.vocabulary import is_blank, is_open_end, is_unknown
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage, literal
@@ -76,35 +76,50 @@ class NumberReader:
             return None
         separator = self.tables[0].grid.separator
         written = {mark for mark in _MARKS for text in doubtful if mark in text}
-        # A workbook's true numbers arrive with points, whatever its typed ones have.
-        if separator is None and written == {"."}:
-            return "."
         for fields in ([field], self.fields):
-            shown = {mark for one in fields for mark in self._shown_marks(one, typed=separator is None)}
+            shown = {mark for one in fields for mark in self._shown_marks(one)}
             if len(shown) == 1:
                 return shown.pop()
         if written == {"," if separator == ";" else "."}:
+            if separator is None:
+                self._warn_of_guess(field, doubtful[0])
             return written.pop()
         raise self._ambiguous(field, doubtful[0])
 
-    def _shown_marks(self, field: str, *, typed: bool) -> set[str]:
+    def _shown_marks(self, field: str) -> set[str]:
         """The decimal marks of the numbers that read in one way only."""
+        # A workbook's true numbers arrive with points, whatever those typed as text have.
+        typed = any(table.columns.get(field) in table.grid.true_numbers for table in self.tables)
         query = f"{self.cells} WHERE regexp_full_match({field}, '{_PLAIN}')"
         shown = set(self.stage.distinct(f"regexp_extract({field}, '[.,]')", query)) - {"", "." * typed}
         readings = (_readings(text) for text in self._other_spellings(field))
         return shown | {mark for marks in readings if len(marks) == 1 for mark in marks}
 
-    def _ambiguous(self, field: str, text: str) -> InputError:
-        query = f"SELECT sheet, row FROM {self.cells} WHERE {field} = {literal(text)} ORDER BY ALL LIMIT 1"
-        [(sheet, row)] = self.stage.rows(query)
-        return InputError(
+    def _warn_of_guess(self, field: str, text: str) -> None:
+        self.stage.warnings.append(
             tr(
-                '{place}: the mark in "{text}" could separate decimals or thousands. {remedy}',
-                place=place(self.stage.file, self.tables[sheet - 1].grid.sheet, row),
+                '{place}: the point in the text "{text}" was read as a decimal mark, but could separate '
+                "thousands. {remedy}",
+                place=self._place(field, text),
                 text=text,
                 remedy=self.remedy,
             )
         )
+
+    def _ambiguous(self, field: str, text: str) -> InputError:
+        return InputError(
+            tr(
+                '{place}: the mark in "{text}" could separate decimals or thousands. {remedy}',
+                place=self._place(field, text),
+                text=text,
+                remedy=self.remedy,
+            )
+        )
+
+    def _place(self, field: str, text: str) -> Text:
+        query = f"SELECT sheet, row FROM {self.cells} WHERE {field} = {literal(text)} ORDER BY ALL LIMIT 1"
+        [(sheet, row)] = self.stage.rows(query)
+        return place(self.stage.file, self.tables[sheet - 1].grid.sheet, row)
 
 
 def _readings(text: str) -> dict[str, float]:

@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
+from datetime import date
 
 _MONEY = r"грн\.?|гривень|uah|руб\.?|usd|eur|[₴$€£]"
 _LABEL = re.compile(rf"^(?:{_MONEY})|(?<=^-)[$€£]|(?:{_MONEY}|км\.?|km)$")
@@ -33,8 +35,11 @@ def read_number(text: str, decimal_mark: str) -> float | None:
 def read_hours(text: str, decimal_mark: str) -> float | None:
     """A duration that names its own units, such as 36:30, "2 доби 4 год" or P1DT2H."""
     text, hours = _tidy(text), 0.0
-    # Excel keeps a duration of a day or more as a date in January 1900.
-    text = re.sub(r"^1900-01-(\d\d)(?: |$)", r"\1 d ", text)
+    # Excel keeps a duration of a day or more as a date in 1900, a year to which it gives a 29 February.
+    if early := re.match(r"1900-\d\d-\d\d(?:[ t]|$)", text):
+        with suppress(ValueError):
+            day = date.fromisoformat(text[:10])
+            text = f"{day.timetuple().tm_yday + (day.month > 2)} d {text[early.end() :]}"
     if re.fullmatch(r"p(?:[\d.]+d)?(?:t[\d.hms]+)?", text):
         text = text[1:].replace("t", "")
     if not text:

@@ -5,8 +5,8 @@ from itertools import islice
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.layout.cells import per_sheet, plain_text
+from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.tables import Table
 from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.intake.values.unit_text import Roster, Unit, has_wrong_check_digit, series_hint
 from rolling_stock.language.text import tr
@@ -57,7 +57,7 @@ def parse_units(stage: Stage, cells: str, tables: Sequence[Table], catalog: Cata
 def unit_fault(layout: Layout) -> str:
     """SQL for why the cell `unit_text` named no unit."""
     blank = "missing-unit" if {"unit", "all"} & layout.missing.keys() else "no-unit"
-    return f"if(regexp_matches(unit_text, '[0-9]'), 'bad-unit', '{blank}')"
+    return f"if(regexp_matches(unit_text, '[0-9#]'), 'bad-unit', '{blank}')"
 
 
 def _settle(unit: Unit, catalog: Catalog, roster: Roster) -> tuple[str, str, int, str | None]:

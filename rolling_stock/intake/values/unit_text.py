@@ -11,11 +11,12 @@ from itertools import combinations
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.layout.vocabulary import concept_of, is_blank, words_of
+from rolling_stock.intake.staging.error_cells import is_error
 
 # A code page that lacks "№" or a long dash saves it as "?".
 _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
-_SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+|^#\S+[!?]$|^##+$", re.I)
+_SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")
 
 
@@ -43,7 +44,7 @@ class Roster:
     def identify(self, series_text: str, unit_text: str, hint: str = "") -> Unit | None:
         """None if the text names no unit. `hint` is the series of units that give none themselves."""
         if not (unit_text.isascii() and unit_text.isdigit()):
-            if is_blank(unit_text) or not fold(unit_text) or _SPOILT_BY_EXCEL.search(unit_text):
+            if _names_nothing(unit_text):
                 return None
             series_text, unit_text = self._split(series_text, _tidy(unit_text))
         number = _WHOLE_NUMBER.fullmatch(unit_text)
@@ -73,11 +74,7 @@ class Roster:
     def _name_series(self, text: str) -> str:
         if known := self._catalog.find(text):
             return known.name
-        return (
-            ""
-            if is_blank(text) or not fold(text) or _SPOILT_BY_EXCEL.search(text)
-            else self._series.setdefault(fold(text), " ".join(text.split()))
-        )
+        return "" if _names_nothing(text) else self._series.setdefault(fold(text), " ".join(text.split()))
 
     def _split(self, series: str, text: str) -> tuple[str, str]:
         """Take the series out of a name such as "ВЛ80-1234"."""
@@ -95,6 +92,10 @@ class Roster:
             return True
         # "Truck 105" and "T-01" are whole names, but letters and digits before a long number are a series.
         return len(number) >= 3 and bool(re.fullmatch(r"\d?[^\W\d]{1,4}[ -]?\d{1,3}[^\W\d]{0,3}", prefix))
+
+
+def _names_nothing(text: str) -> bool:
+    return is_blank(text) or not fold(text) or is_error(text) or bool(_SPOILT_BY_EXCEL.search(text))
 
 
 def _are_variants(one: str, other: str) -> bool:

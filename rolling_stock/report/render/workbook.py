@@ -12,6 +12,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from rolling_stock.domain.month import Month
+from rolling_stock.intake.files.own_output import WORKBOOK_MARK
 from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
 from rolling_stock.report.render.views import ORIGIN_LABELS, Section, is_known
@@ -27,6 +28,7 @@ def workbook_bytes(
     with Workbook(buffer, {"constant_memory": True}) as workbook:
         # A fixed date keeps the file the same from run to run.
         workbook.set_properties({"created": month.end})
+        workbook.set_custom_property(WORKBOOK_MARK, True)
         _Writer(workbook, language).write(heading, sections)
     return buffer.getvalue()
 

@@ -131,11 +131,6 @@ def test_merged_cells_speak_for_each_row_but_a_cost_counts_once(make):
     assert column("unit, component, cost") == [("5", "a", 9), ("5", "b", None)]
 
 
-def test_an_error_cell_is_not_a_blank_end():
-    load(as_xlsx([HEADER.split(","), ROW.split(","), [*ROW.split(",")[:4], "#REF!"]]))
-    assert faults() == [(3, "bad-end")]
-
-
 def test_a_folder():
     Path("logs").mkdir()
     write("logs/10.csv", HEADER, "2" + ROW)

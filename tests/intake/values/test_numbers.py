@@ -42,7 +42,7 @@ def test_negative_costs_are_credits():
 def test_a_bad_optional_cell_keeps_its_row():
     read("cost", ["12 5", "inf", "1_000", "1e999", "#REF!", "n/a", "—"])
     assert column("cost") == [None] * 7
-    assert faults() == [(row, "bad-cost") for row in range(2, 7)]
+    assert faults() == [(row, "bad-cost") for row in range(2, 6)] + [(6, "error-cell")]
 
 
 @pytest.mark.parametrize(
