@@ -14,10 +14,10 @@ _WORDS = (
     "NV|NA|НД|SAKNAS|PUUTTUU|YOK|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|GETTING_DATA|ERROR|ERR|ОШИБКА|ПОМИЛКА|FEHLER|"
     "DELETED|VALUE|REF|NAME|NUM|NULL|DIV/0|ЗНАЧ|ССЫЛКА|ИМЯ|ЧИСЛО|ДЕЛ/0"
 )
-_CODED = ("Err", "Ошибка", "Помилка", "Fehler", "Błąd", "Chyba")  # LibreOffice's, such as Err:502.
+_CODED = "Err|Error|Erreur|Ошибка|Помилка|Fehler|Błąd|Chyba"  # LibreOffice's, such as Err:502.
 _ERROR = (
     rf"(?i)\s*'?(##+|#[¡¿]?{_LETTER}({_LETTER}|[/_ .'’?0]){{0,30}}[!?]|#{_LETTER}{{1,2}}[/.]{_LETTER}{{1,2}}\.?"
-    rf"|#({_WORDS})|({'|'.join(_CODED)}|Error|Erreur): ?[0-9]{{3}})\s*"
+    rf"|#({_WORDS})|({_CODED}): ?[0-9]{{3}})\s*"
 )
 # No date or number begins so, though a note may.
 _NO_QUANTITY = rf"(?s)\s*'?(=.|#[¡¿]?{_LETTER}).*"
@@ -30,6 +30,7 @@ def is_error(text: str) -> bool:
 def holds_error(cell: str, *, quantity: bool) -> str:
     """SQL for `is_error`. In a column of dates or numbers, a formula's own text is an error too."""
     pattern = f"{_ERROR}|{_NO_QUANTITY}" if quantity else _ERROR
-    # The pattern is slow, and the first letters rule out nearly every cell.
-    starts = " OR ".join(f"prefix({cell}, '{start}')" for start in ("=", *_CODED))
-    return f"CASE WHEN {cell} < '(' OR {starts} THEN regexp_full_match({cell}, {literal(pattern)}) ELSE false END"
+    # The pattern is slow, and a digit first, or a letter first and no colon, rules out nearly every cell.
+    return f"""CASE WHEN {cell} BETWEEN '0' AND ':' THEN false
+        WHEN {cell} < '>' OR contains({cell}, ':') THEN regexp_full_match({cell}, {literal(pattern)})
+        ELSE false END"""
