@@ -56,13 +56,23 @@ SELECT unit_id, series, unit, arg_max(depot, (since < $end, since)) AS depot,
 FROM postings GROUP BY unit_id, series, unit, registered, latest_visit ORDER BY unit_id
 """
 
+# A few rows with no duration, among more that have one, count without their hours. Many leave the hours unknown.
 _EVENTS = """
 CREATE OR REPLACE TEMP TABLE events AS
+WITH months AS (
+    SELECT series AS its_series, date_trunc('month', start) AS month, count(*) FILTER (timed) AS known,
+           count(*) - known AS unknown
+    FROM records WHERE EXISTS (FROM records WHERE NOT timed) GROUP BY ALL
+), mostly_timed AS (
+    SELECT its_series, month FROM months WINDOW fleet AS (PARTITION BY month)
+    QUALIFY known > unknown OR unknown <= 2 AND sum(known) OVER fleet > sum(unknown) OVER fleet
+)
 SELECT unit_id, units.series, kind, kind_class, start,
        CASE WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
             WHEN r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
        coalesce(r.finish > $end, r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE) AS ongoing,
-       r.timed AND $has_durations AS timed, coarse,
+       (r.timed OR month IS NOT NULL) AND $has_durations AS timed, coarse,
+       r.timed AND $has_durations AND r.finish IS NULL AS left_open,
        names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost,
        if(repair_start > start, least(repair_start, r.finish, $end), start) AS repair_start,
        section, fault_text AS fault, cause, responsible,
@@ -72,6 +82,7 @@ SELECT unit_id, units.series, kind, kind_class, start,
 FROM records r
 JOIN units USING (series, unit)
 LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
+LEFT JOIN mostly_timed ON its_series = r.series AND month = date_trunc('month', start)
 WHERE start < $end
 """
 

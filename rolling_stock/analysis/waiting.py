@@ -12,10 +12,10 @@ _CLOSED = """
 UPDATE events SET finish = coalesce(next_start, $end), ongoing = next_start IS NULL
 FROM (
     SELECT w.unit_id, w.start, e.start AS next_start
-    FROM (SELECT DISTINCT unit_id, start FROM events WHERE kind_class = 'waiting' AND timed AND finish IS NULL) w
+    FROM (SELECT DISTINCT unit_id, start FROM events WHERE kind_class = 'waiting' AND left_open) w
     ASOF LEFT JOIN (SELECT unit_id, start FROM events WHERE kind_class <> 'waiting') e
     ON e.unit_id = w.unit_id AND w.start < e.start) AS later
-WHERE kind_class = 'waiting' AND timed AND finish IS NULL
+WHERE kind_class = 'waiting' AND left_open
   AND events.unit_id = later.unit_id AND events.start = later.start
 """
 

@@ -1,6 +1,5 @@
 """What a reader's failure means: a bad file, or trouble that is not the file's."""
 
-import errno
 import lzma
 import struct
 import zlib
@@ -13,19 +12,11 @@ import duckdb
 from python_calamine import CalamineError, PasswordError
 
 from rolling_stock.intake.files.extras import ProtectedError
-from rolling_stock.language.errors import InputError
+from rolling_stock.language.errors import InputError, is_disk_full, pass_on_interrupt
 from rolling_stock.language.text import tr
 
 T = TypeVar("T")
 
-_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-_OUTSIDE = (
-    KeyboardInterrupt,
-    MemoryError,
-    duckdb.InterruptException,
-    duckdb.IOException,
-    duckdb.OutOfMemoryException,
-)
 _BROKEN = (
     CalamineError, BadZipFile, ParseError, zlib.error, lzma.LZMAError, struct.error, EOFError, LookupError,
     RuntimeError, ValueError, OverflowError, OSError,
@@ -34,13 +25,10 @@ _BROKEN = (
 
 
 def is_not_the_files_fault(error: BaseException) -> bool:
-    """Ctrl+C, which DuckDB turns into errors of its own, or a full disk or memory."""
-    return (
-        isinstance(error, _OUTSIDE)
-        or isinstance(error.__cause__ or error.__context__, KeyboardInterrupt)
-        or (isinstance(error, RuntimeError) and "Query interrupted" in str(error))
-        or (isinstance(error, OSError) and error.errno in _NO_ROOM)
-    )
+    """A full disk or memory. Ctrl+C is passed on from here."""
+    pass_on_interrupt(error)
+    outside = (MemoryError, duckdb.IOException, duckdb.OutOfMemoryException)
+    return isinstance(error, outside) or (isinstance(error, OSError) and is_disk_full(error))
 
 
 def read_or_refuse(file: str, read: Callable[[], Iterable[T]]) -> Iterator[T]:
