@@ -6,6 +6,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from rolling_stock.domain.validation import Parameters
 
+SECTION_LETTERS = "АБВГ"
+
 
 class SimulatedComponent(Parameters):
     """Lives are in up hours. Every law has a shape and a scale; the lognormal's are sigma and the median."""
@@ -20,6 +22,8 @@ class SimulatedComponent(Parameters):
     cost: NonNegativeFloat
     kind: str = "unplanned"
     weak_in_bad_units: bool = False
+    faults: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """A clerk's phrases for its failures, by language. `{n}` stands for a position."""
 
 
 class SimulatedStay(Parameters):
@@ -46,6 +50,7 @@ class Simulation(Parameters):
     daily_km: PositiveFloat
     age_years: tuple[NonNegativeFloat, NonNegativeFloat]
     """The range of the units' ages when the log begins."""
+    sections: int = Field(default=1, ge=1, le=len(SECTION_LETTERS))
     overrun: PositiveFloat = 1.0
     """The mean planned downtime over its norm."""
     planned: dict[str, SimulatedRepair] = Field(default_factory=dict)

@@ -1,6 +1,7 @@
 """A seeded depot whose true parameters are known."""
 
 from rolling_stock.simulation.depot import simulate
+from rolling_stock.simulation.planted import Planted
 from rolling_stock.simulation.truth import SeriesTruth, Truth
 
-__all__ = ["SeriesTruth", "Truth", "simulate"]
+__all__ = ["Planted", "SeriesTruth", "Truth", "simulate"]

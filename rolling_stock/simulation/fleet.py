@@ -36,6 +36,12 @@ def draw_units(
     return units
 
 
+def struck_units(units: pd.DataFrame, count: int | None) -> "pd.Series[bool]":
+    """All of them, or the first few ordinary ones that serve throughout the log."""
+    ordinary = ~units["bad"] & (units["built"] <= 0) & (units["withdrawn"] == np.inf)
+    return pd.Series(True, units.index) if count is None else ordinary & (ordinary.cumsum() <= count)
+
+
 def _whole_days(hours: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.floor(hours / 24) * 24
 

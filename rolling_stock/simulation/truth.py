@@ -1,12 +1,15 @@
 """What the simulator knew, for holding estimates against."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+import pandas as pd
 
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Series
 from rolling_stock.domain.simulation import SimulatedComponent, Simulation
+from rolling_stock.simulation.planted import Planted
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,11 @@ class SeriesTruth:
     """By kind, a working hour of an ordinary unit, for the kinds that come at a constant rate."""
     mean_hours: Mapping[str, float]
     """The mean stay by kind, for all but the unplanned kinds."""
+    struck_units: tuple[str, ...] = ()
+    """Those whose planted component fails at another rate."""
+    excess_failures_a_visit: float | None = None
+    """Expected after a visit of the planted kind, over what the same components would give at the same ages."""
+    outside_damage_per_hour: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,11 @@ class Truth:
     rows: int
     last_month: Month
     series: Mapping[str, SeriesTruth]
+    planted: Planted
+    mileage: Path | None
+    details: pd.DataFrame | None = field(compare=False, repr=False)
+    """For each row of a detailed log: the true `component`, whether the row has `named` it, whether the damage came
+    from `outside`, and the `waiting_hours` before the repair."""
 
 
 def planned_hours(series: Series, scenario: Simulation, kind: str) -> float:

@@ -1,6 +1,6 @@
 """When each unit leaves work, on its operating clock: working hours since it was built."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from rolling_stock.domain.norms import Interval
 from rolling_stock.domain.series import Series
 from rolling_stock.domain.simulation import SimulatedComponent, Simulation
+from rolling_stock.simulation.details import OUTSIDE_EVERY_HOURS, waiting_hours
+from rolling_stock.simulation.planted import Planted
 from rolling_stock.simulation.truth import planned_hours
 
 Floats = NDArray[np.float64]
@@ -19,62 +21,103 @@ Step = Callable[[Positions, Floats], Floats]
 BAD_UNIT_FACTOR = 12.0
 _INTERVAL_SPREAD = (0.88, 1.04)
 _PLANNED_SIGMA = 0.2
-_COST_SIGMA = 0.3
+COST_SIGMA = 0.3
 # A repair due this near to a higher one, as a share of its interval, is left to the higher one.
 _ABSORBED_SHARE = 0.25
+# A punctual depot leaves out only one that falls due together with the higher, up to rounding.
+_TIED_SHARE = 1e-9
 
 
 class Visits:
     """Draws the visits of a frame of units, whose index counts from 0."""
 
-    def __init__(self, series: Series, scenario: Simulation, units: pd.DataFrame, rng: np.random.Generator):
+    def __init__(
+        self,
+        series: Series,
+        scenario: Simulation,
+        units: pd.DataFrame,
+        rng: np.random.Generator,
+        planted: Planted,
+        detailed: bool,
+    ):
+        self._planted, self._detailed = planted, detailed
         self._series, self._scenario, self._units, self._rng = series, scenario, units, rng
         self._first, self._last = units["first_clock"].to_numpy(), units["last_clock"].to_numpy()
 
-    def draw(self) -> pd.DataFrame:
-        """A row a visit, in each unit's order: unit, clock, kind, component, hours, cost."""
+    def draw(self, with_history: bool) -> pd.DataFrame:
+        """A row a visit, in each unit's order. The history is what came before the log."""
         planned = self._schedule()
-        parts = [
-            *self._planned_visits(planned),
-            *self._stays(),
-            *(self._failures(name, part, planned) for name, part in self._scenario.components.items()),
-        ]
-        visits = pd.concat(parts, ignore_index=True)
-        visits = visits[visits["clock"] >= self._first[visits["unit"]]]
-        return visits.iloc[np.lexsort((visits["clock"], visits["unit"]))]
+        parts = [*self._planned_visits(planned), *self._stays()]
+        failures = [self._failures(name, part, planned) for name, part in self._scenario.components.items()]
+        # Drawn even when left out, so that the next series gets the same random numbers.
+        parts += failures if self._planted.failures else []
+        visits = pd.concat(parts or [self._random(np.inf)], ignore_index=True)
+        visits = visits.reindex(columns=["unit", "clock", "kind", "component", "hours", "cost", "outside"])
+        if not with_history:
+            visits = visits[visits["clock"] >= self._first[visits["unit"]]]
+        visits = visits.iloc[np.lexsort((visits["clock"], visits["unit"]))]
+        if not self._planted.failures or not failures:
+            visits = visits.astype({"component": object})
+        return visits.assign(outside=visits["outside"] == 1, wait=self._waits(visits))
+
+    def _waits(self, visits: pd.DataFrame) -> Floats | float:
+        """Failures wait for parts, and the repairs that renew something wait for a bay."""
+        if not self._detailed:
+            return 0.0
+        heavy = [kind for kind in self._scenario.planned if self._series.kinds[kind].renews]
+        may_wait = visits["component"].notna() | visits["kind"].isin([] if self._planted.punctual else heavy)
+        numbers = self._units["number"].to_numpy()[visits["unit"]]
+        return np.where(may_wait, waiting_hours(visits["clock"].to_numpy(), numbers), 0.0)
 
     def _schedule(self) -> dict[str, pd.DataFrame]:
         series, repairs = self._series, self._scenario.planned
         intervals = series.strategies[series.default_strategy].intervals if series.default_strategy else {}
         planned = {kind: self._random(one.every_hours) for kind, one in repairs.items() if one.every_hours}
         due = [kind for kind in repairs if kind in intervals and kind not in planned]
-        higher: list[pd.DataFrame] = []
+        higher: dict[str, pd.DataFrame] = {}
         for kind in reversed(series.chain):
             if kind in due:
                 planned[kind] = self._periodic(intervals[kind], higher)
-                higher.append(planned[kind])
-        return planned | {kind: self._periodic(intervals[kind], []) for kind in due if kind not in planned}
+                higher[kind] = planned[kind]
+        return planned | {kind: self._periodic(intervals[kind], {}) for kind in due if kind not in planned}
 
-    def _periodic(self, interval: Interval, resets: list[pd.DataFrame]) -> pd.DataFrame:
-        hours = np.array([interval.in_hours(km) for km in self._units["daily_km"]])
-        segments = self._segments(resets)
-        margin = _ABSORBED_SHARE * hours[segments["unit"]]
-        segments["until"] -= np.where(segments["until"] < self._last[segments["unit"]], margin, 0)
-        return _events(
-            segments, lambda unit, age: age + hours[unit] * self._rng.uniform(*_INTERVAL_SPREAD, len(age))
-        )
+    def _periodic(self, interval: Interval, resets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+        hours = self._interval_hours(interval)
+        segments = self._segments(list(resets.values()))
+        unit, until = segments["unit"].to_numpy(), segments["until"].to_numpy()
+        margin = (_TIED_SHARE if self._planted.punctual else _ABSORBED_SHARE) * hours[unit]
+        segments["until"] = until - np.where(until < self._last[unit], margin, 0)
+        spread = _INTERVAL_SPREAD
+        if self._planted.punctual:
+            spread = (1.0, 1.0)
+            # A first interval of another length is the usual one, counted from another start.
+            for source, kind in enumerate(["build", *resets]):
+                if km := interval.km_after.get(kind):
+                    longer = self._interval_hours(interval.model_copy(update={"km": km})) - hours
+                    segments["clock"] += np.where(segments["source"] == source, longer[unit], 0)
+        return _events(segments, lambda unit, age: age + hours[unit] * self._rng.uniform(*spread, len(age)))
+
+    def _interval_hours(self, interval: Interval) -> Floats:
+        return np.array([interval.in_hours(km) for km in self._units["daily_km"]])
 
     def _random(self, every_hours: float) -> pd.DataFrame:
         window = pd.DataFrame({"unit": self._units.index, "clock": self._first, "until": self._last})
         return _events(window, lambda _, age: age + self._rng.exponential(every_hours, len(age)))
 
-    def _segments(self, resets: Iterable[pd.DataFrame]) -> pd.DataFrame:
-        """The stretches between resets that reach into the log."""
-        edges = pd.concat([pd.DataFrame({"unit": self._units.index, "clock": 0.0}), *resets])
-        edges = edges.sort_values(["unit", "clock"], ignore_index=True)
-        following = edges.groupby("unit")["clock"].shift(-1)
-        edges["until"] = np.fmin(following, self._last[edges["unit"]])
-        return edges[edges["until"] > self._first[edges["unit"]]].copy()
+    def _segments(self, resets: list[pd.DataFrame]) -> pd.DataFrame:
+        """The stretches between resets that reach into the log. `source` counts the resets from 1; 0 is the build."""
+        count = len(self._units)
+        unit = np.concatenate([np.arange(count), *(one["unit"].to_numpy() for one in resets)])
+        clock = np.concatenate([np.zeros(count), *(one["clock"].to_numpy() for one in resets)])
+        source = np.repeat(np.arange(len(resets) + 1), [count, *map(len, resets)])
+        order = np.lexsort((clock, unit))
+        unit, clock, source = unit[order], clock[order], source[order]
+        following = np.where(np.diff(unit, append=-1) == 0, np.roll(clock, -1), np.inf)
+        until = np.minimum(following, self._last[unit])
+        kept = until > self._first[unit]
+        return pd.DataFrame(
+            {"unit": unit[kept], "clock": clock[kept], "until": until[kept], "source": source[kept]}
+        )
 
     def _planned_visits(self, planned: dict[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
         """Visits at one clock reading keep the order in which they are yielded."""
@@ -82,8 +125,10 @@ class Visits:
             escorts = [code for code in self._scenario.planned if kind in self._series.kinds[code].around]
             for code in (*escorts, kind, *escorts):
                 mean = planned_hours(self._series, self._scenario, code)
-                hours = self._lognormal(mean, _PLANNED_SIGMA, len(events))
-                cost = self._lognormal(self._scenario.planned[code].cost, _COST_SIGMA, len(events))
+                hours = lognormal(
+                    self._rng, mean, 0.0 if self._planted.punctual else _PLANNED_SIGMA, len(events)
+                )
+                cost = lognormal(self._rng, self._scenario.planned[code].cost, COST_SIGMA, len(events))
                 yield events.assign(kind=code, hours=hours, cost=cost)
             if trial := self._scenario.planned[kind].trial_hours:
                 yield events.assign(kind="trial", hours=self._rng.exponential(trial, len(events)))
@@ -97,18 +142,24 @@ class Visits:
         self, name: str, part: SimulatedComponent, planned: dict[str, pd.DataFrame]
     ) -> pd.DataFrame:
         renewals = [events for kind, events in planned.items() if name in self._series.kinds[kind].renews]
+        if self._detailed:
+            damage = self._random(OUTSIDE_EVERY_HOURS * len(self._scenario.components))
+            renewals.append(damage)
         weak = self._units["bad"].to_numpy() & part.weak_in_bad_units
         scales = part.scale_hours / np.where(weak, BAD_UNIT_FACTOR, 1.0)
         events = _events(
             self._segments(renewals),
             lambda unit, age: scales[unit] * _next_failure(part, age / scales[unit], self._rng),
         )
-        hours = self._lognormal(part.repair_hours, part.repair_sigma, len(events))
-        cost = self._lognormal(part.cost, _COST_SIGMA, len(events))
+        if self._detailed:
+            events = pd.concat([events, damage.assign(outside=1.0)])
+        hours = lognormal(self._rng, part.repair_hours, part.repair_sigma, len(events))
+        cost = lognormal(self._rng, part.cost, COST_SIGMA, len(events))
         return events.assign(kind=part.kind, component=name, hours=hours, cost=cost)
 
-    def _lognormal(self, mean: float, sigma: float, count: int) -> Floats:
-        return mean * self._rng.lognormal(-(sigma**2) / 2, sigma, count)
+
+def lognormal(rng: np.random.Generator, mean: float, sigma: float, count: int) -> Floats:
+    return mean * rng.lognormal(-(sigma**2) / 2, sigma, count)
 
 
 def _next_failure(part: SimulatedComponent, age: Floats, rng: np.random.Generator) -> Floats:
