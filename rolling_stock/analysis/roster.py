@@ -1,5 +1,6 @@
 """The `postings`, `units` and `events` tables: who was on the books where, and what the log says of each."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,8 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.outside_damage import IN_A_CAUSE, IN_ANY_TEXT
-from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -21,6 +23,8 @@ class Scope:
     depots: Sequence[str] = ()
     series: Sequence[str] = ()
 
+
+_POSITION = re.compile(r"(.*?[^\W\d])\s*(?:(№|#)|-)?\s*\d{1,2}")
 
 # A unit has a posting for each of its rows in the register. `since` and `until` leave no gaps between them.
 _POSTINGS = """
@@ -95,8 +99,10 @@ DELETE FROM events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id
 
 _LAST_REPAIRS = """
 CREATE OR REPLACE TEMP TABLE last_repairs AS
-SELECT unit_id, kind, max(day) AS day, arg_max(km_since, coalesce(day, '-infinity')) AS km_since
+SELECT unit_id, coalesce(code, kind) AS kind, max(day) AS day, arg_max(km_since, coalesce(day, '-infinity')) AS km_since
 FROM (SELECT series, unit, unnest(last_repairs, recursive := true) FROM register) JOIN units USING (series, unit)
+LEFT JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($typed::VARCHAR[]) AS kind,
+                  unnest($codes::VARCHAR[]) AS code) USING (series, kind)
 WHERE (day < $end) IS NOT FALSE GROUP BY ALL
 """
 
@@ -118,7 +124,7 @@ def build_roster(
             )
         )
     connection.execute(_UNITS, {"end": last.end})
-    connection.execute(_LAST_REPAIRS, {"end": last.end})
+    _build_last_repairs(connection, catalog, last)
     has_durations = bool(connection.execute("FROM records WHERE finish IS NOT NULL LIMIT 1").fetchall())
     connection.register("component_names", _component_names(connection, catalog, last))
     words = {"in_a_cause": IN_A_CAUSE, "in_any_text": IN_ANY_TEXT}
@@ -128,6 +134,13 @@ def build_roster(
         connection.execute(_ELSEWHERE)
     for column in ("cause", "responsible"):
         _unify_spellings(connection, column)
+
+
+def _build_last_repairs(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> None:
+    typed = connection.execute("SELECT DISTINCT series, unnest(last_repairs).kind FROM register").fetchall()
+    codes = [(identify_kind(catalog, series, 0, text) or (text,))[0] for series, text in typed]
+    lists = {"series": [series for series, _ in typed], "typed": [text for _, text in typed], "codes": codes}
+    connection.execute(_LAST_REPAIRS, {"end": last.end, **lists})
 
 
 def _unify_spellings(connection: DuckDBPyConnection, column: str) -> None:
@@ -165,6 +178,15 @@ def _narrow(connection: DuckDBPyConnection, column: str, wanted: Sequence[str]) 
     connection.execute(f"DELETE FROM postings WHERE NOT list_contains(?, {column})", [kept])
 
 
+def _without_position(typed: str, series: Series | None) -> tuple[str, str | None]:
+    """ТЕД №3 and ТЕД-5 are one component. Gives its name, and the series' key for it."""
+    if series and (key := series.find_component(typed)):
+        return typed, key
+    match = _POSITION.fullmatch(typed)
+    key = series.find_component(match[1]) if series and match else None
+    return match[1] if match and (key or match[2]) else typed, key
+
+
 def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> pd.DataFrame:
     """Give all spellings of a component one label: the one that the depot types most."""
     spellings = connection.execute(
@@ -178,6 +200,6 @@ def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Mon
     labels: dict[str, str] = {}
     rows = []
     for series, typed in spellings:
-        key = catalog[series].find_component(typed) if series in catalog else None
-        rows.append((series, typed, labels.setdefault(fold(key or typed) or typed, typed), key))
+        name, key = _without_position(typed, catalog.get(series))
+        rows.append((series, typed, labels.setdefault(fold(key or name) or name, name), key))
     return pd.DataFrame(rows, columns=["series", "typed", "label", "key"], dtype=object)

@@ -8,9 +8,9 @@ from rolling_stock.domain.imports import FileSummary
 from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_title
-from rolling_stock.intake.staging.stage import literal, open_stage
+from rolling_stock.intake.staging.stage import Stage, literal, open_stage
 from rolling_stock.language.text import Text, tr, trn
-from rolling_stock.store.changes import Change, Row
+from rolling_stock.store.changes import SHOWN_ROWS, Change, Row
 from rolling_stock.store.deriving import Derived
 from rolling_stock.store.editions import Edition, left_by_renamed_copy
 from rolling_stock.store.history import file_summary
@@ -133,11 +133,7 @@ class Account:
 
     def _changes(self, changes: Sequence[Change], count: int) -> Iterator[Text]:
         for change in changes:
-            differences = [
-                tr("{field} from {old} to {new}", field=_COLUMN_NAMES.get(name, name), old=old, new=new)
-                for name in RECORD_VALUES
-                if (old := change.before[name]) != (new := change.after[name]) and name not in _UNSHOWN
-            ]
+            differences = _differences(change.before, change.after, RECORD_VALUES)
             if change.after["cancelled"] and not change.before["cancelled"]:
                 yield tr("Cancelled: {row}.", row=self._describe(change.before))
             elif differences:
@@ -158,6 +154,35 @@ class Account:
             row[name] for name in ("unit", "kind", "start", "finish", "component") if row[name] is not None
         ]
         return tr("{place} ({values})", place=self._place(row), values=values)
+
+
+def register_changes(stage: Stage, before: str) -> Iterator[Text]:
+    """How the register differs from the table `before`, for the units that have one row in each."""
+    rows = stage.rows(f"""
+        SELECT old, new FROM {before} AS old JOIN register AS new USING (series, unit)
+        QUALIFY count(*) OVER (PARTITION BY series, unit) = 1 AND old IS DISTINCT FROM new ORDER BY new""")
+    for old, new in rows[:SHOWN_ROWS]:
+        if differences := _differences(old, new, [name for name in new if name != "last_repairs"]):
+            yield tr(
+                "{place}: unit {unit}, changed: {differences}.",
+                place=tr("The register"),
+                unit=new["unit"],
+                differences=differences,
+            )
+    yield from _rest(len(rows) - SHOWN_ROWS)
+
+
+def _differences(before: Row, after: Row, names: Sequence[str]) -> list[Text]:
+    return [
+        tr(
+            "{field} from {old} to {new}",
+            field=_COLUMN_NAMES.get(name, name),
+            old=before[name],
+            new=after[name],
+        )
+        for name in names
+        if before[name] != after[name] and name not in _UNSHOWN
+    ]
 
 
 def _rest(count: int) -> Iterator[Text]:

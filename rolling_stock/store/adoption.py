@@ -6,8 +6,10 @@ Otherwise one unit would stand under two names, and an overlapping export would 
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.staging.stage import Stage, literal, open_stage
+from rolling_stock.intake.staging.stage import Stage, literal, literals, open_stage
 from rolling_stock.intake.values.kind_text import identify_kind
+from rolling_stock.intake.values.unit_text import split_section
+from rolling_stock.store.listings import rebuild_listings
 from rolling_stock.store.merging import STEP
 from rolling_stock.store.schema import ROW_TABLES
 
@@ -57,6 +59,24 @@ def adopt_known_names(connection: DuckDBPyConnection, catalog: Catalog) -> None:
                         f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
                     )
                 _read_kinds_again(stage, catalog, f"series = {literal(series.name)}")
+        _adopt_sections(stage, catalog)
+
+
+def _adopt_sections(stage: Stage, catalog: Catalog) -> None:
+    """Before its series was known to have sections, 1234Б was stored as a unit."""
+    sectioned = literals(name for name, one in catalog.items() if one.sections > 1)
+    lettered = f"list_contains({sectioned}, series) AND try_cast(unit AS BIGINT) IS NULL"
+    parts = [(unit, *split_section(unit)) for unit in stage.distinct("unit", f"{_ROWS} WHERE {lettered}")]
+    if renamed := [
+        (old, number.lstrip("0"), section) for old, number, section in parts if section and number.isdigit()
+    ]:
+        names = stage.lookup(renamed, old_unit="VARCHAR", its_unit="VARCHAR", its_section="VARCHAR")
+        for table in ROW_TABLES.values():
+            section = "" if table == "fleet_rows" else ", section = coalesce(section, its_section)"
+            stage.connection.execute(
+                f"UPDATE {table} SET unit = its_unit{section} FROM {names} WHERE unit = old_unit AND {lettered}"
+            )
+        rebuild_listings(stage)
 
 
 def _read_kinds_again(stage: Stage, catalog: Catalog, rows: str) -> None:

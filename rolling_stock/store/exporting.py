@@ -1,5 +1,6 @@
 """The store's contents as CSV that `ingest` reads back to the same values."""
 
+from itertools import compress
 from pathlib import Path
 from typing import Literal
 
@@ -7,10 +8,11 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.intake.forms.verdicts import text_fields
 from rolling_stock.intake.layout.cells import guarded
-from rolling_stock.intake.layout.headers import FLEET, LOG
+from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.intake.layout.vocabulary import UNKNOWN_END
 from rolling_stock.intake.staging.stage import literal
 
+_QUOTE = '"'
 Contents = Literal["log", "register", "set-aside"]
 
 
@@ -27,15 +29,33 @@ def _log(connection: DuckDBPyConnection) -> str:
         columns["end"] = f"CASE WHEN timed THEN {_moment('finish')} ELSE '{UNKNOWN_END}' END"
     columns |= {name: _text(name) for name in ("component", "depot", "note")}
     columns |= {"id": _text("work_order"), "odometer_km": "odometer_km", "cost": "cost"}
+    later = {
+        "repair_start": _moment("repair_start"),
+        "section": _text("section"),
+        "fault": _text("fault_text"),
+    }
+    later |= {name: _text(name) for name in ("cause", "responsible")}
+    later |= {name: name for name in ("km_since_repair", "engine_hours")}
+    # A log that has none of these exports the columns that it always did.
+    [filled] = connection.execute(
+        f"SELECT {', '.join(f'count({one})' for one in later.values())} FROM records"
+    ).fetchall()
+    columns |= dict(compress(later.items(), filled))
     return f"SELECT {_named(columns)} FROM records AS one ORDER BY one.start, one.series, one.unit, one"
 
 
-def _register(_: DuckDBPyConnection) -> str:
+def _register(connection: DuckDBPyConnection) -> str:
     columns = {name: _text(name) for name in ("unit", "series")}
     for name in ("in_service", "withdrawn", "built"):
         columns[name] = f"replace({_moment(name)}, ' 00:00', '')"
     columns |= {name: _text(name) for name in ("depot", "strategy")}
-    return f"SELECT {_named(columns)} FROM register AS one ORDER BY one.series, one.unit"
+    for (kind,) in connection.execute(
+        "SELECT DISTINCT unnest(last_repairs).kind FROM register ORDER BY 1"
+    ).fetchall():
+        last = f"[repair FOR repair IN last_repairs IF repair.kind = {literal(kind)}][1]"
+        columns[f"last {kind}"] = f"strftime({last}.day, '%Y-%m-%d')"
+        columns[f"km since {kind}"] = f"{last}.km_since"
+    return f"SELECT {_named(columns)} FROM register AS one ORDER BY one.series, one.unit, one.in_service"
 
 
 def _set_aside(connection: DuckDBPyConnection) -> str:
@@ -47,7 +67,7 @@ def _set_aside(connection: DuckDBPyConnection) -> str:
         WHERE (cells ->> field) IS NOT NULL OR field IN ('unit', 'kind', 'start', 'in_service')""").fetchall()
     timed = connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchall()
     wanted = {field for (field,) in found} | {"unit"} | ({"end"} if timed else set())
-    fields = dict.fromkeys(field for form in (LOG, FLEET) for field in text_fields(form) if field in wanted)
+    fields = dict.fromkeys(field for form in FORMS.values() for field in text_fields(form) if field in wanted)
     columns = {field: _text(f"(cells ->> '{field}')") for field in fields}
     columns |= {"problem": "code", "file": _text("name"), "sheet": _text("sheets[sheet]"), "row": "row"}
     columns["original"] = _text("original")
@@ -64,4 +84,4 @@ def _moment(column: str) -> str:
 
 
 def _named(columns: dict[str, str]) -> str:
-    return ", ".join(f'{value} AS "{name}"' for name, value in columns.items())
+    return ", ".join(f'{value} AS "{name.replace(_QUOTE, _QUOTE * 2)}"' for name, value in columns.items())

@@ -10,13 +10,14 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.domain.imports import Mode, Role
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.log import RECORD_VALUES
+from rolling_stock.intake.forms.mileage import MILEAGE_VALUES, stored_entries
 from rolling_stock.intake.forms.register import REGISTER_VALUES
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.staging.stage import Stage, literal, literals
 from rolling_stock.store.schema import ROW_TABLES
 from rolling_stock.store.sequence import StoredFile, among, standing_files
 
-_VALUES = {"log": RECORD_VALUES, "fleet": REGISTER_VALUES}
+_VALUES = {"log": RECORD_VALUES, "fleet": REGISTER_VALUES, "mileage": MILEAGE_VALUES}
 
 
 @dataclass(frozen=True)
@@ -53,18 +54,22 @@ class Import:
 
     def is_asked_anew(self, source: Source, earlier: StoredFile) -> bool:
         """Whether another mapping or flag, or a new series, may now make something else of the file."""
-        if source.mapping != earlier.mapping or source.mode not in ("", earlier.mode):
+        if source.mapping != earlier.mapping or (
+            source.role == "log" and source.mode not in ("", earlier.mode)
+        ):
             return True
         if self._goes_last(source):
             return [one for one in standing_files(self._connection) if one.role == source.role][-1] != earlier
-        return earlier.catalog != self._catalog_digest and self._has_unknown_kinds(earlier)
+        return earlier.catalog != self._catalog_digest and self._has_unknown_words(earlier)
 
     def _goes_last(self, source: Source) -> bool:
-        # Going back to an older register puts it in force again.
-        return source.mode == "replace" or source.role == "fleet"
+        return source.mode == "replace"
 
-    def _has_unknown_kinds(self, file: StoredFile) -> bool:
-        query = f"FROM problem_rows WHERE file_id = {file.file_id} AND code = 'unknown-kind' LIMIT 1"
+    def _has_unknown_words(self, file: StoredFile) -> bool:
+        query = f"""
+            SELECT 1 FROM problem_rows WHERE file_id = {file.file_id} AND code = 'unknown-kind' UNION ALL
+            SELECT 1 FROM log_rows WHERE file_id = {file.file_id} AND fault_text IS NOT NULL AND component IS NULL
+            LIMIT 1"""
         return bool(self._connection.execute(query).fetchall())
 
     def reads_as_before(self, stage: Stage, reading: Reading, earlier: StoredFile) -> bool:
@@ -102,6 +107,9 @@ class Import:
 
     def _keep_rows(self, role: Role, reading: Reading, file_id: int) -> None:
         values, clues = ", ".join(_VALUES[role]), "unit"
+        kept = stored_entries(reading.kept) if role == "mileage" else reading.kept
+        if role == "mileage":
+            clues += ", start, finish"
         if role == "log":
             # Only a series that may yet change needs the kind as it was typed.
             values += (
@@ -110,7 +118,7 @@ class Import:
             clues += ", kind, start, finish"
         self._connection.execute(f"""
             INSERT INTO {ROW_TABLES[role]} BY NAME
-            SELECT {file_id} AS file_id, sheet, row, series_read = '' AS series_inferred, {values} FROM {reading.kept};
+            SELECT {file_id} AS file_id, sheet, row, series_read = '' AS series_inferred, {values} FROM {kept};
             INSERT INTO problem_rows BY NAME
             SELECT {file_id} AS file_id, sheet, row, code, set_aside, cells, original, false AS retired, {clues}
             FROM {reading.problems} JOIN {reading.parsed} USING (sheet, row)""")
@@ -123,6 +131,8 @@ class Import:
                 f"SELECT max(start)::VARCHAR, count(*) FILTER (cancelled) FROM {own}"
             )
             return last, cancelled, 0, 0
+        if role == "mileage":
+            return None, 0, 0, 0
         listed = "EXISTS (FROM register AS old WHERE old.series = new.series AND old.unit = new.unit {})"
         same = " ".join(
             f"AND coalesce(new.{name}, old.{name}) IS NOT DISTINCT FROM old.{name}"

@@ -15,7 +15,7 @@ IS_OPEN = "finish IS NULL AND timed"
 _ORDERED = "work_order IS NOT NULL"
 
 _SAME_VISIT = (
-    Rule(f"{_VISIT}, part, section, owner, work_order, note, finish, odometer_km, cost"),
+    Rule(f"{_VISIT}, part, section, owner, work_order, note, fault_text, finish, odometer_km, cost"),
     Rule(f"{_VISIT}, part, work_order", SAME_OWNER, _ORDERED),
 )
 _SAME_ORDER = (
@@ -29,6 +29,8 @@ _ALIKE = (
     Rule(f"{_VISIT}, part", ONE_ORDER),
     # The component is often known only once the repair is done.
     Rule(_VISIT, f"{ONE_ORDER} AND (new.part IS NULL OR old.part IS NULL)"),
+    # A log may gain its date of failure only later.
+    Rule("series, unit, kind, began, part", ONE_ORDER),
     Rule("series, unit, kind_class, start", ONE_ORDER, "finish IS NOT NULL", IS_OPEN),
     Rule("series, unit, start", ONE_ORDER, "cancelled AND kind IS NULL"),
 )
@@ -38,7 +40,9 @@ def candidates(stage: Stage, catalog: Catalog, old_rows: str, new_rows: str) -> 
     """Those that share a start or a work order, with keys for the component (`part`) and depot (`owner`)."""
     old, new = (
         stage.table(f"""
-            FROM {one} WHERE start IN (SELECT start FROM {other})
+            SELECT *, coalesce(repair_start, start) AS began FROM {one}
+            WHERE start IN (SELECT start FROM {other})
+                OR coalesce(repair_start, start) IN (SELECT coalesce(repair_start, start) FROM {other})
                 OR work_order IN (SELECT work_order FROM {other})""")
         for one, other in ((old_rows, new_rows), (new_rows, old_rows))
     )

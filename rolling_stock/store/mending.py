@@ -27,7 +27,10 @@ def retire_problems(stage: Stage) -> None:
     later = [(stated, sign) for sign in _SIGNS_OF_MENDING] + [
         (problems, "new.cells = old.cells"),
         (f"(FROM fleet_rows JOIN {_FILES} USING (file_id))", "new.unit = old.unit"),
-        (f"(FROM mileage_rows JOIN {_FILES} USING (file_id))", "new.unit = old.unit"),
+        (
+            f"(FROM mileage_rows JOIN {_FILES} USING (file_id))",
+            "new.unit = old.unit AND (new.finish = old.finish) IS NOT FALSE",
+        ),
     ]
     mended = [
         f"""SELECT {PLACE} FROM {problems} AS old SEMI JOIN {rows} AS new

@@ -22,7 +22,7 @@ import rolling_stock
 from rolling_stock import plugin_api, stats
 from rolling_stock.cli import command_line
 from rolling_stock.domain.settings import Settings
-from rolling_stock.intake.layout.mapping import _MappingFile
+from rolling_stock.intake.layout.mapping import MappingFile
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.registry import load_registry
 
@@ -118,7 +118,7 @@ def _classes_named_by(values):
 
 
 def file_keys():
-    schemas = {"settings": Settings, "mapping": _MappingFile, "series": plugin_api.Series}
+    schemas = {"settings": Settings, "mapping": MappingFile, "series": plugin_api.Series}
     for name, model in load_registry().models.items():
         schemas |= {f"{name} {part}": getattr(model, part) for part in ("params", "options", "series_table")}
     return {name: sorted(set(_keys(schema, ""))) for name, schema in schemas.items()}

@@ -8,8 +8,8 @@ from rolling_stock.intake.files.formats import stage_file
 from rolling_stock.intake.forms.log import read_log
 from rolling_stock.intake.forms.register import read_register
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.headers import FLEET, LOG
 from rolling_stock.intake.layout.mapping import read_mapping
+from rolling_stock.intake.layout.rules import FLEET, LOG
 from rolling_stock.intake.layout.tables import find_tables
 from rolling_stock.intake.staging.stage import OFFLINE, open_stage
 from rolling_stock.intake.values.unit_text import Roster
@@ -29,7 +29,7 @@ class Understood:
 
 
 def understand(path, mapping="", *, register=False, readers=()):
-    layout = read_mapping(write("mapping.toml", mapping))[register]
+    layout = read_mapping(write("mapping.toml", mapping)).layout("fleet" if register else "log", path.name)
     form, read = (FLEET, read_register) if register else (LOG, read_log)
     catalog = registry().catalog
     with duckdb.connect() as connection, open_stage(connection, path.name) as stage:

@@ -51,11 +51,14 @@ def norm_gaps(found: Comparisons) -> list[NormGap]:
 
 
 def _causes(gap: Gap) -> dict[Text, float]:
-    return {
+    causes: dict[Text, float] = {
         tr("Visits more frequent than the norm"): gap.frequency_hours,
         tr("Visits longer than the norm"): gap.duration_hours,
         tr("Unplanned repairs"): gap.unplanned_hours,
-    } | ({tr("Waiting"): gap.waiting_hours} if gap.waiting_hours else {})
+    }
+    if gap.waiting_hours:
+        causes[tr("Waiting")] = gap.waiting_hours
+    return causes
 
 
 def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:

@@ -59,14 +59,19 @@ def starter_mapping(stage: Stage, reading: Reading, layout: Layout, section: str
     }
     keys |= {key: value for key, value in found.items() if value}
     if all(other.columns.keys() == table.columns.keys() for other in reading.tables):
-        named = {field: _column_names(reading, field) for field in _in_file_order(table)}
+        fields = [field for field in _in_file_order(table) if not (field[-1].isdigit() or table.constants)]
+        named = {field: _column_names(reading, field) for field in fields}
         keys["columns"] = named | keys.get("columns", {})
     values = keys.pop("values", {})
-    tables = {key: keys.pop(key) for key in ("columns", "constants", "missing") if key in keys}
+    tables = {key: keys.pop(key) for key in ("columns", "constants", "missing", "keywords") if key in keys}
     lines = [f"[{section.rstrip('.')}]"] if section else []
     lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
     for name, entries in tables.items():
-        lines += ["", f"[{section}{name}]", *(f"{key} = {_toml(value)}" for key, value in entries.items())]
+        lines += [
+            "",
+            f"[{section}{name}]",
+            *(f"{_key(key)} = {_toml(value)}" for key, value in entries.items()),
+        ]
     unknown = _unknown_kinds(stage, reading)
     for field, entries in (({"kind": {}} if unknown else {}) | values).items():
         lines += ["", f"[{section}values.{field}]", *(f"{_toml(a)} = {_toml(b)}" for a, b in entries.items())]
@@ -90,6 +95,10 @@ def _unknown_kinds(stage: Stage, reading: Reading) -> list[str]:
         SELECT trim(cells ->> 'kind') FROM {reading.problems} WHERE code = 'unknown-kind'
         GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT {_LISTED}""")
     return [kind for (kind,) in rows]
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() and name.isidentifier() else _toml(name)
 
 
 def _toml(value: object) -> str:

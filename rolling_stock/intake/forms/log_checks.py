@@ -8,7 +8,7 @@ from rolling_stock.intake.values.unit_columns import unit_fault
 
 _EARLIEST_START = "TIMESTAMP '1930-01-01'"
 _MOST_HOURS = 1e6
-_DETAILS = ("component", "depot", "note", "work_order", "odometer_km", "cost")
+_DETAILS = ("component", "depot", "note", "work_order", "odometer_km", "cost", "fault_text", "section")
 
 
 def checked(values: str, layout: Layout) -> str:
@@ -20,6 +20,11 @@ def checked(values: str, layout: Layout) -> str:
             CASE WHEN status <> 'planned' THEN is_cancelled END AS cancelled,
             finish IS NOT NULL OR may_be_open AND NOT (end_lacks_time OR duration_error OR is_done) AS timed,
             coarse, component, depot, note, work_order, CASE WHEN km >= 0 THEN km END AS odometer_km, cost,
+            CASE WHEN repair_start > start AND (repair_start <= finish) IS NOT FALSE THEN repair_start END
+                AS repair_start,
+            CASE WHEN km_since_repair >= 0 THEN km_since_repair END AS km_since_repair,
+            CASE WHEN engine_hours >= 0 THEN engine_hours END AS engine_hours,
+            section, fault_text, cause, responsible, words, kinds_of, unit_text,
             wanted AND NOT shifted AND status IS NOT DISTINCT FROM 'planned' AS only_planned,
             overnight AND finish = end_at AND NOT is_cancelled AS overnight,
             CASE
@@ -78,7 +83,10 @@ def _doubts(now: str) -> str:
             WHEN duration_error THEN 'unknown-duration'
             WHEN end_lacks_time THEN 'end-without-time'
             WHEN is_done AND may_be_open THEN 'done-without-end'""",
-        "odometer_doubt": "WHEN bad_km OR km < 0 THEN 'bad-odometer'",
+        "odometer_doubt": """WHEN bad_km OR km < 0 THEN 'bad-odometer'
+            WHEN bad_meter OR km_since_repair < 0 OR engine_hours < 0 THEN 'bad-meter'""",
+        "waiting_doubt": "WHEN bad_repair_start OR repair_start < start OR repair_start > finish THEN "
+        "'bad-repair-start'",
         "cost_doubt": "WHEN bad_cost THEN 'bad-cost' WHEN cost < 0 THEN 'negative-cost'",
         "error_doubt": "WHEN errors IS NOT NULL AND NOT (duration_error AND finish IS NULL) THEN 'error-cell'",
     }
@@ -103,7 +111,7 @@ def close_open_rows(stage: Stage, table: str) -> str | None:
         FROM {opened} AS one JOIN {table} AS other USING (series, unit, kind, start)
         WHERE other.fault IS NULL AND other.finish IS NOT NULL AND other.cancelled IS NOT TRUE
             AND (other.sheet <> one.sheet OR other.row > one.row)
-            AND (one.work_order <> other.work_order) IS NOT TRUE
+            AND (one.work_order <> other.work_order OR one.section <> other.section) IS NOT TRUE
         QUALIFY row_number() OVER (PARTITION BY one.sheet, one.row ORDER BY is_repeat DESC, other.sheet, other.row) = 1
         """)
     stage.connection.execute(f"""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.layout.cells import per_sheet
 from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import are_dates
 from rolling_stock.intake.layout.mapping import DowntimeUnit, Layout
+from rolling_stock.intake.layout.samples import are_dates
 from rolling_stock.intake.layout.vocabulary import concepts_in
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.forms.last_repairs import parse_last_repairs, with_last_repairs
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
 from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
 from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import FLEET
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.stage import Stage, literal
@@ -16,16 +16,21 @@ from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
 from rolling_stock.intake.values.unit_text import Roster
 
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
-REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy")
+REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")
 
 
 def read_register(
     stage: Stage, tables: Sequence[Table], layout: Layout, catalog: Catalog, roster: Roster
 ) -> Reading:
-    cells = select_cells(stage, tables, FLEET, layout)
-    dates = parse_moments(stage, cells, ("in_service", "withdrawn", "built"), layout.date_order, periods=True)
-    dates = mend_swapped(stage, cells, dates, tables, FLEET, layout)
-    in_service, withdrawn, built = dates.columns.values()
+    form, tables, kinds = with_last_repairs(tables, catalog)
+    cells = select_cells(stage, tables, form, layout)
+    fields = [
+        field for field in form.fields if field.startswith(("in_service", "withdrawn", "built", "last_date"))
+    ]
+    dates = parse_moments(stage, cells, fields, layout.date_order, periods=True)
+    dates = mend_swapped(stage, cells, dates, tables, form, layout)
+    in_service, withdrawn, built = (dates.columns[field] for field in ("in_service", "withdrawn", "built"))
+    last = parse_last_repairs(stage, cells, tables, layout, kinds, dates)
     values = ", ".join(REGISTER_VALUES)
     table = stage.table(f"""
         WITH read AS (
@@ -36,8 +41,10 @@ def read_register(
                 {in_service.unreadable} OR {withdrawn.unreadable} AS bad_date,
                 CASE WHEN {built.unreadable} THEN 'bad-built' END AS built_doubt,
                 CASE WHEN {has_error("series", "depot", "strategy")} THEN 'error-cell' END AS error_doubt,
+                {last.value} AS last_repairs, CASE WHEN {last.unreadable} THEN 'bad-last-repair' END AS last_doubt,
                 cells.unit AS unit_text
-            FROM {cells} AS cells {parse_units(stage, cells, tables, catalog, roster)} {dates.joins}),
+            FROM {cells} AS cells {parse_units(stage, cells, tables, layout, catalog, roster)}
+                {dates.joins} {last.joins}),
         checked AS (
             SELECT *, CASE
                 WHEN NOT wanted THEN 'filtered'
@@ -50,15 +57,20 @@ def read_register(
                 WHEN withdrawn < in_service THEN 'withdrawn-early'
             END AS own_fault
             FROM read)
-        SELECT sheet, row, series_read, {values}, unit_doubt, built_doubt, error_doubt, coalesce(own_fault, CASE
-            WHEN ({values}) IS DISTINCT FROM
-                first(({values})) OVER (PARTITION BY series, unit, own_fault ORDER BY sheet, row)
+        SELECT sheet, row, series_read, {values}, unit_doubt, built_doubt, error_doubt, last_doubt,
+            coalesce(own_fault, CASE
+            WHEN ({values}) IS DISTINCT FROM first(({values})) OVER same_day THEN 'listed-twice'
+            -- A later row is a transfer if it has another depot, or a return if the unit had left.
+            WHEN lag(unit) OVER by_date IS NOT NULL AND in_service IS DISTINCT FROM lag(in_service) OVER by_date
+                AND (depot <> lag(depot) OVER by_date OR in_service >= lag(withdrawn) OVER by_date) IS NOT TRUE
             THEN 'listed-twice' END) AS fault
-        FROM checked""")
+        FROM checked
+        WINDOW same_day AS (PARTITION BY series, unit, own_fault, in_service ORDER BY sheet, row),
+            by_date AS (PARTITION BY series, unit, own_fault ORDER BY in_service NULLS FIRST, sheet, row)""")
     signs = "coalesce(regexp_matches(cells.in_service, '[0-9]'), false)::INTEGER"
-    doubts = ("unit_doubt", "built_doubt", "error_doubt")
+    doubts = ("unit_doubt", "built_doubt", "error_doubt", "last_doubt")
     return judge(
         stage,
-        Parsed(table, cells, tables, FLEET, REGISTER_VALUES, "unit", doubts, signs, dates.order),
+        Parsed(table, cells, tables, form, REGISTER_VALUES, "unit", doubts, signs, dates.order),
         layout,
     )

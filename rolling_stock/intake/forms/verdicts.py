@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import Form
 from rolling_stock.intake.layout.mapping import DateOrder, Layout
-from rolling_stock.intake.layout.tables import NoTableError
+from rolling_stock.intake.layout.tables import NoRecordsError
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
@@ -69,7 +69,7 @@ def judge(stage: Stage, parsed: Parsed, layout: Layout, superseded: str | None =
     problems = _problems(stage, parsed, faulty, kept)
     refusal = _mostly_faulty(stage, parsed, problems, set_aside, sound) if set_aside > sound else None
     if not (sound or set_aside or unwanted):
-        raise NoTableError(
+        raise NoRecordsError(
             tr("{file} has a header but no records under it. Check the export.", file=stage.file)
         )
     if layout.filters and unwanted and not sound:
@@ -92,7 +92,7 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     )
     return stage.table(f"""
         WITH faulty AS (
-            SELECT sheet, row, fault, {component} AS component, {complete} AS complete,
+            SELECT sheet, row, parsed.fault, {component} AS component, {complete} AS complete,
                 [trim(cell) FOR cell IN original IF trim(cell) <> ''] AS filled,
                 array_to_string(filled, ' ') AS line,
                 regexp_matches(line, {literal(FOOTER_PATTERN)}) AS is_footer,
@@ -100,7 +100,7 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
                     SELECT unit FROM {parsed.table} WHERE fault IS NULL), false)::INTEGER
                 + {parsed.signs} AS signs
             FROM {parsed.table} AS parsed JOIN {parsed.cells} AS cells USING (sheet, row)
-            WHERE fault <> 'filtered')
+            WHERE parsed.fault <> 'filtered')
         SELECT sheet, row, fault, coalesce(
             regexp_full_match(line, '1 2 3( [0-9]+)*')
             OR signs <= 1 AND is_footer

@@ -15,10 +15,45 @@ from rolling_stock.language.text import tr
 # Excel runs text that begins so as a formula, unless an apostrophe comes first.
 _FORMULA = r"'*[=+\-@\t\r\n]"
 _DITTO = r"(?i)\s*([-–— ]*(\"|//|»|〃|'')[-–— ]*|те саме|теж|то же|ditto)\s*"
-_DATES = ("start", "end", "in_service", "withdrawn", "built")
-_NUMBERS = ("downtime_hours", "odometer_km", "cost", "time", "entry", "count")
-_QUANTITIES = (*_DATES, *_NUMBERS, "start_time", "end_time")
-_FREE_TEXT = ("series", "component", "depot", "note", "id", "status", "strategy", "group")
+_DATES = (
+    "start",
+    "repair_start",
+    "end",
+    "in_service",
+    "withdrawn",
+    "built",
+    "last_date",
+    "period",
+    "period_end",
+)
+_NUMBERS = (
+    "downtime_hours",
+    "odometer_km",
+    "cost",
+    "km_since_repair",
+    "engine_hours",
+    "km",
+    "last_km",
+    "time",
+    "entry",
+    "count",
+)
+_QUANTITIES = (*_DATES, *_NUMBERS, "start_time", "repair_start_time", "end_time")
+_FREE_TEXT = (
+    "series",
+    "component",
+    "depot",
+    "note",
+    "id",
+    "status",
+    "strategy",
+    "group",
+    "section",
+    "fault",
+    "cause",
+    "responsible",
+    "last_kind",
+)
 _DAYS_FROM_1900_TO_1904 = 1462
 
 
@@ -79,9 +114,17 @@ def _select(stage: Stage, table: Table, number: int, form: Form, layout: Layout)
     return _with_errors(stage, table, cells)
 
 
+def _unnumbered(field: str) -> str:
+    """A register has `last_date1`, `last_date2` and so on, one for each kind."""
+    return field.rstrip("0123456789")
+
+
 def _with_errors(stage: Stage, table: Table, cells: str) -> str:
     """Most tables have none, and one look spares every later query the search."""
-    tests = {field: holds_error(f'"{field}"', quantity=field in _QUANTITIES) for field in table.columns}
+    tests = {
+        field: holds_error(f'"{field}"', quantity=_unnumbered(field) in _QUANTITIES)
+        for field in table.columns
+    }
     any_of = ", ".join(f"bool_or({test})" for test in tests.values())
     [found] = stage.rows(f"SELECT {any_of} FROM ({cells})") if tests else [()]
     tests = {field: test for (field, test), has in zip(tests.items(), found, strict=True) if has}
@@ -120,18 +163,18 @@ def _as_meant(table: Table, field: str) -> str:
     """SQL for the cell, rewritten where only the workbook knows how to read its number."""
     grid, column = table.grid, table.columns[field]
     cell = f"c{column}"
-    if field in _NUMBERS and grid.true_numbers.get(column, "false") != "false":
+    if _unnumbered(field) in _NUMBERS and grid.true_numbers.get(column, "false") != "false":
         # With a fourth decimal it cannot be taken for thousands.
         is_true = f"{grid.true_numbers[column]} AND regexp_full_match({cell}, '{LIKE_THOUSANDS}')"
         return f"CASE WHEN {is_true} THEN {cell} || '0' ELSE {cell} END"
-    if field in _DATES and grid.from_1904:
+    if _unnumbered(field) in _DATES and grid.from_1904:
         serial = f"(try_cast(left({cell}, 5) AS INTEGER) + {_DAYS_FROM_1900_TO_1904}) || substr({cell}, 6)"
         return f"CASE WHEN regexp_full_match({cell}, '[0-9]{{5}}([.][0-9]+)?') THEN {serial} ELSE {cell} END"
     return cell
 
 
 def _field(stage: Stage, body: str, table: Table, field: str, layout: Layout) -> str:
-    constant = literal(layout.constants.get(field))
+    constant = literal(layout.constants.get(field, table.constants.get(field)))
     if field not in table.columns:
         return constant
     column = table.columns[field]

@@ -1,12 +1,13 @@
 """Finding the header rows of one sheet, and so the column of each field."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.layout.headers import Form, are_dates, recognise
+from rolling_stock.intake.layout.headers import Form, recognise
 from rolling_stock.intake.layout.mapping import Column, Layout
+from rolling_stock.intake.layout.samples import are_dates
 from rolling_stock.intake.staging.grid import Grid
 
 _SEARCHED_ROWS = 60
@@ -21,6 +22,10 @@ class Table:
     headers: Sequence[str]
     samples: Sequence[Sequence[str]]
     candidates: Mapping[str, Sequence[int]]
+    title: str = ""
+    """The text above the header."""
+    constants: Mapping[str, str] = field(default_factory=dict)
+    """Values that hold for all its rows, such as the month that heads a column."""
 
     @property
     def columns(self) -> dict[str, int]:
@@ -34,6 +39,12 @@ class Table:
 
     def header(self, field: str) -> str:
         return self.headers[self.columns[field]] if field in self.columns else ""
+
+    def lacks(self, layout: Layout) -> list[str]:
+        """The fields whose columns, as the mapping names them, are not here."""
+        return [
+            name for name, column in layout.columns.items() if column != ("",) and not self.locate(column)
+        ]
 
     def locate(self, column: Column) -> list[int]:
         """The columns that a mapping means."""
@@ -98,8 +109,11 @@ def _table_at(
     samples = [[cells[index] for cells in below if cells[index]] for index in range(grid.width)]
     table = Table(grid, numbers, _join_levels([rows[number] for number in numbers]), samples, {})
     given: dict[str, Sequence[int]] = {field: [] for field in layout.constants}
-    given |= {field: table.locate(column) for field, column in layout.columns.items()}
-    return replace(table, candidates=recognise(form, table.headers, samples, given))
+    # A column that the mapping names may be in another of the files, and have a usual header in this one.
+    located = {name: table.locate(column) for name, column in layout.columns.items()}
+    given |= {name: found for name, found in located.items() if found or layout.columns[name] == ("",)}
+    title = " ".join(cell for number, cells in rows.items() if number < numbers[0] for cell in cells if cell)
+    return replace(table, candidates=recognise(form, table.headers, samples, given), title=title)
 
 
 def _join_levels(levels: Sequence[Sequence[str]]) -> list[str]:

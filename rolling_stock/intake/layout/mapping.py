@@ -2,10 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Generic, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator
 
+from rolling_stock.domain.imports import Role
 from rolling_stock.domain.validation import Parameters, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.hints import Hints
@@ -17,8 +18,14 @@ from rolling_stock.language.text import tr
 LogField = Literal[
     "series", "unit", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
     "component", "depot", "note", "id", "odometer_km", "cost", "status",
+    "repair_start", "repair_start_time", "section", "fault", "cause", "responsible", "km_since_repair", "engine_hours",
 ]  # fmt: skip
-FleetField = Literal["series", "unit", "in_service", "withdrawn", "built", "depot", "strategy"]
+FleetField = Literal[
+    "series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_kind", "last_date", "last_km",
+]  # fmt: skip
+MileageField = Literal[
+    "series", "unit", "section", "period", "year", "period_end", "km", "odometer_km", "engine_hours"
+]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DowntimeUnit = Literal["minutes", "hours", "days"]
 
@@ -47,6 +54,11 @@ class _Layout(Parameters, Generic[F]):
     keep_struck_out: bool = False
     decimal_mark: Literal[".", ","] | None = None
     downtime_unit: DowntimeUnit | None = None
+    strip_prefix: str = ""
+    add_prefix: str = ""
+    keep_leading_zeros: bool = False
+    check_numbers: bool = True
+    keywords: dict[str, Texts] = Field(default_factory=dict)
     fill_down: tuple[F, ...] = ()
     columns: dict[F, Column] = Field(default_factory=dict)
     constants: dict[F, str] = Field(default_factory=dict)
@@ -84,18 +96,35 @@ class _Layout(Parameters, Generic[F]):
 Layout = _Layout[str]
 
 
-class _MappingFile(_Layout[LogField]):
+class _Part(_Layout[LogField]):
+    name: Texts
+
+
+class MappingFile(_Layout[LogField]):
     fleet: _Layout[FleetField] = Field(default_factory=dict, validate_default=True)
+    mileage: _Layout[MileageField] = Field(default_factory=dict, validate_default=True)
+    files: tuple[_Part, ...] = ()
+
+    def layout(self, role: Role, file: str) -> Layout:
+        """The first part whose `name` fits a log adds its keys to the common ones."""
+        keys = {key: getattr(self, key) for key in Layout.model_fields}
+        if role != "log":
+            own = self.fleet if role == "fleet" else self.mileage
+            shared = {key: keys[key] for key in _SHARED if key not in own.model_fields_set}
+            return Layout.model_construct(**dict(own) | shared)
+        if part := next((one for one in self.files if matches(file, *one.name)), None):
+            for key in part.model_fields_set - {"name"}:
+                value = getattr(part, key)
+                keys[key] = keys[key] | value if isinstance(value, dict) else value
+        return Layout.model_construct(**keys)
 
 
-def read_mapping(path: Path | None) -> tuple[Layout, Layout]:
-    """The layouts of the log and of the register. The register shares the log's order of dates."""
-    mapping = validated(_MappingFile, read_document(path) if path else {}, str(path))
-    log = {key: value for key, value in mapping if key != "fleet"}
-    fleet: dict[str, Any] = dict(mapping.fleet) | {
-        "date_order": mapping.fleet.date_order or mapping.date_order
-    }
-    return Layout.model_construct(**log), Layout.model_construct(**fleet)
+# These hold for the register and the mileage too, unless their own tables say otherwise.
+_SHARED = ("date_order", "keep_leading_zeros", "check_numbers")
+
+
+def read_mapping(path: Path | None) -> MappingFile:
+    return validated(MappingFile, read_document(path) if path else {}, str(path))
 
 
 def matches(text: str, *patterns: str) -> bool:

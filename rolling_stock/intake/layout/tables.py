@@ -1,10 +1,12 @@
 """Choosing the sheets that hold the wanted table, and saying why the others do not."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rolling_stock.intake.layout.header_rows import Table, best_table, is_record
-from rolling_stock.intake.layout.headers import FLEET, LOG, Form, are_dates, are_statuses, recognise
-from rolling_stock.intake.layout.mapping import Layout, matches
+from rolling_stock.intake.layout.headers import Form, recognise
+from rolling_stock.intake.layout.mapping import Column, Layout, matches
+from rolling_stock.intake.layout.rules import FLEET, LOG
+from rolling_stock.intake.layout.samples import are_dates, are_statuses
 from rolling_stock.intake.staging.grid import Grid, head, place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
@@ -12,14 +14,25 @@ from rolling_stock.language.text import Text, tr
 
 # A wrong pick between two columns would change the indicators, so the user must choose.
 _DECISIVE = ("unit", "series", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
-             "in_service", "withdrawn", "time", "failed", "entry", "count", "group")  # fmt: skip
+             "in_service", "withdrawn", "period", "km", "time", "failed", "entry", "count", "group")  # fmt: skip
 
 
 class NoTableError(InputError):
     """The file holds no table of the kind that was asked for."""
 
 
-def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout) -> list[Table]:
+class NoRecordsError(NoTableError):
+    """It has the header, as a blank form does."""
+
+
+def find_tables(
+    stage: Stage,
+    grids: Sequence[Grid],
+    form: Form,
+    layout: Layout,
+    fits: Callable[[Table], bool] = lambda _: True,
+) -> list[Table]:
+    """`fits` tells the form's tables from others that have its required columns too."""
     chosen = [grid for grid in grids if grid.sheet is None or matches(grid.sheet, *layout.sheets)]
     if grids and not chosen:
         raise NoTableError(
@@ -33,16 +46,45 @@ def find_tables(stage: Stage, grids: Sequence[Grid], form: Form, layout: Layout)
     guesses = _without_hidden(stage, guesses, form, layout)
     if not guesses:
         raise NoTableError(tr("{file} is empty. Export or save it again.", file=stage.file))
-    faults = [_fault(stage, table, form, layout) for table in guesses]
+    # Where some sheet has all that the mapping names, it was written for such sheets.
+    strict = any(not table.lacks(layout) for table in guesses)
+    faults = [
+        _fault(stage, table, form, layout, strict=strict) or _misfit(stage, table, fits) for table in guesses
+    ]
     if all(faults):
         closest = max(range(len(guesses)), key=lambda index: len(guesses[index].columns))
         raise NoTableError(faults[closest] or "")
     for table, fault in zip(guesses, faults, strict=True):
         if fault:
-            _tell_skipped(stage, table, fault, [other for other in (LOG, FLEET) if other is not form])
+            _tell_skipped(stage, table, fault, form)
         else:
             _check_rivals(stage, table, form)
     return [table for table, fault in zip(guesses, faults, strict=True) if not fault]
+
+
+def _misfit(stage: Stage, table: Table, fits: Callable[[Table], bool]) -> Text | None:
+    if fits(table):
+        return None
+    return tr(
+        '{place} does not look like a fleet register, which has a row for each unit and best an "in_service" column. '
+        "Its headers are: {headers}. Check the file.",
+        place=place(stage.file, table.grid.sheet),
+        headers=_shown(table),
+    )
+
+
+def _shown(table: Table) -> list[str]:
+    return [header[:40] for header in table.headers if header][:30]
+
+
+def lacking_column(file: str, table: Table, column: Column) -> Text:
+    return tr(
+        '{place} has no column "{column}", which the mapping names. Its headers are: {headers}. '
+        "Correct the mapping.",
+        place=place(file, table.grid.sheet),
+        column=column,
+        headers=_shown(table),
+    )
 
 
 def _without_hidden(stage: Stage, tables: Sequence[Table], form: Form, layout: Layout) -> list[Table]:
@@ -67,19 +109,17 @@ def _without_hidden(stage: Stage, tables: Sequence[Table], form: Form, layout: L
     return shown
 
 
-def _fault(stage: Stage, table: Table, form: Form, layout: Layout) -> Text | None:
+def _fault(stage: Stage, table: Table, form: Form, layout: Layout, *, strict: bool = False) -> Text | None:
     """Why the table cannot be read, if it cannot."""
-    where = place(stage.file, table.grid.sheet)
-    found = [header[:40] for header in table.headers if header][:30]
-    for column in (*layout.columns.values(), *(one.column for one in layout.filters)):
-        if column != ("",) and not table.locate(column):
-            return tr(
-                '{place} has no column "{column}", which the mapping names. Its headers are: {headers}. '
-                "Correct the mapping.",
-                place=where,
-                column=column,
-                headers=found,
-            )
+    where, found = place(stage.file, table.grid.sheet), _shown(table)
+    needed = [
+        name
+        for name in table.lacks(layout)
+        if strict or (name in form.required and name not in table.columns)
+    ]
+    for column in (*(layout.columns[name] for name in needed), *(one.column for one in layout.filters)):
+        if not table.locate(column):
+            return lacking_column(stage.file, table, column)
     for field in form.required:
         if field not in table.columns and field not in layout.constants:
             return (
@@ -122,10 +162,15 @@ def _missing_column(where: Text, field: str, found: list[str], form: Form) -> Te
     )
 
 
-def _tell_skipped(stage: Stage, table: Table, fault: Text, others: Sequence[Form]) -> None:
+def _tell_skipped(stage: Stage, table: Table, fault: Text, form: Form) -> None:
     # One workbook may hold both the log and the register.
+    others = [
+        (other, needed)
+        for other, needed in ((LOG, LOG.required), (FLEET, ("unit", "in_service")))
+        if other is not form
+    ]
     is_other = any(
-        set(form.required) <= recognise(form, table.headers, table.samples, {}).keys() for form in others
+        set(needed) <= recognise(other, table.headers, table.samples, {}).keys() for other, needed in others
     )
     if any(map(are_dates, table.samples)) and len(table.columns) > 1 and not is_other:
         stage.warnings.append(tr("A sheet with dates in it was skipped. {fault}", fault=fault))
@@ -137,7 +182,7 @@ def _tell_skipped(stage: Stage, table: Table, fault: Text, others: Sequence[Form
 
 def _check_rivals(stage: Stage, table: Table, form: Form) -> None:
     for field, columns in table.candidates.items():
-        if len(columns) < 2 or field == "note":
+        if len(columns) < 2 or field in ("note", "fault", "cause", "responsible"):
             continue
         if field == "status" and not are_statuses(table.samples[columns[1]]):
             continue

@@ -12,7 +12,8 @@ _HEADER_WORDS = {
     "number": "номер* ном інв інвент* инв инвент* борт* number num",
     "id": "id ід",
     "vehicle": "тепловоз* електровоз* электровоз* локомотив* лок вагон* ваг одиниц* единиц* трс "
-    "тпс мврс рухом* подвижн* машин* секці* секци* unit vehicle* loco* wagon* car railcar asset machine",
+    "тпс мврс рухом* подвижн* машин* unit vehicle* loco* wagon* car railcar asset machine",
+    "section": "секці* секци* секц сек section*",
     "equipment": "обладнан* оборудован* equipment",
     "series": "сері* сери* сер модел* марка series class model",
     "kind": "вид* категор* kind category",
@@ -42,11 +43,18 @@ _HEADER_WORDS = {
     "system subsystem",
     "depot": "депо тч вчд підприємств* предприят* depot",
     "home": "припис* home",
-    "note": "приміт* прим примеч* комент* коммент* опис* зміст содержан* причин* характер* note* comment* "
-    "remark* descr* cause reason",
+    "note": "приміт* прим примеч* комент* коммент* опис* зміст содержан* характер* note* comment* remark* descr*",
+    "cause": "причин* cause* reason*",
+    "responsible": "винн* вина вини вины винов* винуват* відповідальн* ответствен* responsib* liable",
+    "party": "сторон* party",
     "order": "наряд* замовлен* заказ* заявк* акт акта акту order workorder wo ticket",
-    "odometer": "одометр* лічильник* счетчик* odometer odo",
-    "run": "пробіг* пробег* mileage kilometrage",
+    "odometer": "одометр* лічильник* счетчик* odometer odo meter",
+    "run": "пробіг* пробег* mileage kilometrage distance",
+    "miles": "миль милі милях мили mile miles mi",
+    "engine": "мотогод* моточас*",
+    "month": "місяц* місяч* міс месяц* месяч* мес month* період* период* period",
+    "last": "останн* последн* попередн* предыдущ* last previous",
+    "after": "після после after",
     "km": "км km kilomet*",
     "thousand": "тис тыс thousand*",
     "cost": "варт* стоим* витрат* затрат* ціна цена cost* price",
@@ -65,9 +73,9 @@ _HEADER_WORDS = {
     "count": "кільк* колич* кол count qty quantity freq*",
     "group": "груп* group*",
     # These turn a header into another quantity: a planned date, a norm, the run since a repair.
-    "other": "план* норм* після после між между останн* последн* наступн* следующ* попередн* предыдущ* "
-    "оплат* payment plan* schedul* expected due norm after between last next previous miles mi",
-    "filler": "і й та и що який а of the and at факт* actual загальн* общ* всього всего total найменув* "
+    "other": "план* норм* між между наступн* следующ* "
+    "оплат* payment plan* schedul* expected due norm between next",
+    "filler": "і й та и що який а за per of the and at факт* actual загальн* общ* всього всего total найменув* "
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
 
@@ -75,16 +83,23 @@ _KIND_WORDS: dict[KindClass, str] = {
     "unplanned": "НР, МПР, міжпоїзний, межпоездной, НПР, ПНР, непл, неплан, неплановий, непланові, "
     "позаплановий, позапланові, аварійний, "
     "відмова, несправність, неплановый, внеплановый, аварийный, отказ, неисправность, unplanned, "
-    "unscheduled, corrective, failure, breakdown, emergency",
+    "unscheduled, corrective, failure, breakdown, emergency, порча, гарантійний, гарантийный, warranty, CM, EM",
     "planned": "план, плановий, планові, планове, плановый, плановое, ППР, planned, scheduled, preventive, "
-    "preventative",
+    "preventative, PM",
     "storage": "запас, у запасі, в запасі, запас УЗ, резерв, у резерві, резерв УЗ, РУЗ, консервація, "
-    "зберігання, в запасе, в резерве, РУД, консервация, хранение, storage, stored, reserve",
+    "зберігання, в запасе, в резерве, РУД, консервация, хранение, storage, stored, reserve, "
+    "резерв залізниці, резерв дороги, оренда, в оренді, аренда, в аренде, очікування списання, "
+    "ожидание списания, очікування виключення, ожидание исключения",
     "trial": "обкатка, обкатування, випробування, реостатні випробування, испытания, испытание, "
     "реостатные испытания, trial, trial run, trial running, test run",
     "idle": "простій, простой, очікування роботи, ожидание работы, гарячий простій, горячий простой, idle, "
     "standby",
+    "waiting": "очікування, ожидание, пересилка, пересилання, пересылка, waiting, transfer to works",
 }
+_WAITING = re.compile(
+    r"(?i)(?:[ву] |прост[іо]й [ву] )?(?:очік|очик|ожид|чека|(?:a?waiting|wait)\b|пересил|пересыл|transfer to)(?!.*"
+    r"(?:робот|работ|спис|виключ|исключ|\bwork\b|scrap))"
+)
 _REPAIR_WORD = re.compile(r"\b(?:ремонт\w*|рем|обслуговування|обслуживание|repairs?|maintenance)\b", re.I)
 
 # Cells that say "nothing here". Words count only where a date, a number or a unit is expected.
@@ -105,10 +120,21 @@ FOOTER_PATTERN = (
 )
 
 _WORD = re.compile(r"[^\W\d_]+|[№#]")
+# ВУ-23 is the notice that takes a wagon out of service, and ВУ-36 the one that returns it.
+_PHRASES = [
+    (re.compile(phrase, re.I), f" {word} ")
+    for phrase, word in (
+        (r"(?:форм\w* )?[ВB][УY][\s-]*23М?", "відчеплення"),
+        (r"(?:форм\w* )?[ВB][УY][\s-]*36М?", "випуск"),
+        (r"engine[\s_-]*(?:hours|hrs)|hour[\s_-]*meter|мото[\s-]+(?:год|час)\w*", "мотогодини"),
+    )
+]
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-zD])|(?<=[а-яії]{2})(?=[А-ЯІ][а-яії])")
 
 
 def words_of(header: str) -> list[str]:
+    for phrase, word in _PHRASES:
+        header = phrase.sub(word, header)
     return _WORD.findall(_CAMEL_HUMP.sub(" ", header))
 
 
@@ -135,7 +161,8 @@ def concept_of(word: str) -> str | None:
 def general_kind(text: str) -> KindClass | None:
     """The class that a word names in any series."""
     key = fold(_REPAIR_WORD.sub("", text))
-    return next((name for name, words in _KIND_WORDS.items() if key in _folded(words)), None)
+    named = next((name for name, words in _KIND_WORDS.items() if key in _folded(words)), None)
+    return named or ("waiting" if _WAITING.match(text.strip()) else None)
 
 
 def is_blank(text: str) -> bool:

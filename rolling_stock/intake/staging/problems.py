@@ -134,6 +134,33 @@ _WORDINGS = {
         tr("Unreadable odometer"),
         tr('the odometer "{odometer_km}" is not a distance, and was left out. Correct it.'),
     ),
+    "bad-meter": _Wording(
+        tr("Unreadable run or engine hours"),
+        tr('"{km_since_repair}" or "{engine_hours}" is not a possible figure, and was left out. Correct it.'),
+    ),
+    "bad-repair-start": _Wording(
+        tr("Impossible beginning of work"),
+        tr(
+            'work cannot have begun at "{repair_start}", so no waiting is counted. Put it between the start '
+            "and the end."
+        ),
+    ),
+    "bad-last-repair": _Wording(
+        tr("Unreadable last repair"),
+        tr(
+            "a last repair of unit {unit} has an unreadable kind, date or distance, and was left out. Correct it."
+        ),
+    ),
+    "bad-period": _Wording(
+        tr("Impossible or unreadable period"),
+        tr('"{period}" is not a past month or date. Write it like 03.2025 or 31.03.2025.'),
+    ),
+    "bad-run": _Wording(
+        tr("Impossible or unreadable run"),
+        tr(
+            "the figure of unit {unit} for {period} is unreadable, negative or more than it can run. Correct it."
+        ),
+    ),
     "odometer-back": _Wording(
         tr("Odometer going back"),
         tr(

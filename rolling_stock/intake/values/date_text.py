@@ -95,6 +95,19 @@ def read_period(text: str, today: date) -> Moment | None:
     return Moment(day) if day else None
 
 
+def read_month(text: str) -> tuple[int, int | None] | None:
+    """The number and the year, if given, of a month such as "Березень", "бер. 25" or "03.2025"."""
+    text = _tidy(text)
+    if match := re.fullmatch(r"(\d{4})[./-]?(\d\d)|(\d\d?)[ .,/-]+(\d{4})", text):
+        number, year = int(match[2] or match[3]), int(match[1] or match[4])
+    elif match := re.fullmatch(r"(?:(\d{4})[ ./-]+)?([^\W\d]+)(?:[ .,/-]*(\d{4}|\d\d))?", text):
+        number, year = _month_number(match[2]), int(match[1] or match[3] or 0)
+        year += 2000 * (0 < year < 100)
+    else:
+        return None
+    return (number, year or None) if 1 <= number <= 12 and (not year or 1930 <= year < 2200) else None
+
+
 def open_order_mark(text: str) -> str | None:
     """The separator of a date whose order of day and month is not shown by its form."""
     match = _NUMERIC.fullmatch(_split(_tidy(text))[0])

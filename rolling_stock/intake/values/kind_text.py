@@ -29,6 +29,11 @@ def identify_kind(catalog: Catalog, series: str, digits: int, text: str) -> tupl
     return None
 
 
+def is_guess(catalog: Catalog, text: str) -> bool:
+    """Whether the series that know this code disagree on its class."""
+    return len({one.kinds[code].kind_class for one in catalog.values() if (code := one.find_kind(text))}) > 1
+
+
 def _agreed_kind(candidates: Iterable[Series], text: str) -> tuple[str, KindClass] | None:
     found = [(code, one.kinds[code].kind_class) for one in candidates if (code := one.find_kind(text))]
     return min(found) if len({kind_class for _, kind_class in found}) == 1 else None

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
+from rolling_stock.intake.layout.cells import per_sheet
 from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.vocabulary import is_blank, is_open_end, is_unknown
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.layout.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage, literal
 from rolling_stock.intake.values.number_text import read_hours, read_number
@@ -16,6 +19,7 @@ _PLAIN = (
     "-?([0-9]{1,15}([.,]([0-9]{1,2}|[0-9]{4,20}))?|(0|[0-9]{4,15})[.,][0-9]{3}"
     "|[0-9]{1,3}([ \u00a0][0-9]{3}){1,4}([.,][0-9]{1,9})?)"
 )
+_KM_IN_A_MILE = 1.609344
 _MARKS = (".", ",")
 
 
@@ -38,6 +42,28 @@ class NumberReader:
     """All the number fields, since one may show the decimal mark of another."""
     decimal_mark: str | None
     remedy: Text
+
+    @classmethod
+    def of(
+        cls, stage: Stage, cells: str, tables: Sequence[Table], fields: Sequence[str], layout: Layout
+    ) -> Self:
+        remedy = tr(
+            'Choose in a mapping file (--mapping) with the line decimal_mark = "," or decimal_mark = ".".'
+        )
+        return cls(stage, cells, tables, fields, layout.decimal_mark, remedy)
+
+    def as_headed(self, field: str) -> NumberColumn:
+        """In ones and in km, where the header counts thousands or miles."""
+
+        def scale(table: Table) -> str:
+            named = concepts_in(table.header(field))
+            if field == "km" and not named & {"km", "miles"}:
+                named |= concepts_in(table.title)
+            return (
+                f"{(1000 if 'thousand' in named else 1) * (_KM_IN_A_MILE if 'miles' in named else 1)}::DOUBLE"
+            )
+
+        return self.column(field, per_sheet([scale(table) for table in self.tables]))
 
     def column(self, field: str, scale: str = "1", *, durations: bool = False) -> NumberColumn:
         """`scale` multiplies bare numbers. With `durations`, text that names its units is read as hours."""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations
 
@@ -18,18 +18,26 @@ _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
 _SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")
+_WITH_SECTION = re.compile(
+    r"(?i)(.*[0-9])(?:[\s,(/-]*(?:сек\w*|с(?=\.)|sec\w*)[\s.]*([1-4АБВГABCD])|[\s(/-]*([АБВГAB])|/([1-4]))\)?"
+)
+_LATIN_SECTIONS = str.maketrans("ABCD", "АБВГ")
 
 
 @dataclass(frozen=True)
 class Unit:
     series: str
     name: str
+    section: str | None = field(default=None, compare=False)
 
 
 class Roster:
     """The series and units met so far. Each keeps the spelling it was first met in."""
 
-    def __init__(self, catalog: Catalog, known: Iterable[tuple[str, str]]) -> None:
+    def __init__(
+        self, catalog: Catalog, known: Iterable[tuple[str, str]], *, keep_zeros: bool = False
+    ) -> None:
+        self._keep_zeros = keep_zeros
         self._catalog = catalog
         self._series: dict[str, str] = {}
         self._names: dict[str, str] = {}
@@ -43,13 +51,14 @@ class Roster:
 
     def identify(self, series_text: str, unit_text: str, hint: str = "") -> Unit | None:
         """None if the text names no unit. `hint` is the series of units that give none themselves."""
+        section = None
         if not (unit_text.isascii() and unit_text.isdigit()):
             if _names_nothing(unit_text):
                 return None
-            series_text, unit_text = self._split(series_text, _tidy(unit_text))
+            series_text, unit_text, section = self._split_all(series_text, _tidy(unit_text), hint)
         number = _WHOLE_NUMBER.fullmatch(unit_text)
-        name = (re.sub(r"\D", "", number[1]).lstrip("0") or "0") if number else unit_text
-        unit = self._note(self._series_name(series_text) or hint, name)
+        name = self._without_zeros(re.sub(r"\D", "", number[1])) if number else unit_text
+        unit = replace(self._note(self._series_name(series_text) or hint, name), section=section)
         if self._series_name(series_text):
             self._typed_as[unit].append(series_text)
         return unit
@@ -64,12 +73,34 @@ class Roster:
     def series_of(self, name: str) -> list[str]:
         return sorted(self._series_of[name])
 
+    def _without_zeros(self, digits: str) -> str:
+        return digits if self._keep_zeros else digits.lstrip("0") or "0"
+
+    def _split_all(self, series: str, text: str, hint: str) -> tuple[str, str, str | None]:
+        """The series, the number and, for a series of several sections, the section."""
+        whole, section = split_section(text)
+        if section:
+            its_series, number = self._split(series, whole)
+            stated = self._series_name(its_series) or hint
+            possible = [stated] if stated else self.series_of(self._without_zeros(number))
+            if (
+                len(possible) == 1
+                and possible[0] in self._catalog
+                and self._catalog[possible[0]].sections > 1
+            ):
+                return its_series, number, section
+        return *self._split(series, text), None
+
     def _note(self, series: str, name: str) -> Unit:
         if not (name.isascii() and name.isdigit()):
-            name = self._names.setdefault(_unit_key(name), name)
+            name = self._names.setdefault(self._key(name), name)
         if series:
             self._series_of[name].add(series)
         return Unit(series, name)
+
+    def _key(self, name: str) -> str:
+        parts = re.findall(r"\d+|[^\W\d_]+", name)
+        return "-".join(self._without_zeros(part) if part.isdigit() else fold(part) for part in parts)
 
     def _name_series(self, text: str) -> str:
         if known := self._catalog.find(text):
@@ -108,9 +139,14 @@ def _tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", _NUMBER_SIGN.sub(" ", text)).split()).strip("'\" ")
 
 
-def _unit_key(name: str) -> str:
-    parts = re.findall(r"\d+|[^\W\d_]+", name)
-    return "-".join(part.lstrip("0") or "0" if part.isdigit() else fold(part) for part in parts)
+def split_section(text: str) -> tuple[str, str | None]:
+    """ "1234 сек. Б" is section Б of 1234, if its series has sections."""
+    match = _WITH_SECTION.fullmatch(text)
+    return (match[1], section_name(match[2] or match[3] or match[4])) if match else (text, None)
+
+
+def section_name(text: str) -> str:
+    return re.sub(r"(?i)сек\w*|section|[\W_]", "", text).upper().translate(_LATIN_SECTIONS)
 
 
 def series_hint(catalog: Catalog, sheet: str | None, unit_header: str) -> str:

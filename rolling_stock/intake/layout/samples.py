@@ -1,0 +1,46 @@
+"""What a column's first few cells look like."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from rolling_stock.intake.layout.statuses import status_of
+
+Sample = Sequence[str]
+
+
+def _mostly(pattern: str) -> Callable[[Sample], bool]:
+    def test(sample: Sample) -> bool:
+        numeric = [cell for cell in sample if re.search(r"\d", cell)]
+        return 2 * sum(bool(re.fullmatch(pattern, cell, re.I)) for cell in numeric) > len(numeric)
+
+    return test
+
+
+are_clocks = _mostly(r"\d{1,2}([:.\-]\d\d?(:[\d.]+)?)?( ?[ap]\.?m\.?)?|0[.,]\d+|[012]?\d[0-5]\d")
+are_numbered = _mostly(r"(.*[\s\-–—№#/])?\d{2,}\D?")
+are_dates = _mostly(r"\d{1,4}([./-])\d{1,2}\1\d{2,4}\b.*|\d{4}-\d\d-\d\dT.*")
+
+
+def are_not_clocks(sample: Sample) -> bool:
+    return not are_clocks(sample)
+
+
+def are_not_dates(sample: Sample) -> bool:
+    return not are_dates(sample)
+
+
+def are_statuses(sample: Sample) -> bool:
+    return any(map(status_of, sample))
+
+
+def are_not_row_numbers(sample: Sample) -> bool:
+    numbers = [int(cell) for cell in sample if re.fullmatch(r"[0-9]{1,9}", cell)]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    return not numbers or numbers[0] > 99 or 2 * steps.count(1) < len(steps) + (numbers[0] != 1)
+
+
+def are_sections(sample: Sample) -> bool:
+    return all(len(re.sub(r"(?i)сек\w*|\W", "", cell)) <= 3 for cell in sample) and not any(
+        re.search(r"\d\d", cell) for cell in sample
+    )

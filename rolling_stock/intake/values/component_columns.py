@@ -1,0 +1,92 @@
+"""Finding the component in the words of rows that name none."""
+
+import re
+from collections.abc import Sequence
+
+from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.values.component_text import Phrase, keyword_phrases, plain_words, series_phrases
+from rolling_stock.language.text import tr
+
+_SHOWN_WORDS = 8
+
+
+def find_components(stage: Stage, parsed: str, layout: Layout, catalog: Catalog) -> None:
+    """Fills in `component` where `words` fit exactly one. The user's keywords go before a series' names."""
+    unnamed = "component IS NULL AND words IS NOT NULL AND fault IS NULL AND cancelled IS NOT TRUE"
+    failures = f"{parsed} WHERE {unnamed} AND kind_class = 'unplanned'"
+    if not stage.value(f"SELECT true FROM {parsed} WHERE {unnamed} LIMIT 1"):
+        return
+    before = stage.value(f"SELECT count(*) FROM {failures}")
+    keywords = list(keyword_phrases(layout.keywords))
+    decided = _apply(stage, parsed, unnamed, keywords, {})
+    for name in stage.distinct("kinds_of", f"{parsed} WHERE {unnamed}"):
+        # With no known series, any series' names will do, unless the user has named the components.
+        series = [catalog[name]] if name else [] if keywords else list(catalog.values())
+        labels = {
+            key: part.labels.get("uk", key)
+            for one in reversed(series)
+            for key, part in one.components.items()
+        }
+        rows = f"{unnamed} AND kinds_of = {literal(name)} AND words NOT IN ({decided})"
+        _apply(stage, parsed, rows, list(series_phrases(series)), labels)
+    left = stage.value(f"SELECT count(*) FROM {failures}")
+    if before and (
+        left < before or keywords or stage.value(f"SELECT true FROM {failures} AND fault_text IS NOT NULL")
+    ):
+        stage.notes.append(
+            tr(
+                "{file}: the component was found in the words of {found:,d} of {total:,d} failures ({share:.0%}).",
+                file=stage.file,
+                found=before - left,
+                total=before,
+                share=1 - left / before,
+            )
+        )
+        if words := [word for (word,) in stage.rows(commonest_words("words", failures))]:
+            stage.notes.append(
+                tr(
+                    "{file}: the commonest words in the rest: {words}. Give them a component under [keywords] in a "
+                    "mapping file (--mapping).",
+                    file=stage.file,
+                    words=words,
+                )
+            )
+
+
+def commonest_words(column: str, source: str) -> str:
+    """SQL for them, the commonest first."""
+    return f"""
+        SELECT word
+            FROM (SELECT unnest(list_distinct(regexp_extract_all(lower({column}), '\\pL{{3,}}'))) AS word FROM {source})
+        WHERE word NOT IN ('and', 'the', 'for', 'not', 'для', 'при', 'від', 'під', 'без', 'через', 'після', 'после')
+        GROUP BY word ORDER BY count(*) DESC, word LIMIT {_SHOWN_WORDS}"""
+
+
+def _apply(stage: Stage, parsed: str, rows: str, phrases: Sequence[Phrase], ukrainian: dict[str, str]) -> str:
+    """Gives SQL for the texts that fit any phrase."""
+    if not phrases:
+        return "SELECT '' WHERE false"
+    # The longest phrase takes its words, so "diesel generator" is not also a diesel.
+    phrases = sorted(dict.fromkeys(phrases), key=lambda one: -one.words)
+    pattern = literal("|".join(dict.fromkeys(one.pattern for one in phrases)))
+    hits = stage.table(f"""
+        SELECT words AS text, unnest(regexp_extract_all({plain_words("words")}, {pattern})) AS hit
+        FROM (SELECT DISTINCT words FROM {parsed} WHERE {rows})""")
+    compiled = [(re.compile(one.pattern), one.component) for one in phrases]
+    found = {
+        (hit, name) for hit in stage.distinct("hit", hits) for test, name in compiled if test.fullmatch(hit)
+    }
+    meanings = stage.lookup(
+        ((hit, name, ukrainian.get(name, name)) for hit, name in found),
+        hit="VARCHAR",
+        name="VARCHAR",
+        cyrillic="VARCHAR",
+    )
+    stage.connection.execute(f"""
+        UPDATE {parsed} SET component = found FROM (
+            SELECT text, if(regexp_matches(text, '\\p{{Cyrillic}}'), min(cyrillic), min(name)) AS found
+            FROM {hits} JOIN {meanings} USING (hit) GROUP BY text HAVING count(DISTINCT name) = 1)
+        WHERE {rows} AND words = text""")
+    return f"SELECT text FROM {hits}"
