@@ -78,5 +78,7 @@ def _earliest_hours(series: Series, kind: str) -> float:
     """A kind with no interval is done on demand, which a young unit is taken not to need."""
     intervals = [one.intervals[kind] for one in series.strategies.values() if kind in one.intervals]
     early_percent, _ = series.kinds[kind].tolerance_percent or (0, 0)
-    shortest = min((interval.in_hours(MOST_KM_A_DAY) or inf for interval in intervals), default=inf)
+    # An engine runs for at most one hour in each.
+    limits = (hours for one in intervals for hours in (one.in_hours(MOST_KM_A_DAY), one.engine_hours))
+    shortest = min(filter(None, limits), default=inf)
     return shortest * (1 + early_percent / 100)

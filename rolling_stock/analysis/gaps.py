@@ -71,10 +71,15 @@ def find_gaps(analysis: Analysis) -> Gaps:
     return Gaps(
         **{str(key): value for key, value in (counts | units).items()},
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
-        unknown_series=tuple(name for name in series if name not in analysis.catalog),
+        unknown_series=tuple(name for name in series if not _has_norms(analysis, name)),
         months_without_rows=tuple(map(Month.of, silent["month"])),
         log_stops_on=_early_stop(analysis),
     )
+
+
+def _has_norms(analysis: Analysis, name: str) -> bool:
+    series = analysis.catalog.get(name)
+    return bool(series and series.strategies and not series.practice)
 
 
 def _early_stop(analysis: Analysis) -> datetime | None:

@@ -12,10 +12,11 @@ from rolling_stock.analysis.fits import ComponentFit, fit_components
 from rolling_stock.analysis.hours import build_spans
 from rolling_stock.analysis.indicators import Grouping, build_sums, indicator_table
 from rolling_stock.analysis.odometer import build_legs
+from rolling_stock.analysis.practice import practice_without_norms
 from rolling_stock.analysis.roster import Scope, build_roster
 from rolling_stock.analysis.unit_months import build_unit_months
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.series import Catalog, Series
 
 
 class Analysis:
@@ -70,6 +71,11 @@ class Analysis:
     def fits(self) -> Sequence[ComponentFit]:
         """The life and repair-time laws of each series' components."""
         return fit_components(self._connection, self.catalog)
+
+    @cached_property
+    def practice(self) -> Mapping[str, Series]:
+        """Each series that has no norms, with the intervals and downtimes that its log shows, if it shows any."""
+        return practice_without_norms(self._connection, self.catalog)
 
     @cached_property
     def has_durations(self) -> bool:

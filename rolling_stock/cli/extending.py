@@ -89,11 +89,15 @@ def plugins(plugins_dirs: tuple[Path, ...]) -> None:
 @click.command("new-series")
 @click.argument("name")
 @folder_option
-def new_series(name: str, out: Path | None) -> None:
+@click.option(
+    "--from-log", is_flag=True, help="Fill in the intervals and downtimes that the stored log shows."
+)
+@common.db_option
+def new_series(name: str, out: Path | None, from_log: bool, db: Path | None) -> None:
     """Write a commented series file to start from. A built-in series' name gives a copy to adjust."""
     from rolling_stock.runs.scaffold import write_series
 
-    _say_next_step(write_series(name, out))
+    _say_next_step(write_series(name, out, from_log=from_log, db=db))
 
 
 @click.command("new-model")

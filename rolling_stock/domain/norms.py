@@ -11,7 +11,7 @@ from rolling_stock.language.text import tr
 
 
 class Interval(Parameters):
-    """The time or distance between two repairs. With both, whichever comes first applies."""
+    """The time, distance or engine hours between two repairs. Whichever comes first applies."""
 
     hours: PositiveFloat | None = None
     days: PositiveFloat | None = None
@@ -20,14 +20,17 @@ class Interval(Parameters):
     km: PositiveFloat | None = None
     km_after: dict[str, PositiveFloat] = Field(default_factory=dict)
     """A different distance for the first interval after `build`, or after a higher kind."""
+    engine_hours: PositiveFloat | None = None
     assumed: bool = False
 
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:
         if self.km_after and not self.km:
             raise ParameterError("km", tr("this key is required. Add it."))
-        if not (self.time_hours or self.km):
-            raise ParameterError("", tr("the interval has no length. Add hours, days, months, years or km."))
+        if not (self.time_hours or self.km or self.engine_hours):
+            raise ParameterError(
+                "", tr("the interval has no length. Add hours, days, months, years, km or engine_hours.")
+            )
         return self
 
     @property
@@ -41,7 +44,7 @@ class Interval(Parameters):
         return sum(amount * size for amount, size in parts if amount) or None
 
     def in_hours(self, daily_km: float | None) -> float | None:
-        """None when the interval is in km alone and the daily run is unknown."""
+        """By time and distance alone. None when it has no time limit, and no distance or daily run."""
         by_distance = self.km / daily_km * 24 if self.km and daily_km else None
         return min((hours for hours in (self.time_hours, by_distance) if hours), default=None)
 

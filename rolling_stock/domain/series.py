@@ -18,10 +18,14 @@ from rolling_stock.language.text import Name, Text, tr
 
 class Series(Named):
     name: str
+    variants: tuple[str, ...] = ()
+    """Spellings that belong to it only as long as no other series claims them."""
     source: str
     source_labels: dict[str, str] = Field(default_factory=dict)
     reference_only: bool = False
     """Whether a depot must check these norms against its own regulation."""
+    practice: bool = False
+    """Whether its intervals and downtimes are what a depot does, and no norms."""
     number_digits: PositiveInt | None = None
     """Set where every unit number has this many digits."""
     check_digit: bool = False
@@ -41,6 +45,19 @@ class Series(Named):
     simulation: Simulation | None = None
     replaces: bool = False
     """Whether this takes the place of an already loaded series of the same name."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out_all_components(cls, values: Any) -> Any:
+        match values:
+            case {"kinds": dict(kinds), "components": dict(components)}:
+                whole = {
+                    code: {**kind, "renews": list(components)}
+                    for code, kind in kinds.items()
+                    if isinstance(kind, dict) and kind.get("renews") == ["*"]
+                }
+                return {**values, "kinds": kinds | whole}
+        return values
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -64,8 +81,14 @@ class Series(Named):
                 check_downtime(self.kinds, code)
         for name, strategy in self.strategies.items():
             check_intervals(self.kinds, self.chain, f"strategies.{name}.intervals", strategy.intervals)
+            for code in () if self.practice else strategy.intervals:
+                check_downtime(self.kinds, code)
         if scenario := self.simulation:
             check_known("simulation.planned", scenario.planned, planned)
+            usual = self.strategies[self.default_strategy].intervals if self.default_strategy else {}
+            if any(not (one.time_hours or one.km) for code, one in usual.items() if code in scenario.planned):
+                cause = tr("the simulator has no engine hours. Give each interval a time or a distance too.")
+                raise ParameterError("simulation", cause)
         return self
 
     @property
@@ -83,7 +106,29 @@ class Series(Named):
 
     @property
     def spellings(self) -> tuple[str, ...]:
-        return (self.name, *super().spellings)
+        return (self.name, *super().spellings, *self.variants)
+
+    def restarted_by(self, code: str) -> list[str]:
+        """The kinds whose interval begins anew with a repair of this kind."""
+        if code in self.chain:
+            return list(self.chain[: self.chain.index(code) + 1])
+        if code not in self.kinds:
+            return [code]
+        if "+" in code:
+            parts = [part for part in code.split("+") if part in self.kinds]
+            return list(dict.fromkeys([code, *(one for part in parts for one in self.restarted_by(part))]))
+        # A repair outside the chain, such as a life extension, restarts the kinds that it exceeds.
+        kind = self.kinds[code]
+        exceeded = [
+            other
+            for other in self.chain
+            if (kind.renews or kind.at_works)
+            and set(kind.renews) >= set(self.kinds[other].renews)
+            and (
+                kind.downtime_hours is None or kind.downtime_hours >= (self.kinds[other].downtime_hours or 0)
+            )
+        ]
+        return [code, *exceeded]
 
     def kind_label(self, code: str) -> Name:
         return Name(code, self.kinds[code].labels if code in self.kinds else {})
@@ -149,7 +194,7 @@ class Catalog(Mapping[str, Series]):
 
     def label(self, name: str) -> Text:
         """How to show a stored series name, which may be unknown here or empty."""
-        return self[name].label if name in self else name or tr("No series")
+        return self[name].label if name and name in self else name or tr("No series")
 
     def unit_label(self, series: str, unit: str) -> Text:
         return tr("{series} {unit}", series=self.label(series), unit=unit) if series else unit

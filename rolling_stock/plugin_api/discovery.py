@@ -22,6 +22,7 @@ class Candidate:
     name: str
     source: str
     load: Callable[[], object]
+    built_in: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def installed_plugins() -> Iterator[Candidate]:
     """This package's own come first, so that a clash of names is laid at the newcomer's door."""
     found = [(point.dist.name if point.dist else "", point) for point in entry_points(group=PROJECT)]
     for package, point in sorted(found, key=lambda one: (one[0] != "rolling-stock", one[0], one[1].name)):
-        yield Candidate(point.name, f"{package} ({point.value})", point.load)
+        yield Candidate(point.name, f"{package} ({point.value})", point.load, package == "rolling-stock")
 
 
 def folder_plugins(folder: Path) -> Iterator[Candidate]:

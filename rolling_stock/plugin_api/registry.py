@@ -15,13 +15,13 @@ import pluggy
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.validation import ParameterError, Parameters, nearest, validated
-from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.discovery import Candidate, folder_plugins, installed_plugins
 from rolling_stock.plugin_api.model import Model
+from rolling_stock.plugin_api.series_files import SeriesFiles
 
 MODEL_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,59}")
 
@@ -69,12 +69,17 @@ class _Loader:
         self._readers: list[Reader] = []
         self._failures: list[PluginFailure] = []
         self._sources: dict[tuple[Role, str], str] = {}
+        self._files = SeriesFiles()
+        self._owners: dict[str, str] = {}
+        self._giving_way: set[str] = set()
+        """Built-in series without norms. Any other series of the same name knows more."""
 
     def registry(self) -> Registry:
         models = dict(sorted(self._models.items(), key=lambda item: item[1].position))
-        return Registry(Catalog(self._series.values()), models, self._readers, self._failures, self._sources)
+        return Registry(Catalog(self._settled_series()), models, self._readers, self._failures, self._sources)
 
     def load(self, candidate: Candidate) -> None:
+        before = set(self._series)
         with self._noting_failure(candidate.name, candidate.source):
             for hook, add in self._hooks_of(candidate.load()):
                 for offered in (item for answer in hook() for item in answer):
@@ -83,6 +88,9 @@ class _Loader:
                     source = str(offered) if is_file else candidate.source
                     with self._noting_failure(name, source):
                         add(offered, source)
+        if candidate.built_in:
+            added = self._series.keys() - before
+            self._giving_way |= {name for name in added if not self._series[name].strategies}
 
     def check_model_tables(self) -> None:
         """A series' table for a model can be checked only once both have loaded. A wrong one is dropped."""
@@ -141,17 +149,38 @@ class _Loader:
         self._sources["model", model.name] = source
 
     def _add_series(self, offered: Path | Series, source: str) -> None:
-        series = validated(
-            Series, _series_document(offered) if isinstance(offered, Path) else offered, source
-        )
-        rivals = [one for one in self._series.values() if not (series.replaces and one.name == series.name)]
-        owners = {fold(spelling): one.name for one in rivals for spelling in one.spellings}
-        for spelling in series.spellings:
-            if owner := owners.get(fold(spelling)):
+        document = self._files.document(offered) if isinstance(offered, Path) else offered
+        series = validated(Series, document, source)
+        displaced = {series.name} & self._series.keys() if series.replaces else set()
+        for spelling in _own_spellings(series):
+            owner = self._owners.get(fold(spelling))
+            if owner in self._giving_way:
+                displaced.add(owner)
+            elif owner and owner not in displaced:
                 key = "name" if spelling == series.name else "aliases"
                 raise _taken(key, spelling, self._sources["series", owner])
-        self._series[series.name] = series
+        # Logs and stores may call it by the name of the series that gave way.
+        inherited = [
+            text
+            for name in sorted(displaced & self._giving_way)
+            for text in _own_spellings(self._series[name])
+        ]
+        for name in displaced - {series.name}:
+            del self._series[name], self._sources["series", name]
+        self._giving_way -= displaced
+        self._owners = {key: name for key, name in self._owners.items() if name not in displaced}
+        self._owners |= {fold(text): series.name for text in _own_spellings(series)}
+        self._series[series.name] = series.model_copy(update={"variants": (*series.variants, *inherited)})
         self._sources["series", series.name] = source
+
+    def _settled_series(self) -> list[Series]:
+        """A variant goes to the series that calls itself so, or else to the last one that lists it."""
+        listed = {fold(text): name for name, one in self._series.items() for text in one.variants}
+        left = {key: name for key, name in listed.items() if key not in self._owners}
+        return [
+            one.model_copy(update={"variants": tuple(v for v in one.variants if left.get(fold(v)) == name)})
+            for name, one in self._series.items()
+        ]
 
     def _add_reader(self, reader: object, source: str) -> None:
         if not isinstance(reader, Reader):
@@ -160,11 +189,8 @@ class _Loader:
         self._sources["reader", reader.name] = source
 
 
-def _series_document(path: Path) -> dict[str, Any]:
-    """Invented figures for the simulator may be kept apart from the norms, under `simulated/`."""
-    document = read_document(path)
-    scenario = path.parent / "simulated" / path.name
-    return {"simulation": read_document(scenario), **document} if scenario.is_file() else document
+def _own_spellings(series: Series) -> tuple[str, ...]:
+    return (series.name, *series.labels.values(), *series.aliases)
 
 
 def _taken(key: str, name: str, other: str) -> ParameterError:

@@ -52,7 +52,7 @@ def test_a_wrong_series(right, wrong, key, remedy):
     ("model", "params", "key", "remedy"),
     [
         ("ktu-schedule", {"yeras": 5}, "yeras", 'Did you mean "years"?'),
-        ("ktu-schedule", {"series": "VL80"}, "series", "Choose from: ChME3"),
+        ("ktu-schedule", {"series": "X9"}, "series", "ChME3, ChS2"),
         ("ktu-schedule", {"strategy": 9}, "strategy", "Choose from: 1, 2, 3, 4"),
         ("ktu-schedule", {"series": "M62"}, "daily_km", "Add the daily run"),
         ("ktu-schedule", {"target_ktu": 0.96, "mttr_hours": 10}, "target_ktu", "leave Ktu 0.956527"),

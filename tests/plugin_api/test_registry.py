@@ -33,7 +33,12 @@ def test_the_usual_spellings_are_known(series, kind, name, code, kind_class):
 def test_the_built_in_plugins_all_load():
     registry = load_registry()
     assert not registry.failures
-    assert list(registry.catalog) == ["ChME3", "M62", "TE10", "wagon"]
+    assert [name for name, one in registry.catalog.items() if one.strategies] == [
+        "ChME3",
+        "M62",
+        "TE10",
+        "wagon",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from rolling_stock_plugins.ktu_schedule.schedule import (
     availability,
     build_schedule,
     needs_daily_run,
+    needs_engine_hours,
 )
 
 V = TypeVar("V")
@@ -75,7 +76,11 @@ class Scenario:
         return [
             name
             for name, one in every
-            if self.params.daily_km or name == self.strategy or not needs_daily_run(one.intervals)
+            if name == self.strategy
+            or not (
+                needs_engine_hours(one.intervals)
+                or (needs_daily_run(one.intervals) and not self.params.daily_km)
+            )
         ]
 
     @property
@@ -85,7 +90,7 @@ class Scenario:
 
     @property
     def is_assumed(self) -> bool:
-        changed = self.params.mtbf_hours or self.params.interval_scale != 1
+        changed = self.params.mtbf_hours or self.params.interval_scale != 1 or self.series.practice
         return bool(changed or self.assumed_kinds & set(self.schedule().counts(0)))
 
     def intervals(self, strategy: str | None = None) -> dict[str, Interval]:
@@ -95,6 +100,10 @@ class Scenario:
     def schedule(self, strategy: str | None = None) -> Schedule:
         """With the user's own intervals and downtimes, but not yet scaled."""
         intervals = self.intervals(strategy)
+        if needs_engine_hours(intervals):
+            raise ParameterError(
+                "intervals", tr("an interval is in engine hours alone. Give it here as a time or a distance.")
+            )
         if self.params.daily_km is None and needs_daily_run(intervals):
             raise ParameterError("daily_km", tr("the intervals are in km. Add the daily run."))
         schedule = build_schedule(self.series, intervals, self.params.daily_km)

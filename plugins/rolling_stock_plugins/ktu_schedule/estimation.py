@@ -11,6 +11,7 @@ from rolling_stock_plugins.ktu_schedule.schedule import (
     availability,
     build_schedule,
     needs_daily_run,
+    needs_engine_hours,
 )
 
 YEAR_MONTHS = 12
@@ -98,12 +99,26 @@ def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> Com
 
 def _norm(analysis: Analysis, series: Series, settings: SeriesOptions, daily_km: float | None) -> Norm:
     if not series.strategies:
-        raise NoData(tr("The series file gives no strategy with intervals."))
+        raise NoData(tr("The series has no intervals here. Add your regulation's with new-series."))
+    if series.practice:
+        raise NoData(
+            tr(
+                "The series file holds the depot's practice, which is no norm. Correct it by your regulation, "
+                "then remove practice = true."
+            )
+        )
     default = known_strategy(series, settings.strategy, f"series.{series.name}.strategy")
+    registered = analysis.query(_STRATEGIES, [series.name, analysis.month.start])["strategy"].dropna()
+    used = {default, *filter(None, map(series.find_strategy, registered))}
+    if any(needs_engine_hours(series.strategies[name].intervals) for name in used):
+        raise NoData(
+            tr("An interval is in engine hours alone. Add its usual time or distance to the series file.")
+        )
     schedules = {
         name: build_schedule(series, strategy.intervals, daily_km)
         for name, strategy in series.strategies.items()
-        if daily_km or not needs_daily_run(strategy.intervals)
+        if (daily_km or not needs_daily_run(strategy.intervals))
+        and not needs_engine_hours(strategy.intervals)
     }
     if default not in schedules:
         raise NoData(

@@ -60,6 +60,12 @@ def _answer(scenario: Scenario, result: Calculation, origin: Origin) -> Iterator
         )
     if params.daily_km is None and any(interval.km for interval in scenario.intervals().values()):
         yield Finding(tr("The daily run is unknown, so only the time limits apply. Set daily_km."), "warning")
+    if series.practice:
+        yield Finding(tr("These figures are the depot's practice, not norms."), "warning")
+    if any(interval.engine_hours for interval in scenario.intervals().values()):
+        yield Finding(
+            tr("{series}: limits in engine hours are left out of the norm.", series=series.label), "warning"
+        )
     yield Figure(tr("Ktu"), result.ktu, ".4f", origin=origin)
     yield Figure(tr("Planned repairs, h"), result.planned_hours, ",.0f", origin=origin)
     if params.mtbf_hours:

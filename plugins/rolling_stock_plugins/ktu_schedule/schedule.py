@@ -118,6 +118,10 @@ def needs_daily_run(intervals: Mapping[str, Interval]) -> bool:
     return any(interval.time_hours is None for interval in intervals.values())
 
 
+def needs_engine_hours(intervals: Mapping[str, Interval]) -> bool:
+    return any(not (interval.time_hours or interval.km) for interval in intervals.values())
+
+
 def build_schedule(series: Series, intervals: Mapping[str, Interval], daily_km: float | None) -> Schedule:
     """`daily_km` may be None only where every interval has a time limit."""
     hours = {kind: due for kind, interval in intervals.items() if (due := interval.in_hours(daily_km))}

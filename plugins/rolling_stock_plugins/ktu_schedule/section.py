@@ -237,6 +237,10 @@ def _warnings(series: Series, one: Comparison) -> Iterator[Finding]:
             kinds=[series.kind_label(code) for code in rare],
         )
         yield Finding(text, "warning")
+    if any(own.engine_hours for name in one.strategies for own in series.strategies[name].intervals.values()):
+        yield Finding(
+            tr("{series}: limits in engine hours are left out of the norm.", series=series.label), "warning"
+        )
     if one.unknown_strategies:
         text = tr(
             "{series}: the register's strategy {names} is unknown, so the default was used. Choose "

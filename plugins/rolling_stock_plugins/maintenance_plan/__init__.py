@@ -1,8 +1,10 @@
 """Next month's maintenance: what falls due, and on which day it fits into the shop."""
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock_plugins.maintenance_plan.basis import basis
 from rolling_stock_plugins.maintenance_plan.calculation import calculate
 from rolling_stock_plugins.maintenance_plan.estimation import estimate
+from rolling_stock_plugins.maintenance_plan.fleet import planned_series
 from rolling_stock_plugins.maintenance_plan.page import page
 from rolling_stock_plugins.maintenance_plan.params import Options, Params
 from rolling_stock_plugins.maintenance_plan.section import section
@@ -21,7 +23,8 @@ class MaintenancePlan(Model):
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         plan = estimate(analysis, options)
-        return Outcome(plan, section(plan, analysis.catalog))
+        catalog = Catalog(planned_series(analysis).values())
+        return Outcome(plan, [*section(plan, catalog), *basis(plan, catalog, analysis)])
 
 
 @hookimpl

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rolling_stock.plugin_api import Interval
 
@@ -16,39 +16,74 @@ class Rule:
     tolerance_percent: tuple[float, float]
     days_in_shop: int
     assumed: bool
+    practice: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Pace:
+    """What a unit runs in a day, where that is known."""
+
+    km: float | None
+    engine_hours: float | None
 
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """Running since a repair that ended on `day`. `km` is the distance from then to day 0, if known."""
+    """Running since a repair that ended on `day`. `km` and `engine_hours` are those from then to day 0."""
 
-    day: float
+    day: float | None
     km: float | None
+    engine_hours: float | None
     after: str
+    km_known: bool = False
+    """Whether `km` rests on the unit's own readings, and not only on its series' daily run."""
+    km_estimated: bool = False
+    unseen_until: float = -math.inf
+    """Until this day, a repair that restarted the clock would have left no record."""
 
 
 @dataclass(frozen=True, slots=True)
 class Due:
     rule: Rule
+    clock: Clock
     opens: float
     day: float
     closes: float
     by_distance: bool
+    by_engine_hours: bool
+
+    @property
+    def km_run(self) -> float | None:
+        return round(self.clock.km) if self.clock.km_known and self.clock.km is not None else None
+
+    @property
+    def km_left(self) -> float | None:
+        limit = _km_limit(self.rule, self.clock)
+        return limit - self.km_run if limit and self.km_run is not None else None
 
 
-def due(rule: Rule, clock: Clock, daily_km: float | None) -> Due | None:
-    """By time or by distance, whichever comes first. None when only the distance counts and it is unknown."""
-    hours, km = rule.interval.time_hours, rule.interval.km_after.get(clock.after, rule.interval.km)
+def _km_limit(rule: Rule, clock: Clock) -> float | None:
+    return rule.interval.km_after.get(clock.after, rule.interval.km)
 
-    def by_time(share: float) -> float:
-        return clock.day + share * hours / 24 if hours else math.inf
 
-    def by_distance(share: float) -> float:
-        return (share * km - clock.km) / daily_km if km and daily_km and clock.km is not None else math.inf
+def due(rule: Rule, clock: Clock, pace: Pace) -> Due | None:
+    """By time, distance or engine hours, whichever comes first. None when none of its limits can be followed."""
+    meters = (
+        (rule.interval.time_hours, None if clock.day is None else -24 * clock.day, 24),
+        (_km_limit(rule, clock), clock.km, pace.km),
+        (rule.interval.engine_hours, clock.engine_hours, pace.engine_hours),
+    )
+
+    def days(share: float) -> list[float]:
+        return [
+            (share * limit - used) / daily if limit and daily and used is not None else math.inf
+            for limit, used, daily in meters
+        ]
 
     early, late = (1 + percent / 100 for percent in rule.tolerance_percent)
-    opens, day, closes = (min(by_time(share), by_distance(share)) for share in (early, 1, late))
-    return Due(rule, opens, day, closes, by_distance(1) < by_time(1)) if math.isfinite(day) else None
+    opens, day, closes = (min(days(share)) for share in (early, 1, late))
+    first = days(1).index(day)
+    return Due(rule, clock, opens, day, closes, first == 1, first == 2) if math.isfinite(day) else None
 
 
 def next_visit(chain: Sequence[Due], horizon: int) -> Due | None:
@@ -63,13 +98,13 @@ def next_visit(chain: Sequence[Due], horizon: int) -> Due | None:
     chosen = next(one for one in reversed(pending) if one.opens < max(deadline, 0) + 1e-9)
     replaced = chain[: chain.index(chosen) + 1]
     closes = min(one.closes for one in replaced)
-    return Due(chosen.rule, chosen.opens, chosen.day, closes, chosen.by_distance)
+    return replace(chosen, closes=closes)
 
 
 def after_visit(
-    clocks: Mapping[str, Clock], chain: Sequence[Rule], rule: Rule, start: int, daily_km: float | None
+    clocks: Mapping[str, Clock], chain: Sequence[Rule], rule: Rule, start: int, pace: Pace
 ) -> dict[str, Clock]:
     """A repair restarts its own clock and those of the lower kinds."""
     end = start + rule.days_in_shop
-    fresh = Clock(end, -end * daily_km if daily_km else None, rule.kind)
+    fresh = Clock(end, pace.km and -end * pace.km, pace.engine_hours and -end * pace.engine_hours, rule.kind)
     return {**clocks, **{lower.kind: fresh for lower in chain[: chain.index(rule) + 1]}}

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, tr
-from rolling_stock_plugins.maintenance_plan.fleet import Unit, read_fleet
+from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Series, tr
+from rolling_stock_plugins.maintenance_plan.fleet import Unit, planned_series, read_fleet
 from rolling_stock_plugins.maintenance_plan.params import Options
 from rolling_stock_plugins.maintenance_plan.planning import (
     DepotPlan,
@@ -17,19 +17,29 @@ from rolling_stock_plugins.maintenance_plan.planning import (
     plan_depot,
 )
 
-# Counted as the plan counts: a visit holds a bay for whole days, starting with the day that it begins.
+# Counted as the plan counts: a visit holds a bay for whole days, starting with the day that work begins.
 _BUSIEST_DAY = """
 WITH visits AS (
-    SELECT unit_id, start::DATE AS first_day,
-           greatest(1, ceil(epoch(coalesce(finish, start) - start) / 86400))::INTEGER AS days
+    SELECT unit_id, repair_start::DATE AS first_day,
+           greatest(1, ceil(epoch(coalesce(finish, repair_start) - repair_start) / 86400))::INTEGER AS days
     FROM events JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($kinds::VARCHAR[]) AS kind) wanted
-    USING (series, kind) WHERE start >= $start
+    USING (series, kind) WHERE repair_start >= $start AND NOT (ongoing AND repair_start >= finish)
 ), daily AS (
     SELECT depot, first_day + later::INTEGER AS day, count(DISTINCT unit_id) AS units
     FROM (SELECT *, unnest(range(days)) AS later FROM visits) JOIN units USING (unit_id) GROUP BY ALL
 )
 SELECT depot, max(units) AS bays FROM daily GROUP BY depot
 """
+
+
+@dataclass(frozen=True)
+class Usual:
+    """How the depot treats one kind of repair."""
+
+    days: float | None
+    km: float | None
+    engine_hours: float | None
+    downtime_hours: float | None
 
 
 @dataclass(frozen=True)
@@ -42,19 +52,31 @@ class Plan:
     optimal: bool
     units_in_storage: int
     units_without_norms: int
+    practice: Mapping[str, Mapping[str, Usual]]
+    """By series and kind, for the series that are planned by practice."""
 
 
 def estimate(analysis: Analysis, options: Options) -> Plan:
-    paces = {analysis.catalog.require(name, "daily_km").name: km for name, km in options.daily_km.items()}
-    elsewhere = _kinds(analysis, options.elsewhere)
+    known = planned_series(analysis)
+    paces = {
+        name if name in known else analysis.catalog.require(name, "daily_km").name: km
+        for name, km in options.daily_km.items()
+    }
+    elsewhere = _kinds(known, options.elsewhere)
     fleet = read_fleet(analysis, paces)
     if not fleet.units:
-        raise NoData(tr("No unit in service belongs to a series with maintenance intervals."))
+        raise NoData(
+            tr(
+                "No unit in service belongs to a series with maintenance intervals, and the log has too few planned "
+                "repairs to show the depot's practice. Add earlier months, or give the intervals with new-series."
+            )
+        )
     checked = [known_clocks(unit, fleet.recorded) for unit in fleet.units]
     if not any(unit.clocks for unit, _ in checked):
         raise NoData(
             tr(
-                "No due date is known. The log needs planned repairs, and odometer_km where intervals are in km."
+                "No due date is known. The log or the register must give the last planned repairs. Intervals in km "
+                "or engine hours also need meter readings or a mileage sheet."
             )
         )
     by_depot: dict[str, list[Unit]] = defaultdict(list)
@@ -80,15 +102,32 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
         optimal=all(depot.optimal for depot in depots.values()),
         units_in_storage=fleet.stored,
         units_without_norms=fleet.without_norms,
+        practice={
+            name: _usual(known[name])
+            for name in sorted({unit.series for unit in fleet.units})
+            if known[name].practice
+        },
     )
 
 
-def _kinds(analysis: Analysis, spellings: Sequence[str]) -> set[str]:
+def _usual(series: Series) -> dict[str, Usual]:
+    return {
+        code: Usual(
+            one.time_hours and one.time_hours / 24,
+            one.km,
+            one.engine_hours,
+            series.kinds[code].downtime_hours,
+        )
+        for code, one in series.strategies[series.usual_strategy or ""].intervals.items()
+    }
+
+
+def _kinds(planned: Mapping[str, Series], spellings: Sequence[str]) -> set[str]:
     codes = set()
     for spelling in spellings:
-        found = {code for series in analysis.catalog.values() if (code := series.find_kind(spelling))}
+        found = {code for series in planned.values() if (code := series.find_kind(spelling))}
         if not found:
-            known = dict.fromkeys(code for series in analysis.catalog.values() for code in series.chain)
+            known = dict.fromkeys(code for series in planned.values() for code in series.chain)
             raise ParameterError.not_among("elsewhere", spelling, known)
         codes |= found
     return codes

@@ -31,6 +31,13 @@ class PlannedVisit:
     start: date | None
     days: int
     assumed: bool
+    basis: Literal["norm", "practice"]
+    """By practice, `overdue` means only later than the depot usually does it."""
+    by_engine_hours: bool
+    km_run: float | None
+    """From the last repair to the month's beginning."""
+    km_left: float | None
+    km_estimated: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,20 +65,22 @@ class _Track:
 
     def dues(self) -> Iterator[Due]:
         for rule in self.chain:
-            if rule.kind in self.clocks and (found := due(rule, self.clocks[rule.kind], self.unit.daily_km)):
+            if rule.kind in self.clocks and (found := due(rule, self.clocks[rule.kind], self.unit.pace)):
                 yield found
 
 
 def known_clocks(unit: Unit, recorded: Collection[tuple[str, str]]) -> tuple[Unit, Unknown | None]:
     """Drop the clocks that cannot be trusted, and name the kinds whose due date is therefore unknown.
 
-    A kind that the log never records only looks overdue: the depot does it and does not write it down.
+    A kind that the log never records only looks overdue: the depot does it and does not write it down. Nor
+    does a repair from before the log date a lower kind that may have been done since. The register is believed.
     """
     trusted, unknown = {}, []
     for rule in (rule for chain in unit.chains for rule in chain):
         clock = unit.clocks.get(rule.kind)
-        found = clock and due(rule, clock, unit.daily_km)
-        if clock and found and ((unit.series, rule.kind) in recorded or found.closes >= 0):
+        found = clock and due(rule, clock, unit.pace)
+        written = rule.kind in unit.stated or (unit.series, rule.kind) in recorded
+        if clock and found and found.opens >= clock.unseen_until and (written or found.closes >= 0):
             trusted[rule.kind] = clock
         else:
             unknown.append(rule.kind)
@@ -126,7 +135,7 @@ def _visit(found: Due, free_from: int, horizon: int) -> Visit:
 
 
 def _advanced(track: _Track, rule: Rule, start: int) -> _Track:
-    clocks = after_visit(track.clocks, track.chain, rule, start, track.unit.daily_km)
+    clocks = after_visit(track.clocks, track.chain, rule, start, track.unit.pace)
     return _Track(track.unit, track.chain, clocks, start + rule.days_in_shop)
 
 
@@ -149,4 +158,9 @@ def _record(unit: Unit, found: Due, visit: Visit, start: int | None, month: Mont
         start=None if start is None else day(start),
         days=visit.days,
         assumed=found.rule.assumed,
+        basis="practice" if found.rule.practice else "norm",
+        by_engine_hours=found.by_engine_hours,
+        km_run=found.km_run,
+        km_left=found.km_left,
+        km_estimated=found.clock.km_estimated,
     )

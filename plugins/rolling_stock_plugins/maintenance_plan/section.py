@@ -24,7 +24,10 @@ _ROWS_SHOWN = 70
 
 
 def section(plan: Plan, catalog: Catalog) -> list[Block]:
-    overdue = sorted((visit for visit in plan.visits if visit.overdue), key=lambda visit: visit.latest)
+    behind = sorted((visit for visit in plan.visits if visit.overdue), key=lambda visit: visit.latest)
+    overdue = [visit for visit in behind if visit.basis == "norm"]
+    late = [visit for visit in behind if visit.basis == "practice"]
+    by_norm = not plan.practice or any(visit.basis == "norm" for visit in plan.visits)
     unplaced = [visit for visit in plan.visits if visit.status == "does-not-fit"]
     placed = [visit for visit in plan.visits if visit.status == "placed"]
     postponed = [visit for visit in plan.visits if visit.status == "can-wait"]
@@ -32,8 +35,15 @@ def section(plan: Plan, catalog: Catalog) -> list[Block]:
     bays_origin: Origin = "assumed" if plan.bays_assumed else "norm"
     return [
         *_advice(overdue, unplaced, catalog),
-        Figure(tr("Visits due in {month}", month=plan.month), len(plan.visits), ",d", origin="norm"),
-        Figure(tr("Already overdue"), len(overdue), ",d", origin="measured"),
+        *_by_practice(plan, late, catalog),
+        Figure(
+            tr("Visits due in {month}", month=plan.month),
+            len(plan.visits),
+            ",d",
+            origin="estimated" if plan.practice else "norm",
+        ),
+        *([Figure(tr("Already overdue"), len(overdue), ",d", origin="measured")] if by_norm else []),
+        *([Figure(tr("Later than usual"), len(late), ",d", origin="estimated")] if plan.practice else []),
         Figure(tr("Do not fit"), len(unplaced), ",d", origin=bays_origin),
         Figure(
             tr("Bays"),
@@ -82,12 +92,27 @@ def _advice(
         yield Finding(advice, "action")
 
 
+def _by_practice(plan: Plan, late: Sequence[PlannedVisit], catalog: Catalog) -> Iterator[Finding]:
+    if plan.practice:
+        names = [catalog.label(name) for name in plan.practice]
+        yield Finding(tr("Planned by the depot's practice, not by a norm: {series}.", series=names))
+    if late:
+        advice = tr(
+            "Check the visits that are later than the depot's usual practice, which is not a norm: {visits}.",
+            visits=_named(late, catalog),
+        )
+        yield Finding(advice, "action")
+
+
 def _remarks(visit: PlannedVisit) -> list[Text]:
     remarks = [
-        (tr("overdue"), visit.overdue),
+        (tr("overdue") if visit.basis == "norm" else tr("later than usual"), visit.overdue),
+        (tr("by practice"), visit.basis == "practice"),
         (tr("can wait for the month after"), visit.status == "can-wait"),
         (tr("by km"), visit.by_distance),
-        (tr("window assumed"), visit.assumed),
+        (tr("by engine hours"), visit.by_engine_hours),
+        (tr("km estimated"), visit.km_estimated),
+        (tr("window assumed"), visit.assumed and visit.basis == "norm"),
     ]
     return [remark for remark, applies in remarks if applies]
 
@@ -101,13 +126,17 @@ def _visits_table(title: Text, visits: Sequence[PlannedVisit], plan: Plan, catal
         tr("Due"): [visit.due for visit in visits],
         tr("Window"): [(visit.earliest, visit.latest) for visit in visits],
         tr("Days"): [visit.days for visit in visits],
+        tr("Km run"): [visit.km_run for visit in visits],
+        tr("Km left"): [visit.km_left for visit in visits],
         tr("Remarks"): [_remarks(visit) for visit in visits],
     }
     if len(plan.depots) == 1:
         del columns[tr("Depot")]
-    return Table(
-        title, list(map(Column, columns)), list(zip(*columns.values(), strict=True)), limit=_ROWS_SHOWN
-    )
+    distances = (tr("Km run"), tr("Km left"))
+    if all(visit.km_run is None for visit in plan.visits):
+        columns = {name: cells for name, cells in columns.items() if name not in distances}
+    heads = [Column(name, ",.0f" if name in distances else "") for name in columns]
+    return Table(title, heads, list(zip(*columns.values(), strict=True)), limit=_ROWS_SHOWN)
 
 
 def _unknown(unknown: Sequence[Unknown], catalog: Catalog) -> Iterator[Block]:

@@ -40,9 +40,15 @@ class Practice:
         visits = sum(self._visits.get((fit.series, kind), 0) for kind in fit.renewed_by)
         measured = fit.up_hours / visits if visits else None
         series = self._catalog.get(fit.series)
-        if visits >= _FEWEST_RENEWALS or not (series and series.usual_strategy):
+        if visits >= _FEWEST_RENEWALS or not (series and series.usual_strategy) or series.practice:
             return measured
         intervals = series.strategies[series.usual_strategy].intervals
+        if any(
+            one.engine_hours and not one.time_hours
+            for kind, one in intervals.items()
+            if kind in fit.renewed_by
+        ):
+            return measured
         limits = [
             hours for kind, one in intervals.items() if kind in fit.renewed_by and (hours := one.time_hours)
         ]

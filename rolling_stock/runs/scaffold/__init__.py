@@ -4,29 +4,46 @@ import re
 from pathlib import Path
 from string import Template
 
+from rolling_stock.domain.codes import fold
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.registry import MODEL_NAME, Registry, load_registry
+from rolling_stock.plugin_api.series_files import SeriesFiles
 from rolling_stock.report.render.files import write_whole
+from rolling_stock.runs.scaffold.from_log import drafted, keys_of
+from rolling_stock.runs.scaffold.toml_text import series_text
 from rolling_stock.runs.settings import load_settings
 
 _SERIES_NAME = re.compile(r"[^\W_]([\w .-]{0,58}[^\W_])?")
 
 
-def write_series(name: str, folder: Path | None) -> Path:
+def write_series(name: str, folder: Path | None, *, from_log: bool = False, db: Path | None = None) -> Path:
+    if db and not from_log:
+        raise InputError(tr("--db is read only with --from-log. Add that, or leave --db out."))
     if not _SERIES_NAME.fullmatch(name):
         raise InputError(
-            tr('"{name}" cannot name a series. Use letters, digits and hyphens, such as VL80.', name=name)
+            tr('"{name}" cannot name a series. Use letters, digits and hyphens, such as SM42.', name=name)
         )
     folder, registry = _destination(folder)
     known = registry.catalog.find(name)
+    # A variant can have a file of its own, but the store keeps its rows with its family's.
+    if known and not from_log and fold(name) in map(fold, known.variants):
+        installed = load_registry().catalog.find(name)
+        known = known if installed and fold(name) not in map(fold, installed.variants) else None
+    source = registry.sources["series", known.name] if known else ""
+    if known and source != load_registry().sources.get(("series", known.name)):
+        raise _taken(name, source)
+    path = folder / f"{known.name if known else name}.toml"
+    if from_log:
+        document = drafted(name, db, registry.catalog)
+        return _write_new(path, _filled("practice.toml.txt", name) + series_text(document))
     if known is None:
-        return _write_new(folder / f"{name}.toml", _filled("series.toml.txt", name))
-    source = Path(registry.sources["series", known.name])
-    if known.replaces or known.name not in load_registry().catalog or not source.is_file():
-        raise _taken(name, str(source))
-    text = "# This copy takes the place of the installed series.\nreplaces = true\n\n"
-    return _write_new(folder / f"{known.name}.toml", text + source.read_text(encoding="utf-8-sig"))
+        return _write_new(path, _filled("series.toml.txt", name))
+    document = SeriesFiles().norms(Path(source)) if Path(source).is_file() else keys_of(known)
+    text = "# This copy takes the place of the installed series.\n" + series_text(
+        {"replaces": True, **document}
+    )
+    return _write_new(path, text if known.strategies else text + _filled("intervals.toml.txt", name))
 
 
 def write_model(name: str, folder: Path | None) -> Path:

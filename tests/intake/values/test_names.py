@@ -12,7 +12,7 @@ from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.intake.values.unit_text import Roster, Unit, has_wrong_check_digit
 from support.logs import column, faults, load, query, registry, workbook, write
 
-NAME_LIKE = st.lists(st.sampled_from([*"0159 -№/.,'АA²٣", "ЧМЕ3", "ВЛ80", "вагон"]), max_size=8).map("".join)
+NAME_LIKE = st.lists(st.sampled_from([*"0159 -№/.,'АA²٣", "ЧМЕ3", "ВЛ65", "вагон"]), max_size=8).map("".join)
 
 
 def log(*rows, name="log.csv", header="series;unit;kind;start"):
@@ -27,7 +27,7 @@ def log(*rows, name="log.csv", header="series;unit;kind;start"):
         ("ЧМЕ3", "чме3—815", Unit("ChME3", "815")),
         ("", "тепловоз М62 1234", Unit("M62", "1234")),
         ("", "ЧМЕ3№815", Unit("ChME3", "815")),
-        ("", "ВЛ80т-1234", Unit("ВЛ80т", "1234")),
+        ("", "ВЛ65т-1234", Unit("ВЛ65т", "1234")),
         ("", "№ 815", Unit("", "815")),
         ("", "815.0", Unit("", "815")),
         ("", "5234 5678", Unit("", "52345678")),
@@ -47,10 +47,10 @@ def test_units(series, text, unit):
 
 
 def test_spellings_meet_within_a_file_and_across_imports():
-    load(log("ВЛ80;0012А;НР", "вл-80;12 a;НР", "ВЛ80;12Б;НР", "ВЛ80;1-2А;НР"))
+    load(log("ВЛ65;0012А;НР", "вл-65;12 a;НР", "ВЛ65;12Б;НР", "ВЛ65;1-2А;НР"))
     load(log("BЛ 80;12-A;planned", name="next.csv"))
     assert column("unit") == ["0012А", "0012А", "12Б", "1-2А", "0012А"]
-    assert set(column("series")) == {"ВЛ80"}
+    assert set(column("series")) == {"ВЛ65"}
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_spellings_meet_within_a_file_and_across_imports():
         ("wagon", 8, "ТР-1", ("TOV-1", "unplanned")),
         ("", 4, "TP 1", ("PR-1", "planned")),
         ("", 8, "ТР-1", ("TOV-1", "unplanned")),
-        ("ВЛ80", 4, "ТО-З", ("TO-3", "planned")),
+        ("ВЛ65", 4, "ТО-З", ("TO-3", "planned")),
         ("ChME3", 4, "ТО-3 (плановий)", ("TO-3", "planned")),
         ("M62", 4, "Позаплановий ремонт", ("unplanned", "unplanned")),
         ("M62", 4, "не плановий", ("unplanned", "unplanned")),
@@ -88,11 +88,11 @@ def test_a_series_named_by_the_sheet_or_the_header():
 
 
 def test_a_new_plugin_takes_over_a_series_stored_as_typed():
-    load(log("ВЛ80;1;НР", "ВЛ80;1;НР", "ВЛ80;1;ТО-9"))
+    load(log("ВЛ65;1;НР", "ВЛ65;1;НР", "ВЛ65;1;ТО-9"))
     model = registry().catalog["M62"]
-    added = type(model)(name="VL80", aliases=["ВЛ80"], source="a test", kinds={"TO-9": {"class": "planned"}})
+    added = type(model)(name="VL65", aliases=["ВЛ65"], source="a test", kinds={"TO-9": {"class": "planned"}})
     load(Path("log.csv"), plugins=replace(registry(), catalog=Catalog([model, added])))
-    assert column("series, kind") == [("VL80", "unplanned"), ("VL80", "unplanned"), ("VL80", "TO-9")]
+    assert column("series, kind") == [("VL65", "unplanned"), ("VL65", "unplanned"), ("VL65", "TO-9")]
     assert faults() == []
 
 
