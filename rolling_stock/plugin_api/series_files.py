@@ -37,7 +37,8 @@ class SeriesFiles:
 
 
 def _completed(own: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]:
-    whole = dict(own)
+    # A table that only adds to shared entries leaves them in their order.
+    whole = {**shared, **own} if own.keys() <= shared.keys() else dict(own)
     for key, value in shared.items():
         if key not in own:
             whole[key] = value

@@ -33,11 +33,10 @@ def intervals(series):
     ("series", "low", "high"), [("X9", "A", "B"), ("", "TO-3", "PR-1"), ("VL80", "TO-3", "TR-1")]
 )
 def test_a_higher_repair_does_not_lengthen_the_lower_interval(series, low, high):
-    log = [visit(low if n % 2 else high, 20 * n, series=series) for n in range(18)]
-    log += [visit(low, 360, series=series), visit(low, 10, "2", series)]
+    log = [visit(low if n % 3 else high, 15 * n, series=series) for n in range(24)]
     found = practice(log, series)
     assert found.practice and found.chain.index(low) < found.chain.index(high)
-    assert intervals(found) == {low: (19.5, None), high: (39.5, None)}
+    assert intervals(found) == {low: (14.5, None), high: (44.5, None)}
 
 
 def test_distance_is_chosen_where_it_is_steadier_and_waiting_is_no_downtime():

@@ -10,7 +10,7 @@ from support.commands import report_json, run
 def write_log(series, visits=12):
     rows = [
         f"{unit};{series};{'ТР-1' if n % 4 == 3 else 'ТО-3'};{date(2024, 1, unit) + timedelta(30 * n)} 08:00;12"
-        for unit in range(1, 5)
+        for unit in range(1, 7)
         for n in range(visits - 2 * (unit == 4))
     ]
     Path("log.csv").write_text("\n".join(["unit;series;kind;start;downtime_hours", *rows]), encoding="utf-8")
@@ -30,7 +30,7 @@ def test_the_draft_loads_and_is_no_norm_until_the_user_says_so(typed, name):
     assert after["maintenance-plan"] == before["maintenance-plan"]
     assert {visit["basis"] for visit in after["maintenance-plan"]["result"]["visits"]} == {"practice"}
     assert (before["ktu-schedule"]["status"], after["ktu-schedule"]["status"]) == ("no-data", "no-data")
-    page = Path("report-2024-11.html").read_text(encoding="utf-8")
+    page = max(Path().glob("report-*.html")).read_text(encoding="utf-8")
     assert "later than usual" in page and "overdue visit" not in page
 
     file.write_text(text.replace("\npractice = true", ""), encoding="utf-8")
@@ -51,7 +51,7 @@ def test_refusals_say_what_is_lacking():
         return result.stderr
 
     assert "depot.duckdb" in refusal("X9")
-    write_log("X9", visits=2)
+    write_log("X9", visits=1)
     run("ingest", "log.csv")
     assert "Its series: X9" in refusal("VL80")
     assert "too few planned repairs" in refusal("X9")

@@ -48,7 +48,7 @@ def test_units(series, text, unit):
 
 def test_spellings_meet_within_a_file_and_across_imports():
     load(log("ВЛ65;0012А;НР", "вл-65;12 a;НР", "ВЛ65;12Б;НР", "ВЛ65;1-2А;НР"))
-    load(log("BЛ 80;12-A;planned", name="next.csv"))
+    load(log("BЛ 65;12-A;planned", name="next.csv"))
     assert column("unit") == ["0012А", "0012А", "12Б", "1-2А", "0012А"]
     assert set(column("series")) == {"ВЛ65"}
 
