@@ -108,6 +108,7 @@ def _classes_named_by(values):
             continue
         if inspect.isclass(value) and issubclass(value, BaseModel):
             hints = [field.annotation for field in value.model_fields.values()]
+            hints += value.__bases__
         else:
             named = typing.get_type_hints(value, localns=vars(plugin_api))
             hints = [hint for name, hint in named.items() if not name.startswith("_")]
