@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.records import SIMULATED_NOTE
+from rolling_stock.intake.values.component_columns import commonest_words
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Gaps:
     unknown_series: tuple[str, ...]
     rows_without_duration: int
     rows_with_date_only: int
+    described_failures: int
+    """Unplanned rows with the fault in words."""
+    described_and_named: int
+    unplaced_words: tuple[str, ...]
+    """The commonest words of those that have no component."""
     rows_off_the_books: int
     repairs_never_closed: int
     """Rows with no end that began before the report's month and are taken to be still in the shop."""
@@ -38,10 +44,14 @@ SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
        EXISTS (FROM legs) AS has_odometers,
        count(*) FILTER (kind_class = 'planned') > 0 AS has_planned_repairs,
        count(*) FILTER (timed AND finish IS NULL) AS rows_without_duration,
+       count(fault) FILTER (kind_class = 'unplanned') AS described_failures,
+       count(fault) FILTER (kind_class = 'unplanned' AND component IS NOT NULL) AS described_and_named,
        count(*) FILTER (coarse) AS rows_with_date_only,
        count(*) FILTER (start < observed_from OR start >= observed_to) AS rows_off_the_books
 FROM events JOIN units USING (unit_id)
 """
+
+_UNNAMED = "events WHERE kind_class = 'unplanned' AND component IS NULL AND fault IS NOT NULL"
 
 _UNITS = """
 SELECT bool_or(registered) AS has_register, count(built) > 0 AS has_build_dates,
@@ -73,6 +83,7 @@ def find_gaps(analysis: Analysis) -> Gaps:
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
         unknown_series=tuple(name for name in series if not _has_norms(analysis, name)),
         months_without_rows=tuple(map(Month.of, silent["month"])),
+        unplaced_words=tuple(analysis.query(commonest_words("fault", _UNNAMED))["word"]),
         log_stops_on=_early_stop(analysis),
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -26,6 +27,8 @@ class Series(Named):
     """Whether a depot must check these norms against its own regulation."""
     practice: bool = False
     """Whether its intervals and downtimes are what a depot does, and no norms."""
+    alias_pattern: re.Pattern[str] | None = None
+    """Fits further spellings that are too many to list, such as the numbers of its models."""
     number_digits: PositiveInt | None = None
     """Set where every unit number has this many digits."""
     check_digit: bool = False
@@ -184,7 +187,10 @@ class Catalog(Mapping[str, Series]):
         return len(self._by_name)
 
     def find(self, text: str) -> Series | None:
-        return self._by_spelling.get(fold(text))
+        patterned = (
+            one for one in self.values() if one.alias_pattern and one.alias_pattern.fullmatch(text.strip())
+        )
+        return self._by_spelling.get(fold(text)) or next(patterned, None)
 
     def require(self, text: str, key: str) -> Series:
         """The series that the parameter `key` names."""

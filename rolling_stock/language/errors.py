@@ -21,12 +21,20 @@ def is_disk_full(error: OSError) -> bool:
     return error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
+def is_interrupt(error: BaseException | None) -> bool:
+    """DuckDB and other libraries turn Ctrl+C into errors of their own."""
+    if error is None:
+        return False
+    # By name, so that this module does not import DuckDB.
+    is_duckdbs = type(error).__name__ == "InterruptException" or str(error) == "Query interrupted"
+    return (
+        is_duckdbs
+        or isinstance(error, KeyboardInterrupt)
+        or is_interrupt(error.__cause__ or error.__context__)
+    )
+
+
 def pass_on_interrupt(error: BaseException) -> None:
-    """For handlers that catch everything. DuckDB and other libraries turn Ctrl+C into errors of their own."""
-    link: BaseException | None = error
-    while link:
-        # By name, so that this module does not import DuckDB.
-        is_duckdbs = type(link).__name__ == "InterruptException" or str(link) == "Query interrupted"
-        if is_duckdbs or isinstance(link, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        link = link.__cause__ or link.__context__
+    """For handlers that catch everything."""
+    if is_interrupt(error):
+        raise KeyboardInterrupt from None

@@ -15,10 +15,12 @@ _UNITS, _YEARS, _SEED = 120, 8, 1
 def run_demo(out: Path, language: str) -> Run:
     """The user's own settings and database play no part."""
     load_language(language)
-    depot = simulate(_UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog, language=language)
+    depot = simulate(
+        _UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog, language=language, detailed=True
+    )
     with TemporaryDirectory() as scratch:
         request = Request(
-            [depot.log],
+            list(filter(None, [depot.log, depot.mileage])),
             depot.fleet,
             out=out / "report.html",
             json=out / "report.json",

@@ -73,7 +73,7 @@ class _Loader:
 
     def load(self, paths: Sequence[Path], fleet: Path | None) -> Ingested:
         reader, result = self._reader, self._result
-        adopt_known_names(self._connection, self._registry.catalog)
+        result.warnings += adopt_known_names(self._connection, self._registry.catalog)
         mismatched = mismatch(self._connection)
         # The register goes first, since it tells the series of the log's units.
         if fleet:

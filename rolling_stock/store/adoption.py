@@ -9,6 +9,7 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import Stage, literal, literals, open_stage
 from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.intake.values.unit_text import split_section
+from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.store.listings import rebuild_listings
 from rolling_stock.store.merging import STEP
 from rolling_stock.store.schema import ROW_TABLES
@@ -49,17 +50,33 @@ def infer_series(stage: Stage, catalog: Catalog) -> set[int]:
     return steps
 
 
-def adopt_known_names(connection: DuckDBPyConnection, catalog: Catalog) -> None:
-    """A series that was stored as typed takes its proper name once a plugin knows it."""
+def adopt_known_names(connection: DuckDBPyConnection, catalog: Catalog) -> list[Text]:
+    """A series that was stored as typed takes its proper name once a plugin knows it. Gives warnings."""
     with open_stage(connection, "") as stage:
         for name in stage.distinct("series", _ROWS):
             if name not in catalog and (series := catalog.find(name)):
+                _warn_of_shared_numbers(stage, name, series.name)
                 for table in (*ROW_TABLES.values(), "register", "mileage"):
                     connection.execute(
                         f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
                     )
                 _read_kinds_again(stage, catalog, f"series = {literal(series.name)}")
         _adopt_sections(stage, catalog)
+    return stage.warnings
+
+
+def _warn_of_shared_numbers(stage: Stage, name: str, family: str) -> None:
+    numbers = f"SELECT unit FROM {_ROWS} WHERE series = "
+    if shared := stage.distinct("unit", f"({numbers}{literal(name)} INTERSECT {numbers}{literal(family)})"):
+        stage.warnings.append(
+            tr(
+                'The stored series "{name}" now counts as {family}, which has these numbers too: {units}. If they are '
+                "other vehicles, read the logs into a new store with a series file of its own for it (new-series).",
+                name=name,
+                family=family,
+                units=first_few(shared, 10),
+            )
+        )
 
 
 def _adopt_sections(stage: Stage, catalog: Catalog) -> None:

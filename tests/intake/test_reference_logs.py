@@ -1,13 +1,18 @@
 """The invented depot in all its forms, and the public logs against their published counts."""
 
+import io
+import re
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
+from rolling_stock.language.catalogues import load_language
+from rolling_stock.runs.blank_workbook import blank_workbook
 from support.commands import run
-from support.logs import DB, at, column, faults, load, query, read_csv, workbook
+from support.logs import DB, at, column, faults, load, query, read_csv, said, workbook
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 VISITS = "SELECT series, unit, kind, start, finish FROM records ORDER BY ALL"
@@ -120,29 +125,47 @@ def test_the_cleaned_excavators_have_components(public_data):
     assert column("component")[:2] == ["BUCKET", "CYLINDER BOOM"]
 
 
-def test_the_blank_workbook_once_filled_is_both_log_and_register():
-    book = openpyxl.load_workbook(EXAMPLES / "blank-log.xlsx")
-    start, end = at("2025-03-01 08:00"), at("2025-03-02")
-    book["Журнал"].append(["ЧМЕ3", "0815", "НР", start, end, "дизель", "7", 1000, 2.5, "ТЧ-1", "теча"])
-    book["Парк"].append(["ЧМЕ3", "0815", at("1999-01-01"), None, at("1985-01-01"), "ТЧ-1", "1"])
+@pytest.mark.parametrize(("name", "code"), [("blank-log.xlsx", "uk"), ("blank-log-en.xlsx", "en")])
+def test_the_blank_workbook_once_filled_is_the_log_the_register_and_the_mileage(name, code):
+    book = openpyxl.load_workbook(EXAMPLES / name)
+    fresh = openpyxl.load_workbook(io.BytesIO(blank_workbook(load_language(code))))
+    assert [list(sheet.values) for sheet in book] == [list(sheet.values) for sheet in fresh]
+    log, fleet, mileage, _ = book
+    start, work, end = at("2025-03-01 08:00"), at("2025-03-01 10:00"), at("2025-03-02")
+    details = ["дизель", "7", 1000, 2.5, "ТЧ-1", "теча", "А", work, "стук", "знос", "завод"]
+    log.append(["М62", "0815", "НР", start, end, *details])
     book.save("log.xlsx")
-    assert load(Path("log.xlsx"), fleet=Path("log.xlsx")).warnings == []
-    assert query("FROM records") == [
-        (
-            "ChME3",
-            "815",
-            "unplanned",
-            "unplanned",
-            start,
-            end,
-            True,
-            False,
-            "дизель",
-            "ТЧ-1",
-            "теча",
-            "7",
-            1000,
-            2.5,
-        )
+    assert load(Path("log.xlsx"), db="log-alone.duckdb").warnings == []
+    fleet.append(["М62", "0815", at("1999-01-01"), None, at("1985-01-01"), "ТЧ-1", "1", at("2025-02-03")])
+    mileage.append(["М62", "0815", at("2025-03-01"), 4000, 300])
+    book.save("log.xlsx")
+    assert load(Path("log.xlsx"), fleet=Path("log.xlsx"), db="named.duckdb").warnings == []
+    assert load(Path("log.xlsx")).warnings == []
+    fields = "component, work_order, odometer_km, cost, depot, note, section, repair_start"
+    fields += ", fault_text, cause, responsible"
+    assert column(f"unit, start, finish, {fields}") == [("815", start, end, *details)]
+    assert query("SELECT year(in_service), year(built), strategy, last_repairs[1].day FROM register") == [
+        (1999, 1985, "1", at("2025-02-03"))
     ]
-    assert query("FROM register") == [("ChME3", "815", at("1999-01-01"), None, at("1985-01-01"), "ТЧ-1", "1")]
+    assert query("SELECT sum(km), sum(engine_hours) FROM mileage") == [(4000, 300)]
+
+
+def test_cincinnatis_figures(public_data):
+    result = load(public_data / "logs/cincinnati-work-orders.zip", mapping=EXAMPLES / "cincinnati.toml")
+    assert result.files[0].rows == 332_420 and "not recorded" in said(result.warnings)
+    [found] = query("""
+        SELECT count(DISTINCT (unit, start)) FILTER (kind_class = 'unplanned' AND strftime(start, '%Y%m') = '202306'),
+            max(start), count(DISTINCT unit), count(DISTINCT unit) FILTER (start >= '2022-07-01'), count(finish)
+        FROM records""")
+    assert found == (1100, at("2023-08-09"), 8353, 3069, 0)
+
+
+def test_keywords_find_the_excavators_systems_as_their_authors_rules_did(public_data):
+    load(public_data / "logs/excavators.csv", mapping=EXAMPLES / "excavators.toml")
+    cleaned = pd.read_csv(public_data / "logs/excavators-cleaned.csv").dropna(subset="MajorSystem")
+    theirs = dict(zip(cleaned["OriginalShorttext"].str.strip(), cleaned["MajorSystem"], strict=True))
+    ours = query("SELECT fault_text, component FROM records WHERE kind_class = 'unplanned'")
+    systems = {"Bucket": "Bucket", "Engine": "Engine|Turbo|Radiator|Exhaust", "Hydraulics": "Hydraulic"}
+    labelled = [(theirs[text], found) for text, found in ours if text in theirs]
+    agree = [bool(re.search(systems[found], system)) for system, found in labelled if found]
+    assert len(agree) > len(labelled) / 2 and sum(agree) > 0.8 * len(agree)

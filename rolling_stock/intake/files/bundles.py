@@ -18,7 +18,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 _SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm".split())  # noqa: SIM905
-_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"}
+_WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype", "content.xml", "xl/")
 _MOST_MEMBERS = 10_000
 # Text packs some twenty times. Far more than that is no log.
 _MOST_EXPANSION = 200
@@ -46,7 +46,7 @@ def is_bundle(path: Path, readers: Sequence[Reader] = ()) -> bool:
             if file.read(2) != b"PK" or not is_zipfile(file):
                 return False
     with _unpacking(path.name), ZipFile(path) as archive:
-        return not _WORKBOOK_PARTS & set(archive.namelist())
+        return not any(name.startswith(_WORKBOOK_PARTS) for name in archive.namelist())
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import duckdb
 from python_calamine import CalamineError, PasswordError
 
 from rolling_stock.intake.files.extras import ProtectedError
-from rolling_stock.language.errors import InputError, is_disk_full, pass_on_interrupt
+from rolling_stock.language.errors import InputError, is_disk_full, is_interrupt
 from rolling_stock.language.text import tr
 
 T = TypeVar("T")
@@ -25,10 +25,13 @@ _BROKEN = (
 
 
 def is_not_the_files_fault(error: BaseException) -> bool:
-    """A full disk or memory. Ctrl+C is passed on from here."""
-    pass_on_interrupt(error)
+    """Ctrl+C, or a full disk or memory."""
     outside = (MemoryError, duckdb.IOException, duckdb.OutOfMemoryException)
-    return isinstance(error, outside) or (isinstance(error, OSError) and is_disk_full(error))
+    return (
+        is_interrupt(error)
+        or isinstance(error, outside)
+        or (isinstance(error, OSError) and is_disk_full(error))
+    )
 
 
 def read_or_refuse(file: str, read: Callable[[], Iterable[T]]) -> Iterator[T]:

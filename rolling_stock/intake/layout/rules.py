@@ -15,6 +15,7 @@ from rolling_stock.intake.layout.samples import (
     are_not_row_numbers,
     are_numbered,
     are_sections,
+    are_statuses,
 )
 from rolling_stock.intake.layout.vocabulary import concepts_in
 
@@ -145,6 +146,8 @@ LOG = Form(
         Rule("fault", "failure note", "?", are_not_dates),
         Rule("fault", "failure", "kind type", are_not_dates),
         Rule("note", "note", "repair failure ?"),
+        Rule("status", "status", "order id repair component ?", are_statuses),
+        Rule("status", "status", "order repair"),
         *_LAST_EXPORTS,
         *_LAST_UNIT_RULES,
     ),

@@ -101,6 +101,13 @@ def _about_rows(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
             "{count} rows have a date but no time. A unit's failures on one such day count as one.",
             gaps.rows_with_date_only,
         )
+    if gaps.unplaced_words:
+        yield tr(
+            "The component is known for {share:.0%} of the failures described in words. The commonest words in the "
+            "rest: {words}. A mapping's [keywords] can give them a component.",
+            share=gaps.described_and_named / gaps.described_failures,
+            words=gaps.unplaced_words,
+        )
     if gaps.rows_off_the_books:
         yield trn(
             "{count} row starts when the register has its unit off the books. Only hours on the books count.",
@@ -138,7 +145,7 @@ def _unlocks(analysis: Analysis, gaps: Gaps) -> Iterator[tuple[Text, Text]]:
         yield tr('The "cost" column'), tr("Components and maintenance intervals ranked by money")
     if not gaps.has_odometers:
         yield (
-            tr('The "odometer_km" column'),
+            tr('A mileage sheet, or the "odometer_km" column'),
             tr("Failures per million km, and repairs that fall due by distance"),
         )
     if not gaps.has_build_dates:
