@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.coverage import choose_month
+from rolling_stock.analysis.coverage import choose_month, log_span
 from rolling_stock.analysis.roster import Scope
 from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
@@ -73,13 +73,21 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
                     progress=progress,
                     mode=request.mode,
                 )
-            month = choose_month(store.connection, request.month)
+            month = choose_month(store.connection, request.month, settings.coverage)
+            if request.month is None and month < (last := log_span(store.connection)[1]):
+                loaded.notes.append(
+                    tr(
+                        "The few rows after {month} do not set the report's month. --month {last} reports on the last.",
+                        month=str(month),
+                        last=str(last),
+                    )
+                )
             page = request.out or Path(f"report-{month}.html")
             inputs = [*request.files, settings.db, fleet, settings.mapping]
             check_destinations(filter(None, [page, request.json, request.xlsx]), filter(None, inputs))
             tell = _progress_if_large(store, progress)
             tell(tr("Counting the hours…"))
-            analysis = Analysis(store.connection, registry.catalog, month, request.scope)
+            analysis = Analysis(store.connection, registry.catalog, month, request.scope, settings.coverage)
 
         tell(tr("Running the models…"))
         runs = run_models(registry, analysis, options, language)
@@ -89,7 +97,14 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
         tell(tr("Writing the report…"))
         _write(report, page, request)
         data = report.data if request.wants_data else {}
-        return Run(month, page, data, [*store.notes, *loaded.notes], loaded.warnings, report.faults)
+        return Run(
+            month,
+            page,
+            data,
+            [*store.notes, *loaded.notes],
+            [*loaded.warnings, *report.warnings],
+            report.faults,
+        )
 
 
 def _progress_if_large(store: Store, progress: Progress | None) -> Progress:

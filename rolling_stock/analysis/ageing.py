@@ -20,7 +20,7 @@ _MOST_REPAIR_LIVES = 3000
 
 # Only lives of one unit and one cycle are compared, so neither wear-out nor bad units look like a trend.
 _COMPLETE_LIVES = """
-SELECT part, unit_id::BIGINT << 24 | cycle AS run, hours AS value FROM lives
+SELECT part, (unit_id::BIGINT << 24) + cycle AS run, hours AS value FROM lives
 WHERE failed AND entry = 0 ORDER BY part, unit_id, start_hours
 """
 

@@ -17,7 +17,8 @@ WITH repairs AS NOT MATERIALIZED (
     FROM events JOIN (SELECT unit_id, observed_from, observed_to FROM units) USING (unit_id)
     WHERE kind_class = 'unplanned' AND NOT outside AND start >= observed_from AND start < observed_to
 ), unnamed AS (
-    SELECT series FROM repairs GROUP BY series HAVING 2 * count(component) <= count(*)
+    SELECT series FROM (SELECT series, max(component) AS component FROM repairs GROUP BY series, unit_id, start)
+    GROUP BY series HAVING 2 * count(component) <= count(*)
 ), assigned AS (
     FROM repairs WHERE component IS NOT NULL
     UNION ALL

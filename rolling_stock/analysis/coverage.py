@@ -1,10 +1,130 @@
-"""Which months the stored log can speak for."""
+"""What the log can speak for: which days it covers, and how finely it is dated.
 
+Every figure takes its exposure from the tables `covered` and `holes` made here.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+import numpy as np
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.domain.month import Month
+from rolling_stock.domain.month import Month, parse_days
+from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
+from rolling_stock.stats.arrays import Flags
+from rolling_stock.stats.silences import find_silences
+
+Dating = Literal["minute", "day", "month"]
+Stretch = tuple[datetime, datetime]
+
+# A smaller log has no pace to speak of.
+_FEWEST_VISITS = 20
+_STRAY_VISITS = 3
+
+_DAYS = """
+SELECT start::DATE AS day, count(DISTINCT hash(series, unit, start)) AS visits, count(*) AS rows,
+       count(*) FILTER (start = start::DATE) AS at_midnight
+FROM {source} GROUP BY ALL ORDER BY day
+"""
+# Failures on days that the user calls missing would be counted against no hours.
+_UNTRUSTED = """
+DELETE FROM events WHERE kind_class = 'unplanned'
+    AND EXISTS (FROM holes WHERE events.start >= holes.start AND events.start < holes.finish)
+"""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    dating: Dating
+    holes: Sequence[Stretch]
+    """From a first midnight to the one after the last day, up to the end of the report's month."""
+    found: Sequence[Stretch]
+    """Those of the holes that the settings did not state."""
+
+    def share(self, month: Month) -> float:
+        inside = (min(end, month.end) - max(start, month.start) for start, end in self.holes)
+        return 1 - sum(max(0, one.days) for one in inside) * 24 / month.hours
+
+
+class _Calendar:
+    """Each day of the log's months, with its visits."""
+
+    def __init__(self, connection: DuckDBPyConnection, source: str, first: Month, last: Month) -> None:
+        days = connection.execute(_DAYS.format(source=source)).df().set_index("day")
+        self.days = pd.date_range(first.start, last.end, inclusive="left")
+        self.visits = days["visits"].reindex(self.days, fill_value=0)
+        self.dating = _dating(days)
+
+    def silences(self) -> Flags:
+        active = self.visits.to_numpy() > 0
+        if self.visits.sum() < _FEWEST_VISITS:
+            return np.zeros(len(active), dtype=bool)
+        if self.dating != "month":
+            return find_silences(active, np.append(self.days.day == 1, True))
+        by_month = self.visits.groupby(self.days.to_period("M"))
+        totals = by_month.sum()
+        is_dense = totals[totals > 0].median() > np.log(20 * len(totals))
+        return (by_month.transform("sum").to_numpy() == 0) & bool(is_dense)
+
+
+def _dating(days: pd.DataFrame) -> Dating:
+    if 2 * days["at_midnight"].sum() <= days["rows"].sum():
+        return "minute"
+    by_month = days["visits"].groupby(pd.DatetimeIndex(days.index).to_period("M"))
+    # Of two visits or more, chance would seldom put all on one day.
+    bunched, spare = (by_month.max() - 1).sum(), (by_month.sum() - 1).sum()
+    on_an_edge = all(day.is_month_start or day.is_month_end for day in pd.DatetimeIndex(days.index))
+    is_monthly = bunched >= max(0.9 * spare, _FEWEST_VISITS / 2) and (len(by_month) > 2 or on_an_edge)
+    return "month" if is_monthly else "day"
+
+
+def build_coverage(
+    connection: DuckDBPyConnection, month: Month, stated: StatedCoverage, *, by_depot: bool
+) -> Coverage:
+    """With `by_depot`, the chosen depots' own silences count too, since each may keep its own file."""
+    first, last = log_span(connection)
+    last = max(last, month)
+    calendar = _Calendar(connection, "records", first, last)
+    found = calendar.silences()
+    if by_depot:
+        found |= _Calendar(connection, "records SEMI JOIN units USING (series, unit)", first, last).silences()
+    covered, missing = (_marked(calendar.days, periods) for periods in (stated.covered, stated.missing))
+    so_far = calendar.days < month.end
+    found &= ~covered & ~missing & so_far
+    holes = (found | missing) & so_far
+    for table, flags in (("holes", holes), ("covered", ~holes & so_far)):
+        stretches = _stretches(calendar.days, flags)
+        connection.execute(
+            f"""CREATE OR REPLACE TEMP TABLE {table} AS
+            SELECT unnest(?::TIMESTAMP[]) AS start, unnest(?::TIMESTAMP[]) AS finish""",
+            [[start for start, _ in stretches], [end for _, end in stretches]],
+        )
+    if missing.any():
+        connection.execute(_UNTRUSTED)
+    coverage = Coverage(calendar.dating, _stretches(calendar.days, holes), _stretches(calendar.days, found))
+    if not coverage.share(month):
+        raise _no_data(month, *log_span(connection))
+    return coverage
+
+
+def _marked(days: pd.DatetimeIndex, periods: Sequence[str]) -> Flags:
+    marked = np.zeros(len(days), dtype=bool)
+    for start, end in map(parse_days, periods):
+        marked |= (days >= start) & (days < end)
+    return marked
+
+
+def _stretches(days: pd.DatetimeIndex, flags: Flags) -> list[Stretch]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    first = days[0].to_pydatetime()
+    return [
+        (first + timedelta(int(start)), first + timedelta(int(end))) for start, end in edges.reshape(-1, 2)
+    ]
 
 
 def log_span(connection: DuckDBPyConnection) -> tuple[Month, Month]:
@@ -15,25 +135,41 @@ def log_span(connection: DuckDBPyConnection) -> tuple[Month, Month]:
     return Month.of(first), Month.of(last)
 
 
-def choose_month(connection: DuckDBPyConnection, wanted: Month | None) -> Month:
+def choose_month(connection: DuckDBPyConnection, wanted: Month | None, stated: StatedCoverage) -> Month:
     """The month to report on. One that no row touches is refused, since it would read as a perfect month."""
     first, last = log_span(connection)
     if wanted is None:
-        return last
+        return _last_month_in_earnest(_Calendar(connection, "records", first, last))
     touching = "SELECT 1 FROM records WHERE start < $end AND (start >= $start OR finish > $start) LIMIT 1"
     still_open = """
         SELECT 1 FROM records GROUP BY series, unit
         HAVING max(start) < $end AND max(start) = max(start) FILTER (finish IS NULL AND timed) LIMIT 1
     """
-    if connection.execute(touching, {"start": wanted.start, "end": wanted.end}).fetchall():
+    vouched = any(start < wanted.end and end > wanted.start for start, end in map(parse_days, stated.covered))
+    if (vouched and wanted >= first) or connection.execute(
+        touching, {"start": wanted.start, "end": wanted.end}
+    ).fetchall():
         return wanted
     if wanted < last and connection.execute(still_open, {"end": wanted.end}).fetchall():
         return wanted
-    raise InputError(
+    raise _no_data(wanted, first, last)
+
+
+def _last_month_in_earnest(calendar: _Calendar) -> Month:
+    """A few orders dated after a busy log's end, as for next month's work, do not make theirs the month."""
+    totals = calendar.visits.groupby(calendar.days.to_period("M")).sum()
+    totals = totals[totals > 0]
+    usual = totals.tail(24).median() if len(totals) > 2 * _STRAY_VISITS else totals.max()
+    earnest = totals[totals > min(_STRAY_VISITS, usual / 10)]
+    return Month.of(pd.PeriodIndex(earnest.index)[-1].start_time)
+
+
+def _no_data(month: Month, first: Month, last: Month) -> InputError:
+    return InputError(
         tr(
             "The log has no data for {month}. Its rows run from {first} to {last}. "
             "Choose another month with --month, or add that month's log.",
-            month=str(wanted),
+            month=str(month),
             first=str(first),
             last=str(last),
         )

@@ -77,9 +77,12 @@ class _Choice:
     rivals: tuple[str, ...]
 
 
-def fit_components(connection: DuckDBPyConnection, catalog: Catalog) -> Sequence[ComponentFit]:
+def fit_components(
+    connection: DuckDBPyConnection, catalog: Catalog, *, dated: bool = True
+) -> Sequence[ComponentFit]:
+    """Lives need failures `dated` at least to the day. A month's dates would make any law look like wear."""
     parts = find_parts(connection, catalog)
-    frequent = [part for part in parts if part.failures >= LEAST_FAILURES]
+    frequent = [part for part in parts if dated and part.failures >= LEAST_FAILURES]
     fitted = dict(zip(frequent, _fit(connection, frequent), strict=True)) if frequent else {}
     return [fitted.get(part) or _counted(part) for part in parts]
 

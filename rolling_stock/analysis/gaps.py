@@ -1,10 +1,8 @@
 """What the log and the register leave unsaid."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.domain.month import Month
 from rolling_stock.domain.records import SIMULATED_NOTE
 from rolling_stock.intake.values.component_columns import commonest_words
 
@@ -23,29 +21,26 @@ class Gaps:
     rows_without_duration: int
     rows_with_date_only: int
     described_failures: int
-    """Unplanned rows with the fault in words."""
+    """Those with the fault in words."""
     described_and_named: int
     unplaced_words: tuple[str, ...]
     """The commonest words of those that have no component."""
     rows_off_the_books: int
     repairs_never_closed: int
     """Rows with no end that began before the report's month and are taken to be still in the shop."""
-    months_without_rows: tuple[Month, ...]
-    log_stops_on: datetime | None
-    """When the last row starts, if the silence after it is too long for this log to be complete."""
+    unseen_units: int
+    """Those outside the register that have had no row for over a year, which their series' pace cannot explain."""
 
-
-# At the log's usual pace, a silence in which this many visits were due comes once in 150 times.
-_MISSED_VISITS = 5
-_SHORTEST_SILENCE = timedelta(days=3)
 
 _COUNTS = """
 SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
        EXISTS (FROM legs) AS has_odometers,
        count(*) FILTER (kind_class = 'planned') > 0 AS has_planned_repairs,
        count(*) FILTER (timed AND finish IS NULL) AS rows_without_duration,
-       count(fault) FILTER (kind_class = 'unplanned') AS described_failures,
-       count(fault) FILTER (kind_class = 'unplanned' AND component IS NOT NULL) AS described_and_named,
+       count(DISTINCT (unit_id, start)) FILTER (kind_class = 'unplanned' AND fault IS NOT NULL)
+           AS described_failures,
+       count(DISTINCT (unit_id, start))
+           FILTER (kind_class = 'unplanned' AND fault IS NOT NULL AND component IS NOT NULL) AS described_and_named,
        count(*) FILTER (coarse) AS rows_with_date_only,
        count(*) FILTER (start < observed_from OR start >= observed_to) AS rows_off_the_books
 FROM events JOIN units USING (unit_id)
@@ -58,6 +53,19 @@ SELECT bool_or(registered) AS has_register, count(built) > 0 AS has_build_dates,
        count(*) FILTER (NOT registered) AS unregistered_units,
        EXISTS (FROM records WHERE note = $note) AS simulated
 FROM units
+"""
+
+# Five visits were due in the silence. One unit in 150 is so lucky.
+_UNSEEN = """
+WITH seen AS (
+    SELECT unit_id, units.series, count(DISTINCT start) - 1 AS gaps, epoch(max(start) - min(start)) AS span,
+           max(coalesce(finish, start)) AS last
+    FROM events JOIN units USING (unit_id) WHERE NOT registered GROUP BY ALL
+), silent AS (
+    SELECT *, (SELECT sum(greatest(0, epoch(c.finish - greatest(c.start, last)))) FROM covered c) AS silence FROM seen
+)
+SELECT unit_id FROM silent WINDOW peers AS (PARTITION BY series)
+QUALIFY last < $end - INTERVAL 1 YEAR AND silence * sum(gaps) OVER peers > 5 * sum(span) OVER peers
 """
 
 _NEVER_CLOSED = """
@@ -75,30 +83,16 @@ def find_gaps(analysis: Analysis) -> Gaps:
         _NEVER_CLOSED, {"start": month.start, "has_durations": analysis.has_durations}
     )
     series = analysis.query("SELECT DISTINCT series FROM units WHERE series <> '' ORDER BY 1")["series"]
-    silent = analysis.query(
-        "SELECT month FROM months EXCEPT SELECT date_trunc('month', start) FROM records ORDER BY 1"
-    )
+    unseen = analysis.query(_UNSEEN, {"end": month.end})
     return Gaps(
         **{str(key): value for key, value in (counts | units).items()},
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
         unknown_series=tuple(name for name in series if not _has_norms(analysis, name)),
-        months_without_rows=tuple(map(Month.of, silent["month"])),
         unplaced_words=tuple(analysis.query(commonest_words("fault", _UNNAMED))["word"]),
-        log_stops_on=_early_stop(analysis),
+        unseen_units=len(unseen),
     )
 
 
 def _has_norms(analysis: Analysis, name: str) -> bool:
     series = analysis.catalog.get(name)
     return bool(series and series.strategies and not series.practice)
-
-
-def _early_stop(analysis: Analysis) -> datetime | None:
-    since = analysis.since(3).start
-    sql = "SELECT max(start), count(DISTINCT (unit, start)) FROM records WHERE start >= ?"
-    latest, visits = analysis.query(sql, [since]).iloc[0]
-    if not visits or latest <= since:
-        return None
-    silence = analysis.month.end - latest
-    is_long = silence > _SHORTEST_SILENCE and visits * (silence / (latest - since)) > _MISSED_VISITS
-    return latest if is_long else None

@@ -33,8 +33,9 @@ WITH rows AS (
     SELECT unit_id, kind_class, kind, start, finish, true, if(during, 0, 2) FROM waits
 ), clipped AS (
     SELECT unit_id, kind_class, kind, waiting, (3 * list_position({_PRECEDENCE}, kind_class) + turn)::TINYINT AS rank,
-           greatest(start, observed_from) AS start, least(finish, observed_to) AS finish
-    FROM rows JOIN units USING (unit_id)
+           greatest(rows.start, observed_from, covered.start) AS start,
+           least(rows.finish, observed_to, covered.finish) AS finish
+    FROM rows JOIN units USING (unit_id) JOIN covered ON rows.start < covered.finish AND rows.finish > covered.start
 )
 SELECT *, coalesce(start < max(finish) OVER earlier, false) OR coalesce(finish > lead(start) OVER earlier, false)
           AS overlapping

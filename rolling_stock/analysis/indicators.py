@@ -59,7 +59,7 @@ SELECT {keys} period AS month, units, books AS fleet_hours, up AS up_hours,
        if(timed, planned, NULL) AS planned_hours, if(timed, unplanned, NULL) AS unplanned_hours,
        if(timed, storage, NULL) AS storage_hours, failures, without_duration AS failures_without_duration,
        up / nullif(up + planned_hours + unplanned_hours, 0) AS ktu,
-       up / nullif(up + unplanned_hours, 0) AS availability,
+       if(unplanned = 0 AND without_duration > 0, NULL, up / nullif(up + unplanned_hours, 0)) AS availability,
        if(books > 0, up / nullif(failures, 0), NULL) AS mtbf_hours,
        if(unplanned > 0 OR without_duration < failures, unplanned_hours / nullif(failures, 0), NULL) AS mttr_hours,
        1000 * failures / nullif(up, 0) AS failure_rate_per_1000h,
@@ -76,8 +76,10 @@ _LABEL_MONTHS = """
 CREATE OR REPLACE TEMP TABLE {label}_months AS
 WITH visits AS MATERIALIZED (
     SELECT unit_id, series, coalesce({label}, '') AS label, start, max(finish) AS finish, bool_and(timed) AS timed,
-           sum(cost) AS cost
-    FROM events WHERE kind_class = 'unplanned' GROUP BY ALL
+           bool_or(has_duration) AS has_duration, sum(cost) AS cost
+    FROM events WHERE kind_class = 'unplanned' GROUP BY unit_id, series, label, start
+    -- A visit's heading row is no second failure, of something unnamed.
+    QUALIFY label <> '' OR count(*) OVER (PARTITION BY unit_id, start) = 1
 ), waited AS MATERIALIZED (
     SELECT unit_id, series, label, waits.start, waits.finish
     FROM waits JOIN visits USING (unit_id) WHERE visit = visits.start AND kind_class = 'unplanned'
@@ -87,11 +89,14 @@ WITH visits AS MATERIALIZED (
 ), pieces AS (
     SELECT stays.series, label, waiting, greatest(start, observed_from, max(finish) OVER earlier) AS start,
            least(finish, observed_to) AS finish
-    FROM stays JOIN units USING (unit_id)
+    FROM (SELECT s.* REPLACE (greatest(s.start, c.start) AS start, least(s.finish, c.finish) AS finish)
+          FROM stays s JOIN covered c ON s.start < c.finish AND s.finish > c.start) AS stays
+    JOIN units USING (unit_id)
     WINDOW earlier AS (PARTITION BY unit_id, label, waiting ORDER BY start, finish
                        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), counted AS (
-    SELECT series, label, month_index(start) AS idx, count(*) AS failures, count(finish) AS with_duration,
+    SELECT series, label, month_index(start) AS idx, count(*) AS failures, count(*)
+        FILTER (has_duration) AS with_duration,
            bool_and(timed) AS timed, sum(cost) AS cost
     FROM visits GROUP BY ALL
 ), stood AS (

@@ -23,24 +23,29 @@ SELECT unit_id, series, observed_from, observed_to,
 FROM units WHERE observed_to > observed_from
 """
 
-# Outside damage ends a life as a renewal does: it would have lasted longer.
+# Outside damage ends a life as a renewal does: it would have lasted longer. So does a hole in the log, after
+# which the age is unknown until the next failure or renewal.
 _MARKS = """
 CREATE OR REPLACE TEMP TABLE marks AS
-SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::DOUBLE AS entry
+SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::DOUBLE AS entry,
+       false AS blind
 FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
 UNION ALL
-SELECT part, unit_id, start, false, true, 0
+SELECT part, unit_id, start, false, true, 0, false
 FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE start >= observed_from AND start < observed_to
 UNION ALL
-SELECT part, unit_id, start, false, true, 0
+SELECT part, unit_id, start, false, true, 0, false
 FROM events e JOIN parts p ON p.series = e.series AND (p.component IS NULL OR p.component = e.component)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE outside AND kind_class = 'unplanned' AND start >= observed_from AND start < observed_to
 UNION ALL
-SELECT part, unit_id, first_seen, false, true, unseen_hours
+SELECT part, unit_id, first_seen, false, true, unseen_hours, false
 FROM unit_ages JOIN parts USING (series) WHERE unseen_hours <= unbroken_hours
+UNION ALL
+SELECT part, unit_id, greatest(start, observed_from), false, false, 0, true
+FROM unit_ages JOIN parts USING (series) JOIN holes ON finish > observed_from AND start < observed_to
 """
 
 # Each unit's clocks at every mark, and at both ends of its observation. Whole microseconds keep two marks
@@ -89,11 +94,12 @@ _LIVES = """
 CREATE OR REPLACE TEMP TABLE lives AS
 WITH merged AS (
     SELECT part, unit_id, up_us, bool_or(failed) AS failed, bool_or(renewed) AS renewed,
+           bool_or(blind) AS blind,
            if(bool_or(failed), 0, min(entry)) AS entry,
            min(moment) AS moment, min(read_km) AS read_km, min(read_us) AS read_us
     FROM marks JOIN clocks USING (unit_id, moment) GROUP BY part, unit_id, up_us
 ), stretches AS (
-    SELECT part, unit_id, entry, km_an_hour,
+    SELECT part, unit_id, entry, km_an_hour, blind,
            (up_us - first_us) / 3600e6 AS start_hours,
            (coalesce(lead(up_us) OVER w, last_us) - up_us) / 3600e6 AS hours,
            coalesce(lead(read_km) OVER w, last_km) - read_km AS km_read,
@@ -101,13 +107,14 @@ WITH merged AS (
                / (epoch_us(coalesce(lead(moment) OVER w, observed_to)) - epoch_us(moment)) AS share_read,
            coalesce(lead(failed) OVER w, false) AS failed,
            coalesce(lead(renewed) OVER w, false) AS ends_cycle,
-           (count(*) FILTER (renewed) OVER w)::INTEGER AS cycle
+           (count(*) FILTER (renewed OR blind) OVER w)::INTEGER
+               * if(arg_max(blind, up_us) FILTER (renewed OR blind) OVER w, -1, 1) AS cycle
     FROM merged JOIN unit_clocks USING (unit_id)
     WINDOW w AS (PARTITION BY part, unit_id ORDER BY up_us ROWS UNBOUNDED PRECEDING)
 )
 SELECT part, unit_id, cycle, ends_cycle, start_hours, entry, hours, failed, entry * km_an_hour AS entry_km,
        km_read + greatest(0, 1 - share_read) * hours * km_an_hour AS km
-FROM stretches WHERE hours > 0
+FROM stretches WHERE hours > 0 AND NOT blind
 """
 
 _REPAIR_TIMES = """
@@ -127,7 +134,8 @@ INSERT INTO parts BY NAME FROM listed_parts
 def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part]) -> None:
     """`part` in the tables is a position in `parts`.
 
-    A `cycle` is the time between two planned renewals. Cycle 0 began before the log, at an unknown time.
+    A `cycle` is the time between two planned renewals. Cycle 0 began before the log, and a negative one
+    in a hole, at an unknown time.
     """
     rows = [(at, p.series, p.component, list(p.renewed_by), p.unbroken_hours) for at, p in enumerate(parts)]
     columns = ["part", "series", "component", "renewed_by", "unbroken_hours"]

@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 
 from rolling_stock.analysis.age_intensity import intensity_by_age
-from rolling_stock.analysis.coverage import log_span
+from rolling_stock.analysis.coverage import build_coverage, log_span
 from rolling_stock.analysis.fits import ComponentFit, fit_components
 from rolling_stock.analysis.hours import build_spans
 from rolling_stock.analysis.indicators import Grouping, build_sums, indicator_table
@@ -17,6 +17,7 @@ from rolling_stock.analysis.roster import Scope, build_roster
 from rolling_stock.analysis.unit_months import build_unit_months
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.domain.settings import StatedCoverage
 
 
 class Analysis:
@@ -28,6 +29,7 @@ class Analysis:
         catalog: Catalog,
         month: Month,
         scope: Scope | None = None,
+        stated: StatedCoverage | None = None,
     ) -> None:
         self.catalog = catalog
         self.month = month
@@ -35,6 +37,9 @@ class Analysis:
         self._connection = connection
         self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
         build_roster(connection, catalog, self.first_month, month, scope or Scope())
+        self.coverage = build_coverage(
+            connection, month, stated or StatedCoverage(), by_depot=bool(scope and scope.depots)
+        )
         build_spans(connection, self.first_month, month)
         build_legs(connection, catalog, month)
         build_unit_months(connection)
@@ -64,13 +69,14 @@ class Analysis:
         return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
 
     def months_covered(self, months: int | None) -> int:
-        """How many of the last `months` months the log goes back."""
-        return self.month.months_after(self.since(months)) + 1
+        """How many of the last `months` months the log covers, in whole or in part."""
+        span = range(self.month.months_after(self.since(months)) + 1)
+        return sum(self.coverage.share(self.month.shifted(-back)) > 0 for back in span)
 
     @cached_property
     def fits(self) -> Sequence[ComponentFit]:
         """The life and repair-time laws of each series' components."""
-        return fit_components(self._connection, self.catalog)
+        return fit_components(self._connection, self.catalog, dated=self.coverage.dating != "month")
 
     @cached_property
     def practice(self) -> Mapping[str, Series]:

@@ -40,11 +40,16 @@ SELECT series, greatest(1, sum((failures - expected) ** 2 / expected)
 FROM cells GROUP BY series
 """
 
+# A unit that only its failures place in a depot would bring its failures there, and leave the sound ones out.
 _DEPOTS = """
 WITH cells AS (
     SELECT depot, series, count(DISTINCT unit_id) AS units, sum(failures) AS failures, sum(up_hours) AS up,
            if(bool_or(untimed) OR NOT $has_durations, NULL, sum(unplanned_hours)) AS hours
-    FROM posting_months JOIN postings USING (unit_id, since) WHERE month >= $start GROUP BY ALL HAVING up > 0
+    FROM posting_months JOIN postings USING (unit_id, since)
+    WHERE month >= $start AND depot <> '' AND (series, unit) IN (
+        SELECT (series, unit) FROM register WHERE depot IS NOT NULL UNION
+        SELECT (series, unit) FROM records WHERE depot IS NOT NULL AND kind_class NOT IN ('unplanned', 'waiting'))
+    GROUP BY ALL HAVING up > 0
 ), expected AS (
     SELECT *, up * sum(failures) OVER peers / sum(up) OVER peers AS expected_failures,
            up * sum(hours) OVER peers / sum(up) FILTER (hours IS NOT NULL) OVER peers AS expected_hours

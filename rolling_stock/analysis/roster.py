@@ -72,11 +72,13 @@ WITH months AS (
     QUALIFY known > unknown OR unknown <= 2 AND sum(known) OVER fleet > sum(unknown) OVER fleet
 )
 SELECT unit_id, units.series, kind, kind_class, start,
-       CASE WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
-            WHEN r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
+       CASE WHEN NOT $has_durations THEN NULL WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
+            WHEN r.timed AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
        coalesce(r.finish > $end, r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE) AS ongoing,
        (r.timed OR month IS NOT NULL) AND $has_durations AS timed, coarse,
        r.timed AND $has_durations AND r.finish IS NULL AS left_open,
+       -- Dates alone cannot time a repair that ends on the day it starts.
+       if(r.finish IS NULL, ongoing, NOT (coarse AND r.finish = start)) AS has_duration,
        names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost,
        if(repair_start > start, least(repair_start, r.finish, $end), start) AS repair_start,
        section, fault_text AS fault, cause, responsible,
@@ -125,7 +127,11 @@ def build_roster(
         )
     connection.execute(_UNITS, {"end": last.end})
     _build_last_repairs(connection, catalog, last)
-    has_durations = bool(connection.execute("FROM records WHERE finish IS NOT NULL LIMIT 1").fetchall())
+    has_durations = bool(
+        connection.execute(
+            "FROM records WHERE finish > start OR finish = start AND NOT coarse LIMIT 1"
+        ).fetchall()
+    )
     connection.register("component_names", _component_names(connection, catalog, last))
     words = {"in_a_cause": IN_A_CAUSE, "in_any_text": IN_ANY_TEXT}
     connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations, **words})

@@ -18,12 +18,12 @@ WITH stretches AS (
     UNION ALL
     SELECT unit_id, 'leg', start, finish, false, km / (epoch_us(finish) - epoch_us(start)) FROM legs
 ), posted AS (
-    SELECT unit_id, since, part, waiting, km_a_us, greatest(start, books_from) AS start,
-           least(finish, books_to) AS finish
-    FROM stretches JOIN postings USING (unit_id)
+    SELECT unit_id, since, part, waiting, km_a_us, greatest(s.start, books_from, covered.start) AS start,
+           least(s.finish, books_to, covered.finish) AS finish
+    FROM stretches s JOIN postings USING (unit_id) JOIN covered ON s.start < covered.finish AND s.finish > covered.start
 ), visits AS (
     SELECT unit_id, start, bool_or(kind_class = 'unplanned') AS failed,
-           bool_or(kind_class = 'unplanned' AND finish IS NOT NULL) AS failed_with_duration,
+           bool_or(kind_class = 'unplanned' AND has_duration) AS failed_with_duration,
            bool_or(NOT timed AND kind_class IN ('unplanned', 'planned', 'storage', 'waiting')) AS untimed
     FROM events WHERE kind_class = 'unplanned' OR NOT timed GROUP BY ALL
 ), parts AS (

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.formats import CalendarMonth
@@ -53,3 +54,24 @@ class Month(CalendarMonth):
 
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.number:02d}"
+
+
+def parse_days(text: str) -> tuple[datetime, datetime]:
+    """The first midnight of a month, a day or a range of them, and the midnight after it."""
+
+    def ends(part: str) -> tuple[datetime, datetime]:
+        if part.count("-") == 1:
+            return Month.parse(part).start, Month.parse(part).end
+        day = datetime.strptime(part.strip(), "%Y-%m-%d")
+        return day, day + timedelta(1)
+
+    first, _, last = text.partition("..")
+    with suppress(ValueError, OverflowError):
+        if (start := ends(first)[0]) < (end := ends(last or first)[1]):
+            return start, end
+    raise InputError(
+        tr(
+            '"{text}" is not a period. Write it like "2025-03", "2025-03-08" or "2025-03-08..2025-03-20".',
+            text=text,
+        )
+    )

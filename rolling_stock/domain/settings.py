@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from rolling_stock.domain.month import parse_days
 from rolling_stock.domain.validation import Parameters
 
 SETTINGS_FILE = Path("rolling-stock.toml")
@@ -20,6 +21,20 @@ class Norms(Parameters):
     failure_rate_per_million_km: float | None = Field(default=None, gt=0)
 
 
+class StatedCoverage(Parameters):
+    """Days that the log does or does not cover, whatever its pace suggests."""
+
+    covered: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+
+    @field_validator("covered", "missing")
+    @classmethod
+    def _are_periods(cls, periods: tuple[str, ...]) -> tuple[str, ...]:
+        for period in periods:
+            parse_days(period)
+        return periods
+
+
 class Settings(Parameters):
     depot_name: str | None = None
     language: str = "en"
@@ -30,4 +45,6 @@ class Settings(Parameters):
     templates_dirs: tuple[Path, ...] = ()
     memory_limit: str | None = None
     norms: Norms = Field(default_factory=Norms)
+    coverage: StatedCoverage = Field(default_factory=StatedCoverage)
+    currency: str | None = None
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -25,7 +25,7 @@ from rolling_stock.plugin_api.blocks import (
     Table,
 )
 from rolling_stock.plugin_api.hooks import hookimpl
-from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome
+from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome, PlannedWork
 
 __all__ = [
     "HOURS_PER_MONTH",
@@ -54,6 +54,7 @@ __all__ = [
     "Outcome",
     "ParameterError",
     "Parameters",
+    "PlannedWork",
     "Reader",
     "Series",
     "Sheet",

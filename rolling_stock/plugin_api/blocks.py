@@ -58,6 +58,8 @@ class Finding:
     _: KW_ONLY
     hours_at_stake: float | None = None
     money_at_stake: float | None = None
+    news: bool = False
+    """Whether it tells of a recent change. Such actions go before the standing ones."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class PlannedWork:
+    """A series' planned repairs against what the month's own visits are allowed."""
+
+    allowed_hours: float
+    actual_hours: float
+    causes: Sequence[tuple[Text, float]]
+    """They add up to the actual less the allowed. A cause has the same text in every series."""
+    chance_hours: float
+    """The excess that the scatter of sound work stays within, nearly every month."""
+    overdue_visits: int = 0
+
+
+@dataclass(frozen=True)
 class NormGap:
     """A series' month against its norm, for the report's first page.
 
@@ -31,6 +44,7 @@ class NormGap:
     causes: Sequence[tuple[Text, float]]
     assumed: bool = False
     """Whether the norm rests on any assumed value."""
+    planned_work: PlannedWork | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +80,8 @@ class Model(ABC):
     """What `[models.NAME]` in a series file may state."""
     position: ClassVar[int] = 100
     """Sections appear in ascending position."""
+    appendix: ClassVar[bool] = False
+    """Whether its section is a slow study, which is folded away behind the month's own pages."""
 
     @abstractmethod
     def calculate(self, params: Any, catalog: Catalog) -> Outcome:

@@ -27,6 +27,7 @@ from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
 from rolling_stock.report.sections.causes import cause_blocks
 from rolling_stock.report.sections.components import component_blocks
+from rolling_stock.report.sections.coverage import coverage_data, coverage_warnings, part_month
 from rolling_stock.report.sections.hours import hours_blocks
 from rolling_stock.report.sections.indicators import fleet_blocks
 from rolling_stock.report.sections.methods import methods_blocks, versions
@@ -59,6 +60,11 @@ class Composition:
         return [*self._plugin_faults, *self._page_and_faults[1]]
 
     @property
+    def warnings(self) -> list[Text]:
+        """What the terminal should say too."""
+        return [*filter(None, [part_month(self.analysis)]), *coverage_warnings(self.analysis, self._gaps)]
+
+    @property
     def workbook(self) -> bytes:
         heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month)]
         heading += [_SIMULATED] if self._gaps.simulated else []
@@ -78,6 +84,7 @@ class Composition:
                 }
                 for row in self._headlines
             },
+            "coverage": coverage_data(self.analysis, self._gaps),
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
             "fits": self.analysis.fits,
@@ -182,7 +189,7 @@ class Composition:
     @property
     def _stated_settings(self) -> dict[str, Any]:
         """Those that change a figure, given the store. Paths would differ from one machine to the next."""
-        return self.settings.model_dump(include={"norms", "models"}, exclude_defaults=True)
+        return self.settings.model_dump(include={"norms", "coverage", "models"}, exclude_defaults=True)
 
     @property
     def _plugin_faults(self) -> list[Text]:

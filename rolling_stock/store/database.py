@@ -43,6 +43,8 @@ class Store:
             yield
         except BaseException:
             with suppress(duckdb.Error):
+                # After Ctrl+C its other threads would first finish their work.
+                self.connection.interrupt()
                 self.connection.rollback()
             raise
         if not keep:
@@ -154,6 +156,7 @@ class Store:
         self.connection.execute("USE memory; DETACH store")
 
     def _close(self) -> None:
+        self.connection.interrupt()
         self.connection.close()
         for unfinished in filter(None, (self._draft, self._backup)):
             _remove(unfinished)

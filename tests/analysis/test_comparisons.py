@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rolling_stock.analysis.changes import Change, changes_since
-from rolling_stock.analysis.gaps import find_gaps
 from rolling_stock.analysis.peers import compare_depots, frequent_failers
 from rolling_stock.analysis.repeats import month_repeats, repeat_excess
 from rolling_stock.domain.month import Month
@@ -133,12 +132,10 @@ def test_a_depot_is_not_blamed_for_its_mix_of_series():
         for depot, series, unit in fleet
         for row in failures("2025-03-01", 10 if series == "A" else 1, depot=depot, series=series, unit=unit)
     ]
-    assert compare_depots(analyse("2025-03", log))["failure_ratio"].tolist() == pytest.approx([1, 1])
-
-
-def test_a_log_that_stops_early_in_the_month_is_noticed():
-    assert find_gaps(analyse("2025-03", failures("2025-03-01", 25))).log_stops_on == datetime(2025, 3, 11)
-    assert find_gaps(analyse("2025-03", failures("2025-03-01", 70))).log_stops_on is None
+    register = [{"depot": depot, "series": series, "unit": unit} for depot, series, unit in fleet]
+    assert compare_depots(analyse("2025-03", log, register))["failure_ratio"].tolist() == pytest.approx(
+        [1, 1]
+    )
 
 
 def test_units_that_may_have_left_long_ago_do_not_make_the_rest_look_bad():

@@ -11,7 +11,7 @@ from rolling_stock.language.catalogues import load_language
 from rolling_stock.plugin_api.blocks import Finding, LineChart, Table
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.sections.reliability import reliability_blocks
-from support.analysis_builder import connect
+from support.analysis_builder import WHOLE, connect
 from support.simulated_depot import CATALOG, analyse_simulated
 
 FIRST, HOURS = pd.Timestamp("2020-01-01"), 43_000
@@ -37,7 +37,7 @@ def connection_for(ages_by_unit, built=FIRST, renewals=()):
 
 
 def analyse(*log, **options):
-    return Analysis(connection_for(*log, **options), CATALOG, Month(2024, 11))
+    return Analysis(connection_for(*log, **options), CATALOG, Month(2024, 11), stated=WHOLE)
 
 
 def power_law(rng, units, shape, expected):
@@ -124,7 +124,7 @@ def test_the_section_is_short_and_the_same_every_time(tmp_path):
 
 def test_intensity_by_age_shares_failures_and_hours_among_the_years_of_age():
     connection = connection_for([[100, 9000, 9100]], built=pd.Timestamp("2010-01-01"))
-    Analysis(connection, CATALOG, Month(2021, 12))
+    Analysis(connection, CATALOG, Month(2021, 12), stated=WHOLE)
     table = intensity_by_age(connection)
     assert table[["age_years", "up_hours", "failures"]].to_numpy().tolist() == [[10, 8784, 1], [11, 8760, 2]]
     assert table["failure_rate_per_1000h"].tolist() == pytest.approx([1 / 8.784, 2 / 8.76])

@@ -10,7 +10,7 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.components import find_parts
 from rolling_stock.analysis.lifetimes import build_lives
 from rolling_stock.domain.month import Month
-from support.analysis_builder import connect
+from support.analysis_builder import WHOLE, connect
 from support.simulated_depot import CATALOG
 
 JANUARY = 744
@@ -38,7 +38,7 @@ def unit(number="1", **dates):
 
 def tables(records, register=()):
     connection = connect(records, register)
-    Analysis(connection, CATALOG, Month(2025, 1))
+    Analysis(connection, CATALOG, Month(2025, 1), stated=WHOLE)
     build_lives(connection, find_parts(connection, CATALOG))
     return connection
 

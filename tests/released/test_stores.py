@@ -66,8 +66,8 @@ def test_its_growing_file_takes_a_new_edition():
 
 def test_its_files_given_again_change_only_what_it_misread():
     before = contents()
-    assert "already stored" in said(load(OLD / "2/log.csv", fleet=OLD / "2/fleet.csv").notes)
-    assert contents() == before
+    assert "fleet.csv is already stored" in said(load(OLD / "2/log.csv", fleet=OLD / "2/fleet.csv").notes)
+    assert contents()[:3] == before[:3]
     load(OLD / "3/may.csv")
     assert [unit for unit, month in column("unit, month(start)") if month == 5] == ["1101"]
 

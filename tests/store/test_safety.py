@@ -255,7 +255,7 @@ from rolling_stock.plugin_api import Model, Reader, hookimpl
 
 def interrupted(*_):
     threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
-    duckdb.connect().execute("SELECT sum(hash(range)) FROM range(1000000000000)").fetchall()
+    duckdb.connect(config={"threads": 1}).execute("SELECT sum(hash(range)) FROM range(5000000000)").fetchall()
 
 class Slow(Model):
     name = title = "slow"

@@ -5,7 +5,9 @@ import duckdb
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.settings import StatedCoverage
 
+WHOLE = StatedCoverage(covered=("1930-01..2100-12",))
 RECORD_COLUMNS = {
     "series": "VARCHAR DEFAULT ''",
     "unit": "VARCHAR DEFAULT '1'",
@@ -52,5 +54,7 @@ def connect(records, register=(), mileage=()):
     return connection
 
 
-def analyse(month, records, register=(), catalog=None, scope=None, mileage=()):
-    return Analysis(connect(records, register, mileage), catalog or Catalog(), Month.parse(month), scope)
+def analyse(month, records, register=(), catalog=None, scope=None, mileage=(), stated=WHOLE):
+    """The rows are taken to cover their months whole, however bunched, unless `stated` is None."""
+    connection = connect(records, register, mileage)
+    return Analysis(connection, catalog or Catalog(), Month.parse(month), scope, stated)

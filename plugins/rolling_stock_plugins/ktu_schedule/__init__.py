@@ -25,6 +25,7 @@ class KtuSchedule(Model):
     params = Params
     options = Options
     position = 10
+    appendix = True
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         scenario = Scenario(catalog.require(params.series, "series"), params)

@@ -15,6 +15,7 @@ class LifecycleStages(Model):
     options = Options
     series_table = Assumptions
     position = 40
+    appendix = True
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         result = calculate(params)

@@ -14,6 +14,7 @@ class PmAvailability(Model):
     params = Params
     options = Options
     position = 20
+    appendix = True
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         result = calculate(params)

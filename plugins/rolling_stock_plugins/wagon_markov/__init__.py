@@ -13,6 +13,7 @@ class WagonMarkov(Model):
     title = tr("States of the wagon fleet")
     params = Params
     position = 30
+    appendix = True
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         result = calculate(params)

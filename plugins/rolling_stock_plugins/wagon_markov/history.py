@@ -18,21 +18,20 @@ WITH placed AS (
     FROM spans JOIN units USING (unit_id) WHERE series = $series
     WINDOW later AS (PARTITION BY unit_id ORDER BY start)
 )
-SELECT kind, start > previous_finish AS from_work,
+SELECT kind, start > previous_finish AND start NOT IN (SELECT finish FROM holes) AS from_work,
        CASE WHEN finish = next_start THEN if(next_class IN ('planned', 'unplanned'), next_kind, next_class)
-            WHEN finish < observed_to THEN $working END AS target,
+            WHEN finish < observed_to AND finish NOT IN (SELECT start FROM holes) THEN $working END AS target,
        count(*) AS stays, sum(epoch(finish - start)) / 3600 AS hours,
        sum((epoch(finish - start) / 3600) ** 2) AS squares,
        sum(greatest(0, epoch(finish - greatest(start, $month_start)))) / 3600 AS month_hours,
-       count(*) FILTER (finish >= $month_end) AS today
+       count(*) FILTER (finish >= (SELECT max(finish) FROM covered)) AS today
 FROM placed GROUP BY ALL ORDER BY ALL
 """
 
 _BOOKS = """
-SELECT sum(epoch(observed_to - observed_from)) / 3600 AS hours,
-       sum(greatest(0, epoch(observed_to - greatest(observed_from, $month_start)))) / 3600 AS month_hours,
-       count(*) FILTER (observed_from < $month_end AND observed_to >= $month_end) AS today
-FROM units WHERE series = $series
+SELECT sum(fleet_hours) AS hours, coalesce(sum(fleet_hours) FILTER (month = $month_start), 0) AS month_hours,
+       count(*) FILTER (month = $month_start AND observed_to >= $month_end) AS today
+FROM unit_months JOIN units USING (unit_id) WHERE series = $series
 """
 
 
@@ -53,9 +52,9 @@ def state_of(kind: str) -> str:
 
 
 def read_history(analysis: Analysis, series: Series) -> History:
-    period = {"series": series.name, "month_start": analysis.month.start, "month_end": analysis.month.end}
+    period = {"series": series.name, "month_start": analysis.month.start}
     stays = analysis.query(_STAYS, period | {"working": WORKING})
-    books = analysis.query(_BOOKS, period).iloc[0]
+    books = analysis.query(_BOOKS, period | {"month_end": analysis.month.end}).iloc[0]
     stays["state"] = stays["kind"].map(state_of)
     finished = stays[stays["target"].notna()]
 

@@ -55,6 +55,8 @@ def find_tables(
         closest = max(range(len(guesses)), key=lambda index: len(guesses[index].columns))
         raise NoTableError(faults[closest] or "")
     for table, fault in zip(guesses, faults, strict=True):
+        if fault and not fits(table) and "unit" in table.columns:
+            continue  # Another sheet of the workbook, which is read for what it is.
         if fault:
             _tell_skipped(stage, table, fault, form)
         else:

@@ -75,7 +75,7 @@ _HEADER_WORDS = {
     # These turn a header into another quantity: a planned date, a norm, the run since a repair.
     "other": "план* норм* між между наступн* следующ* "
     "оплат* payment plan* schedul* expected due norm between next",
-    "filler": "і й та и що який а за per of the and at факт* actual загальн* общ* всього всего total найменув* "
+    "filler": "і й та и що який а за per for of the and at факт* actual загальн* общ* всього всего total найменув* "
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
 

@@ -22,7 +22,7 @@ COLUMNS = {
     "failure_rate_per_1000h": Column(tr("Failures per 1,000 h"), "sig3"),
     "failure_rate_ci": Column(tr("95 % interval"), "sig3"),
     "failure_rate_per_million_km": Column(tr("Failures per million km"), "sig3"),
-    "waiting_hours": Column(tr("Of which waiting, h"), ",.1f"),
+    "waiting_hours": Column(tr("Waiting within repairs, h"), ",.1f"),
     "cost": Column(tr("Cost"), ",.0f"),
 }
 GROUP_COLUMNS = (

@@ -1,5 +1,7 @@
 """The indicators by series, by depot and month by month."""
 
+import pandas as pd
+
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.peers import WINDOW_MONTHS, compare_depots
 from rolling_stock.language.text import tr
@@ -19,13 +21,14 @@ def fleet_blocks(analysis: Analysis) -> list[Block]:
     if len(depots) > 1:
         labels = [name or tr("Not stated") for name in depots["depot"]]
         blocks.append(indicator_table(tr("This month, by depot"), tr("Depot"), labels, depots))
-        blocks.append(_depots_at_equal_exposure(analysis))
+        if len(compared := compare_depots(analysis)) > 1:
+            blocks.append(_depots_at_equal_exposure(analysis, compared))
     history = analysis.monthly_indicators().iloc[::-1]
     blocks.append(indicator_table(tr("Month by month"), tr("Month"), months_of(history), history, limit=13))
     return blocks
 
 
-def _depots_at_equal_exposure(analysis: Analysis) -> Table:
+def _depots_at_equal_exposure(analysis: Analysis, compared: pd.DataFrame) -> Table:
     return Table(
         tr("Depots at equal exposure, since the start of {since}", since=analysis.since(WINDOW_MONTHS)),
         [
@@ -47,7 +50,7 @@ def _depots_at_equal_exposure(analysis: Analysis) -> Table:
                 (row.failure_ratio_low, row.failure_ratio_high),
                 row.downtime_ratio,
             )
-            for row in compare_depots(analysis).itertuples()
+            for row in compared.itertuples()
         ],
         note=tr(
             "Expected is what the depot's own mix of series and up hours would give at the whole fleet's rates. "

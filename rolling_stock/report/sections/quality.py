@@ -10,7 +10,6 @@ from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table
 from rolling_stock.store import Store
 
-_MONTHS_NAMED = 6
 _MOST_PROBLEMS = 10_000
 
 
@@ -114,19 +113,6 @@ def _about_rows(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
             "{count} rows start when the register has their units off the books. Only hours on the books count.",
             gaps.rows_off_the_books,
         )
-    if gaps.months_without_rows:
-        yield silent_months(gaps)
-
-
-def silent_months(gaps: Gaps) -> Text:
-    return trn(
-        "No row starts in {count} month ({months}). It is taken as free of failures: check that no file is "
-        "missing.",
-        "No row starts in {count} months (the latest: {months}). They are taken as free of failures: check "
-        "that no file is missing.",
-        len(gaps.months_without_rows),
-        months=gaps.months_without_rows[-_MONTHS_NAMED:],
-    )
 
 
 def _unlocks(analysis: Analysis, gaps: Gaps) -> Iterator[tuple[Text, Text]]:

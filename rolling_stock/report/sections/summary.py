@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.changes import HIGHER_IS_BETTER, Change, changes_since
 from rolling_stock.analysis.gaps import Gaps
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
+from rolling_stock.report.sections.coverage import coverage_notes, coverage_warnings, part_month
 from rolling_stock.report.sections.hours import hours_by_cause
 from rolling_stock.report.sections.indicator_tables import COLUMNS
-from rolling_stock.report.sections.quality import ImportHistory, silent_months
+from rolling_stock.report.sections.quality import ImportHistory
 
 _TREND_MONTHS = 12
 _MEANINGS = {
@@ -62,7 +65,8 @@ class Headline:
 
 
 def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[str, float]) -> list[Headline]:
-    history = analysis.monthly_indicators().tail(_TREND_MONTHS)
+    calendar = pd.date_range(analysis.since(_TREND_MONTHS).start, analysis.month.start, freq="MS")
+    history = analysis.monthly_indicators().set_index("month").reindex(calendar)
     targets = dict(own_norms)
     if _cover_the_fleet(analysis, norms):
         targets.setdefault("ktu", _weighted(norms)[1])
@@ -89,7 +93,8 @@ def summary_blocks(analysis: Analysis, norms: Sequence[NormGap], rows: Sequence[
         [(row.label, row.value, row.norm, row.last_month.earlier, row.last_year.earlier) for row in rows],
         limit=0,
     )
-    return [Finding(_month_in_brief(analysis)), *_verdict(analysis, norms), table]
+    partial = [Finding(text, "warning")] if (text := part_month(analysis)) else []
+    return [*partial, Finding(_month_in_brief(analysis)), *_verdict(analysis, norms), table]
 
 
 def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
@@ -114,16 +119,8 @@ def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
 
 def caveats(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> Iterator[Text]:
     """What could make the first page's figures wrong."""
-    if gaps.log_stops_on:
-        yield tr(
-            "The log's last row starts on {day:date}, but the whole month is counted. If later rows are missing, "
-            "the month looks better than it was.",
-            day=gaps.log_stops_on,
-        )
-    if analysis.month in gaps.months_without_rows:
-        yield tr("No row of the log starts in this month. Check that its file has been read.")
-    elif len(gaps.months_without_rows) >= _TREND_MONTHS:
-        yield silent_months(gaps)
+    yield from coverage_warnings(analysis, gaps)
+    yield from coverage_notes(analysis)
     if gaps.repairs_never_closed:
         yield trn(
             "{count} repair from an earlier month has no end, and counts as still going on. Check that it is.",

@@ -101,6 +101,8 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
 
 
 def _repeats(analysis: Analysis) -> Iterator[Block]:
+    if analysis.coverage.dating == "month":
+        return
     if excess := repeat_excess(analysis):
         advice = tr(
             "Find out why faults come back. Failures that came back within {days} days, since the start of {since}: "

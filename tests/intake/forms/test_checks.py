@@ -104,7 +104,7 @@ def test_a_register_as_a_depot_keeps_it():
         "Начальник депо",
     ]
     [file] = load(fleet=write("fleet.csv", *lines, encoding="cp1251")).files
-    assert query("SELECT * EXCLUDE (depot) FROM register ORDER BY ALL") == [
+    assert query("SELECT * EXCLUDE (depot, last_repairs) FROM register ORDER BY ALL") == [
         ("ChME3", "11", None, None, None, None),
         ("ChME3", "815", at("1986-03-01"), None, at("1985-01-01"), "1"),
         ("M62", "7", at("1999-06-15"), at("2025-02-01"), None, None),
