@@ -44,6 +44,7 @@ def fit(
         common.print_json(done.data)
     else:
         _show(done.blocks)
+    common.finish(done.warnings)
 
 
 def _show(blocks: Sequence[Block]) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from rolling_stock.intake.forms.lives import read_lives
-from rolling_stock.language.text import Language, tr
+from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces, plain
@@ -22,6 +22,7 @@ from rolling_stock.stats.ranking import RankedFit, ranked_fits
 class Fitted:
     groups: Mapping[str | None, Sequence[RankedFit]]
     language: Language
+    warnings: Sequence[Text]
 
     @property
     def blocks(self) -> Sequence[Block]:
@@ -48,13 +49,14 @@ def fit_file(
 ) -> Fitted:
     check_destinations(filter(None, [page, json]), [file])
     table = read_lives(file)
+    warnings = table.attrs.pop("told")
     if "group" in table:
         # Groups keep the file's order: sorted as text, 10 would come before 2.
         table["group"] = pd.Categorical(table["group"], table["group"].dropna().unique())
     lives, keys = grouped_lives(table, source=file.name)
     names = [name if isinstance(name, str) else None for name in keys.get("group", [None])]
     laws = DISTRIBUTIONS if distribution is None else [distribution.lower().replace("-", "_")]
-    done = Fitted(dict(zip(names, ranked_fits(lives, laws, intervals), strict=True)), language)
+    done = Fitted(dict(zip(names, ranked_fits(lives, laws, intervals), strict=True)), language, warnings)
     if page:
         # matplotlib takes a second to import.
         from rolling_stock.report.render.page import model_page

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -179,3 +180,14 @@ def test_a_table_that_could_be_misread_is_refused(frame, options, message):
 def test_an_output_may_not_replace_the_input():
     assert run(GROUPED, "--json", "lives.csv").exit_code == 2
     assert pd.read_csv("lives.csv").equals(GROUPED)
+
+
+def test_a_hidden_sheet_of_lives_is_named():
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("Draft")):
+        for row in (["time", "failed"], [10, 1], [20, 1], [35, 1]):
+            sheet.append(row)
+    book["Draft"].sheet_state = "hidden"
+    book.save("lives.xlsx")
+    result = CliRunner().invoke(command_line(), ["fit", "lives.xlsx", "--distribution", "weibull"])
+    assert (result.exit_code, '"Draft" is hidden' in result.stderr) == (0, True)

@@ -48,7 +48,10 @@ _NO = "0, false, no, n, s, c, censored, suspended, suspension, ні, нет, х�
 
 
 def read_lives(path: Path, readers: Sequence[Reader] = ()) -> pd.DataFrame:
-    """Columns `time` and `failed`, and any of `entry`, `count` and `group`, by the user's row number."""
+    """Columns `time` and `failed`, and any of `entry`, `count` and `group`, by the user's row number.
+
+    Its `attrs["told"]` holds what was left out or guessed.
+    """
     formats.check_file(path)
     with (
         duckdb.connect(config={"temp_directory": ""}) as connection,
@@ -59,6 +62,7 @@ def read_lives(path: Path, readers: Sequence[Reader] = ()) -> pd.DataFrame:
         frame = _read(stage, table)
     if frame.empty:
         raise InputError(tr("{file} has a header but no records under it. Check the export.", file=path.name))
+    frame.attrs["told"] = [*stage.notes, *stage.warnings]
     return frame
 
 

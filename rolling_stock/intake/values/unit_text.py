@@ -132,7 +132,7 @@ def _names_nothing(text: str) -> bool:
 def _are_variants(one: str, other: str) -> bool:
     """Whether two spellings of a series differ by more than their alphabet."""
     short, long = sorted((fold(one), fold(other)), key=len)
-    # ВЛ80Т and ВЛ80С begin alike, while ChME3 and ЧМЕ3 do not.
+    # ВЛ80Т and ВЛ80С begin alike, while one name in two alphabets does not.
     same_start = bool(re.search(r"\d", short)) and short[:-1] == long[: len(short) - 1]
     return short != long and (
         short in long or same_start or re.findall(r"\d+", short) != re.findall(r"\d+", long)
