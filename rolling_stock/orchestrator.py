@@ -54,7 +54,9 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
     registry = load_registry(settings.plugins_dirs)
     options = model_options(registry, settings)
     language = load_language(
-        settings.language, [*catalogue_folders(registry.models.values()), *settings.plugins_dirs]
+        settings.language,
+        [*catalogue_folders(registry.models.values()), *settings.plugins_dirs],
+        settings.currency,
     )
     fleet = request.fleet or (settings.fleet if request.files else None)
     importing = bool(request.files or fleet)

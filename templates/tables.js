@@ -44,7 +44,7 @@
     table.closest(".table").prepend(input);
   }
 
-  for (const table of document.querySelectorAll("table.data")) {
+  for (const table of document.querySelectorAll("table.data:not(dialog table)")) {
     const rows = table.tBodies[0].rows.length;
     if (rows > 1) addSorting(table);
     if (rows >= FEWEST_ROWS_TO_FILTER) addFilter(table);

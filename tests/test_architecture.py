@@ -30,7 +30,7 @@ PLACES = [
     "simulation",
     "report.render",
     "report.sections",
-    "report.composition report.model_runs report.indicator_json",
+    "report.composition report.model_runs report.cards report.indicator_json",
     "runs orchestrator",
     "cli api",
     "__init__ __main__",

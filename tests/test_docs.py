@@ -61,4 +61,4 @@ def test_the_ukrainian_guide_leads_to_a_report():
     Path("rolling-stock.toml").write_text(first_toml(guide), encoding="utf-8-sig")
     result = run(*re.search(r"^rolling-stock (report .*)", guide, re.MULTILINE)[1].split(), "--strict")
     assert result.exit_code == 0, result.stderr
-    assert "2 одиниці, 1 відмова" in Path("report-2025-03.html").read_text(encoding="utf-8")
+    assert "2 одиниці рухомого складу, 1 відмова" in Path("report-2025-03.html").read_text(encoding="utf-8")

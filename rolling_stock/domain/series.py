@@ -14,7 +14,7 @@ from rolling_stock.domain.norms import Component, Kind, Named, Strategy
 from rolling_stock.domain.series_checks import check_downtime, check_intervals, check_known, check_spellings
 from rolling_stock.domain.simulation import Simulation
 from rolling_stock.domain.validation import ParameterError
-from rolling_stock.language.text import Name, Text, tr
+from rolling_stock.language.text import Name, Text, UnitName, tr
 
 
 class Series(Named):
@@ -203,4 +203,5 @@ class Catalog(Mapping[str, Series]):
         return self[name].label if name and name in self else name or tr("No series")
 
     def unit_label(self, series: str, unit: str) -> Text:
-        return tr("{series} {unit}", series=self.label(series), unit=unit) if series else unit
+        name = tr("{series} {unit}", series=self.label(series), unit=unit)
+        return UnitName(name.template if series else "{unit}", name.values, key=(series, unit))

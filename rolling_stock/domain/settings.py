@@ -46,5 +46,5 @@ class Settings(Parameters):
     memory_limit: str | None = None
     norms: Norms = Field(default_factory=Norms)
     coverage: StatedCoverage = Field(default_factory=StatedCoverage)
-    currency: str | None = None
+    currency: str | None = Field(default=None, max_length=20)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)

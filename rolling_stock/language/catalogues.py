@@ -16,11 +16,11 @@ from rolling_stock.language.text import Language, tr
 _CORE = Path(__file__).parent
 
 
-def load_language(code: str, folders: Iterable[Path] = ()) -> Language:
+def load_language(code: str, folders: Iterable[Path] = (), currency: str | None = None) -> Language:
     """Merge the core's catalogues with each folder's `locale/CODE.po` and `locale/CODE/*.po`. Later ones win."""
     files = [file for folder in (_CORE, *folders) for file in _catalogue_files(folder, code)]
     if code == "en":
-        return Language(translations=_translations(files))
+        return Language(currency=currency, translations=_translations(files))
     try:
         locale = Locale.parse(code) if files else None
     except (UnknownLocaleError, ValueError):
@@ -35,6 +35,7 @@ def load_language(code: str, folders: Iterable[Path] = ()) -> Language:
         )
     return Language(
         code,
+        currency=currency,
         translations=_translations(files),
         plural_form=gettext.c2py(Catalog(locale).plural_expr),
         decimal_mark=get_decimal_symbol(locale),

@@ -10,6 +10,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 from numbers import Integral, Real
 
 UNKNOWN = "—"
+MONEY = "money"
 _SIGNIFICANT = re.compile(r"sig(\d+)")
 _PLAIN_RANGE = (1e-6, 1e13)
 
@@ -27,6 +28,7 @@ class Formats:
     decimal_mark: str = "."
     group_mark: str = ","
     date_format: str = "%Y-%m-%d"
+    currency: str | None = None
 
     def _date(self, value: CalendarMonth | date, spec: str) -> str:
         if isinstance(value, CalendarMonth):
@@ -39,6 +41,10 @@ class Formats:
     def _number(self, value: Real, spec: str) -> str:
         if not math.isfinite(value):
             return UNKNOWN
+        if spec == MONEY:
+            # A small sum, such as the cost of an hour, would be lost in whole numbers.
+            amount = self._number(value, "" if abs(float(value)) < 100 else ",.0f")
+            return f"{amount}\u00a0{self.currency}" if self.currency else amount
         if isinstance(value, Integral) and not spec:
             return str(value)
         significant = _SIGNIFICANT.fullmatch(spec or "sig4")

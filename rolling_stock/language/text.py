@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from numbers import Real
@@ -21,6 +21,13 @@ class Message:
 
     def __str__(self) -> str:
         return Language().say(self)
+
+
+@dataclass(frozen=True, slots=True)
+class UnitName(Message):
+    """A unit's name that still knows its series and number, so that a page can link it to its card."""
+
+    key: tuple[str, str] = ("", "")
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class Language(Formats):
     plural_form: Callable[[int], int] = lambda count: int(count != 1)
 
     def say(self, value: object, spec: str = "") -> str:
-        """Write any value. `spec` is a Python format, or `sig3` for three significant digits."""
+        """Write any value. `spec` is a Python format, `sig3` for three significant digits, or `money`."""
         if value is None:
             return UNKNOWN
         if isinstance(value, Message):
@@ -72,13 +79,31 @@ class Language(Formats):
         if isinstance(value, Name):
             return value.by_language.get(self.code, value.default)
         if isinstance(value, list | tuple):
-            separator = "; " if spec and self.decimal_mark == "," else ", "
-            return separator.join(self.say(item, spec) for item in value)
+            return self._separator(spec).join(self.say(item, spec) for item in value)
         if isinstance(value, CalendarMonth | date):
             return self._date(value, spec)
         if isinstance(value, Real):
             return self._number(value, spec)
         return str(value)
+
+    def parts(self, value: object, spec: str = "") -> Iterator[str | UnitName]:
+        """What `say` writes, in pieces, with the units' names left whole."""
+        if isinstance(value, UnitName):
+            yield value
+        elif isinstance(value, Message):
+            for literal, name, own_spec, _ in Formatter().parse(self._template(value)):
+                yield literal
+                if name is not None:
+                    yield from self.parts(value.values[name], own_spec or "")
+        elif isinstance(value, list | tuple):
+            for position, item in enumerate(value):
+                yield self._separator(spec) if position else ""
+                yield from self.parts(item, spec)
+        else:
+            yield self.say(value, spec)
+
+    def _separator(self, spec: str) -> str:
+        return "; " if spec and self.decimal_mark == "," else ", "
 
     def _sentence(self, message: Message) -> str:
         parts = Formatter().parse(self._template(message))

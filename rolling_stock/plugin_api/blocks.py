@@ -1,7 +1,7 @@
 """What a section of the report is made of. Blocks hold values, never HTML."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from rolling_stock.domain.month import Month
@@ -65,6 +65,9 @@ class Finding:
 @dataclass(frozen=True)
 class Heading:
     text: Text
+    _: KW_ONLY
+    appendix: bool = False
+    """Whether the blocks from here on go to the report's appendix, under this title."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,8 @@ class LineChart:
     y_ticks: Sequence[tuple[float, Text]] = ()
     """Positions with their labels, for a scale of the caller's own such as probability paper."""
     note: Text | None = None
+    small: bool = False
+    """Small charts stand three abreast."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +145,34 @@ class StateDiagram:
     note: Text | None = None
 
 
+Look = Literal["plain", "solid", "dashed"]
+
+
+@dataclass(frozen=True)
+class CalendarEntry:
+    """Whole days in a calendar's row. `row` is a position in its rows, and `day` counts from 1."""
+
+    row: int
+    day: int
+    days: int
+    label: Text
+    look: Look = "plain"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A grid of rows by the days of a month. A day has room for about three letters."""
+
+    title: Text
+    month: Month
+    rows: Sequence[Text]
+    entries: Sequence[CalendarEntry]
+    _: KW_ONLY
+    legend: Mapping[Look, Text] = field(default_factory=dict)
+    days_off: Sequence[int] = ()
+    note: Text | None = None
+
+
 @dataclass(frozen=True)
 class Stay:
     """A stretch of a timeline's row, in days from the month's first midnight."""
@@ -152,7 +185,7 @@ class Stay:
 
 @dataclass(frozen=True)
 class Timeline:
-    """A stay's `row` and `state` are positions in `rows` and `states`."""
+    """Drawn as a `Calendar`. A stay's `row` and `state` are positions in `rows` and `states`."""
 
     title: Text
     month: Month
@@ -163,5 +196,5 @@ class Timeline:
     note: Text | None = None
 
 
-Chart = LineChart | BarChart | ContourChart | StateDiagram | Timeline
-Block = Figure | Table | Finding | Heading | Chart
+Chart = LineChart | BarChart | ContourChart | StateDiagram
+Block = Figure | Table | Finding | Heading | Calendar | Timeline | Chart

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -54,6 +54,7 @@ class Outcome:
     result: object
     blocks: Sequence[Block]
     norms: Sequence[NormGap] = ()
+    unit_card: Callable[[str, str], Sequence[Block]] | None = None
 
 
 class NoData(Exception):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -17,11 +17,12 @@ from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.plugin_api.registry import Registry
+from rolling_stock.report.cards import make_cards
 from rolling_stock.report.indicator_json import indicators_json
 from rolling_stock.report.model_runs import ModelRun
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.page import render_page
-from rolling_stock.report.render.views import Section, make_section
+from rolling_stock.report.render.views import Section, divided, make_section
 from rolling_stock.report.render.workbook import workbook_bytes
 from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
@@ -116,17 +117,25 @@ class Composition:
     @cached_property
     def _sections(self) -> list[Section]:
         analysis = self.analysis
-        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis), *cause_blocks(analysis)]
+        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
         hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
-        return [
+        study = partial(make_section, language=self.language, appendix=True)
+        causes = list(cause_blocks(analysis))
+        sections = [
             self._section("hours", hours_title, hours),
             self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers)),
+            *([study("causes", tr("Causes and responsible parties"), causes)] if causes else []),
             *(run.section for run in self.runs),
-            self._section("fits", tr("How components fail"), reliability_blocks(analysis)),
-            self._section("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
-            self._section("quality", tr("Data quality"), quality_blocks(analysis, self._gaps, self.history)),
-            self._section("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
+            study("fits", tr("How components fail"), reliability_blocks(analysis)),
+            study("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
+            study("quality", tr("Data quality"), quality_blocks(analysis, self._gaps, self.history)),
+            study("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
         ]
+        return sorted((part for one in sections for part in divided(one)), key=lambda part: part.appendix)
+
+    @cached_property
+    def _cards_and_faults(self) -> tuple[list[Section], list[Text]]:
+        return make_cards(self.analysis, [self._summary, *self._sections], self.runs, self.language)
 
     @cached_property
     def _page_and_faults(self) -> tuple[str, list[Text]]:
@@ -144,6 +153,7 @@ class Composition:
             "caveats": list(summary.caveats(self.analysis, self._gaps, self.history)),
             "faults": self._plugin_faults,
             "sections": self._sections,
+            "cards": self._cards_and_faults[0],
         }
         try:
             return render_page("report.html", self.language, self.settings.templates_dirs, **context), []
@@ -194,7 +204,11 @@ class Composition:
     @property
     def _plugin_faults(self) -> list[Text]:
         unloaded = [failure.summary for failure in self.registry.failures]
-        return [*unloaded, *(run.reason for run in self.runs if run.status == "failed" and run.reason)]
+        return [
+            *unloaded,
+            *(run.reason for run in self.runs if run.status == "failed" and run.reason),
+            *self._cards_and_faults[1],
+        ]
 
     def _section(self, id: str, title: Text, blocks: Sequence[Block]) -> Section:
         return make_section(id, title, blocks, self.language)

@@ -1,6 +1,6 @@
 """Running each model so that a failure stays inside its own section."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +9,7 @@ from rolling_stock.domain.settings import SETTINGS_FILE, Settings
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr
-from rolling_stock.plugin_api.blocks import Finding
+from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.render.json_output import plain
@@ -24,6 +24,7 @@ class ModelRun:
     result: object = None
     reason: Text | None = None
     norms: Sequence[NormGap] = ()
+    unit_card: Callable[[str, str], Sequence[Block]] | None = None
 
 
 def model_options(registry: Registry, settings: Settings) -> dict[str, Parameters]:
@@ -54,19 +55,28 @@ def run_models(
 
 
 def _run(model: Model, analysis: Analysis, options: Parameters, language: Language) -> ModelRun:
-    section_id = f"model-{model.name}"
+    def section_of(blocks: Sequence[Block]) -> Section:
+        return make_section(f"model-{model.name}", model.title, blocks, language, appendix=model.appendix)
+
     try:
         try:
             outcome = model.estimate(analysis, options)
         except NoData as lack:
-            section = make_section(section_id, model.title, [Finding(lack.reason)], language)
+            section = section_of([Finding(lack.reason)])
             return ModelRun(model.name, "no-data", section, reason=lack.reason)
-        section = make_section(section_id, model.title, outcome.blocks, language)
-        return ModelRun(model.name, "ok", section, plain(outcome.result, language), norms=outcome.norms)
+        section = section_of(outcome.blocks)
+        return ModelRun(
+            model.name,
+            "ok",
+            section,
+            plain(outcome.result, language),
+            norms=outcome.norms,
+            unit_card=outcome.unit_card,
+        )
     except (Exception, SystemExit) as error:
         pass_on_interrupt(error)
         reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
-        section = make_section(section_id, model.title, [Finding(reason, "warning")], language)
+        section = section_of([Finding(reason, "warning")])
         return ModelRun(model.name, "failed", section, reason=reason)
 
 

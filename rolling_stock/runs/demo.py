@@ -5,6 +5,7 @@ from tempfile import TemporaryDirectory
 
 from rolling_stock.domain.settings import Settings
 from rolling_stock.language.catalogues import load_language
+from rolling_stock.language.text import tr
 from rolling_stock.orchestrator import Request, Run, run_month
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.simulation import simulate
@@ -14,7 +15,7 @@ _UNITS, _YEARS, _SEED = 120, 8, 1
 
 def run_demo(out: Path, language: str) -> Run:
     """The user's own settings and database play no part."""
-    load_language(language)
+    currency = load_language(language).say(tr("UAH"))
     depot = simulate(
         _UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog, language=language, detailed=True
     )
@@ -26,4 +27,6 @@ def run_demo(out: Path, language: str) -> Run:
             json=out / "report.json",
             xlsx=out / "report.xlsx",
         )
-        return run_month(request, Settings(language=language, db=Path(scratch) / "demo.duckdb"))
+        return run_month(
+            request, Settings(language=language, currency=currency, db=Path(scratch) / "demo.duckdb")
+        )

@@ -59,7 +59,9 @@ def calculate(
     )
     registry = load_registry(settings.plugins_dirs)
     model = _find_model(registry, name)
-    language = load_language(settings.language, [*catalogue_folders([model]), *settings.plugins_dirs])
+    language = load_language(
+        settings.language, [*catalogue_folders([model]), *settings.plugins_dirs], settings.currency
+    )
     place: Text = str(params) if isinstance(params, Path) else tr("The parameters")
     values = read_document(params) if isinstance(params, Path) else params or {}
     try:

@@ -3,6 +3,8 @@
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
 from rolling_stock_plugins.maintenance_plan.basis import basis
 from rolling_stock_plugins.maintenance_plan.calculation import calculate
+from rolling_stock_plugins.maintenance_plan.card import NextDues
+from rolling_stock_plugins.maintenance_plan.details import details
 from rolling_stock_plugins.maintenance_plan.estimation import estimate
 from rolling_stock_plugins.maintenance_plan.fleet import planned_series
 from rolling_stock_plugins.maintenance_plan.page import page
@@ -24,7 +26,8 @@ class MaintenancePlan(Model):
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         plan = estimate(analysis, options)
         catalog = Catalog(planned_series(analysis).values())
-        return Outcome(plan, [*section(plan, catalog), *basis(plan, catalog, analysis)])
+        blocks = [*section(plan, catalog), *details(plan, catalog), *basis(plan, catalog, analysis)]
+        return Outcome(plan, blocks, unit_card=NextDues(plan, catalog))
 
 
 @hookimpl

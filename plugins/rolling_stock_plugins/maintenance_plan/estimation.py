@@ -1,5 +1,6 @@
 """Next month's plan for every depot in the report."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,15 +8,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Series, tr
+from rolling_stock_plugins.maintenance_plan.evidence import RoughVisit, Unknown, known_clocks, rough_visits
 from rolling_stock_plugins.maintenance_plan.fleet import Unit, planned_series, read_fleet
 from rolling_stock_plugins.maintenance_plan.params import Options
-from rolling_stock_plugins.maintenance_plan.planning import (
-    DepotPlan,
-    PlannedVisit,
-    Unknown,
-    known_clocks,
-    plan_depot,
-)
+from rolling_stock_plugins.maintenance_plan.planning import Days, DepotPlan, PlannedVisit, date_of, plan_depot
 
 # Counted as the plan counts: a visit holds a bay for whole days, starting with the day that work begins.
 _BUSIEST_DAY = """
@@ -54,6 +50,13 @@ class Plan:
     units_without_norms: int
     practice: Mapping[str, Mapping[str, Usual]]
     """By series and kind, for the series that are planned by practice."""
+    days_off: Sequence[date]
+    rough_visits: Sequence[RoughVisit] | None
+    """In place of `visits`, where the log is dated only to the month."""
+    _units: Sequence[Unit]
+
+    def units_by_name(self) -> dict[tuple[str, str], Unit]:
+        return {(unit.series, unit.number): unit for unit in self._units}
 
 
 def estimate(analysis: Analysis, options: Options) -> Plan:
@@ -71,8 +74,10 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
                 "repairs to show the depot's practice. Add earlier months, or give the intervals with new-series."
             )
         )
-    checked = [known_clocks(unit, fleet.recorded) for unit in fleet.units]
-    if not any(unit.clocks for unit, _ in checked):
+    month = analysis.month.shifted(1)
+    hole_ends = max(((end - month.start).days for _, end in analysis.coverage.holes), default=-math.inf)
+    checked = [known_clocks(unit, fleet.recorded, hole_ends) for unit in fleet.units]
+    if not any(unit.clocks or (unknown and unknown.in_holes) for unit, unknown in checked):
         raise NoData(
             tr(
                 "No due date is known. The log or the register must give the last planned repairs. Intervals in km "
@@ -84,14 +89,19 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
         by_depot[unit.depot].append(unit)
     bays, bays_assumed = _bays(analysis, options, by_depot, elsewhere)
 
-    month = analysis.month.shifted(1)
+    days = Days.of(month, options.works_on)
+    rough = None
+    if analysis.coverage.dating == "month":
+        rough = [visit for unit, _ in checked for visit in rough_visits(unit, month)]
+        rough.sort(key=lambda visit: (not visit.overdue, visit.last))
+        by_depot.clear()
     end_of_solving = time.monotonic() + options.solver_seconds
     depots, visits = {}, []
     for done, (depot, units) in enumerate(sorted(by_depot.items())):
         # One hard depot must not use up the others' time.
         now = time.monotonic()
         deadline = now + (end_of_solving - now) / (len(by_depot) - done) ** 0.5
-        depots[depot], found = plan_depot(units, month, bays[depot], elsewhere, deadline)
+        depots[depot], found = plan_depot(units, days, bays[depot], elsewhere, deadline)
         visits += found
     return Plan(
         month=month,
@@ -107,6 +117,9 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
             for name in sorted({unit.series for unit in fleet.units})
             if known[name].practice
         },
+        days_off=[date_of(month, day) for day in sorted(days.off)],
+        rough_visits=rough,
+        _units=[unit for unit, _ in checked],
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from rolling_stock.plugin_api import Analysis, Series
 from rolling_stock_plugins.maintenance_plan.clocks import History, days_in_shop
-from rolling_stock_plugins.maintenance_plan.due import Clock, Pace, Rule
+from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, Rule, due
 
 ROUTINE_HOURS = 7 * 24
 """Inspections that come more often than this are daily routine, and are not planned by the month."""
@@ -53,6 +53,10 @@ class Unit:
     """The kinds whose last repair the register gives."""
     in_shop: tuple[str, int] | None
     """The planned repair under way, and how many more days it should take."""
+
+    def dues(self, chain: Sequence[Rule]) -> list[Due]:
+        found = (due(rule, self.clocks[rule.kind], self.pace) for rule in chain if rule.kind in self.clocks)
+        return [one for one in found if one]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,14 @@
 """The calculator's parameters, and the report's options."""
 
-from typing import Self
+from datetime import date
+from typing import Literal, Self, get_args
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from rolling_stock.plugin_api import ParameterError, Parameters, tr
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 class Wanted(Parameters):
@@ -42,3 +46,36 @@ class Options(Parameters):
     """Kinds that are done away from the depot, and so hold no bay."""
     daily_km: dict[str, PositiveFloat] = Field(default_factory=dict)
     solver_seconds: PositiveFloat = 20
+    weekdays: tuple[Weekday, ...] = Field(default=WEEKDAYS[:5], min_length=1)
+    holidays: tuple[str, ...] = ("01-01",)
+    """Each is a date, or a month and a day that return every year."""
+
+    @field_validator("holidays", mode="before")
+    @classmethod
+    def _as_text(cls, days: object) -> object:
+        """TOML reads a date without quotes as a date."""
+        if not isinstance(days, list | tuple):
+            return days
+        return tuple(str(day) if isinstance(day, date) else day for day in days)
+
+    @model_validator(mode="after")
+    def _are_days(self) -> Self:
+        for text in self.holidays:
+            # A leap year lets 29 February pass.
+            if not (_is_date(text) or _is_date(f"2000-{text}")):
+                cause = tr(
+                    '"{text}" is not a day. Write "2026-04-13", or "08-24" for every 24 August.', text=text
+                )
+                raise ParameterError("holidays", cause)
+        return self
+
+    def works_on(self, day: date) -> bool:
+        is_holiday = day.isoformat() in self.holidays or day.isoformat()[5:] in self.holidays
+        return WEEKDAYS[day.weekday()] in self.weekdays and not is_holiday
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return date.fromisoformat(text).isoformat() == text
+    except ValueError:
+        return False

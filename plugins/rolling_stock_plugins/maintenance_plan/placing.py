@@ -1,8 +1,9 @@
 """Placing visits on days, inside their windows and within the shop's bays."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ Counts = NDArray[np.int64]
 
 # A day's further delay of an overdue visit weighs as much as this many days' shift of another.
 _URGENT_WEIGHT = 3
+_FEW_DAYS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,12 +26,36 @@ class Visit:
     urgent: bool = False
     can_wait: bool = False
     """Whether its window stays open after the period."""
+    barred: frozenset[int] = frozenset()
+    """Days on which it may not start."""
+
+    @property
+    def starts(self) -> list[int]:
+        return [day for day in range(self.first, self.last + 1) if day not in self.barred]
 
 
 @dataclass(frozen=True, slots=True)
 class Placement:
     starts: Sequence[int | None]
     optimal: bool
+
+
+def spread(visits: Sequence[Visit], started: Counts, working_days: int) -> list[Visit]:
+    """Move each target to the nearest allowed day that has less than its even share of the month's starts.
+
+    Visits with little choice choose first, then the overdue ones, each in the order given.
+    """
+    load = started.tolist()
+    share = math.ceil((sum(load) + len(visits)) / max(1, working_days))
+    moved, allowed = list(visits), [visit.starts for visit in visits]
+    for n in sorted(range(len(visits)), key=lambda n: (len(allowed[n]) > _FEW_DAYS, not visits[n].urgent)):
+        if allowed[n]:
+            _, _, day = min(
+                (max(load[day] + 1, share), abs(day - visits[n].target), day) for day in allowed[n]
+            )
+            load[day] += 1
+            moved[n] = replace(visits[n], target=day)
+    return moved
 
 
 def place(visits: Sequence[Visit], free_bays: Counts, seconds: float) -> Placement:
@@ -72,7 +98,7 @@ def _greedy(visits: Sequence[Visit], free_bays: Counts) -> list[int | None]:
     free = free_bays.tolist()
     starts: list[int | None] = [None] * len(visits)
     for index, visit in sorted(enumerate(visits), key=lambda item: (item[1].can_wait, item[1].last)):
-        days = sorted(range(visit.first, visit.last + 1), key=lambda day: abs(day - visit.target))
+        days = sorted(visit.starts, key=lambda day: abs(day - visit.target))
         start = starts[index] = next((day for day in days if min(free[day : day + visit.days]) > 0), None)
         if start is not None:
             free[start : start + visit.days] = [bays - 1 for bays in free[start : start + visit.days]]
@@ -89,9 +115,7 @@ def _solve(visits: Sequence[Visit], free_bays: Counts, seconds: float) -> Placem
     for index, visit in enumerate(visits):
         alike[visit].append(index)
     horizon = len(free_bays)
-    choices = [
-        (row, visit, day) for row, visit in enumerate(alike) for day in range(visit.first, visit.last + 1)
-    ]
+    choices = [(row, visit, day) for row, visit in enumerate(alike) for day in visit.starts]
     entries = [
         (limit, column)
         for column, (row, visit, day) in enumerate(choices)

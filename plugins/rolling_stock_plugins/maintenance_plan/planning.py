@@ -2,17 +2,18 @@
 
 import math
 import time
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from rolling_stock.plugin_api import Month
-from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Rule, after_visit, due, next_visit
+from rolling_stock_plugins.maintenance_plan.due import Due, Rule, after_visit, next_visit
 from rolling_stock_plugins.maintenance_plan.fleet import Unit
-from rolling_stock_plugins.maintenance_plan.placing import Visit, place
+from rolling_stock_plugins.maintenance_plan.placing import Visit, place, spread
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,13 +39,8 @@ class PlannedVisit:
     """From the last repair to the month's beginning."""
     km_left: float | None
     km_estimated: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Unknown:
-    series: str
-    unit: str
-    kinds: Sequence[str]
+    on_day_off: bool
+    """It starts on a non-working day, since its window has no other."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,53 +56,51 @@ class _Track:
 
     unit: Unit
     chain: Sequence[Rule]
-    clocks: Mapping[str, Clock]
     free_from: int
 
-    def dues(self) -> Iterator[Due]:
-        for rule in self.chain:
-            if rule.kind in self.clocks and (found := due(rule, self.clocks[rule.kind], self.unit.pace)):
-                yield found
+
+@dataclass(frozen=True, slots=True)
+class Days:
+    """The planned month's days, counted from 0."""
+
+    month: Month
+    count: int
+    off: frozenset[int]
+    next_working: int
+    """The first working day after the month."""
+
+    @classmethod
+    def of(cls, month: Month, works_on: Callable[[date], bool]) -> "Days":
+        count = int(month.hours // 24)
+        working = [day for day in range(count + 366) if works_on(date_of(month, day))]
+        later = next((day for day in working if day >= count), count)
+        return cls(month, count, frozenset(range(count)).difference(working), later)
 
 
-def known_clocks(unit: Unit, recorded: Collection[tuple[str, str]]) -> tuple[Unit, Unknown | None]:
-    """Drop the clocks that cannot be trusted, and name the kinds whose due date is therefore unknown.
-
-    A kind that the log never records only looks overdue: the depot does it and does not write it down. Nor
-    does a repair from before the log date a lower kind that may have been done since. The register is believed.
-    """
-    trusted, unknown = {}, []
-    for rule in (rule for chain in unit.chains for rule in chain):
-        clock = unit.clocks.get(rule.kind)
-        found = clock and due(rule, clock, unit.pace)
-        written = rule.kind in unit.stated or (unit.series, rule.kind) in recorded
-        if clock and found and found.opens >= clock.unseen_until and (written or found.closes >= 0):
-            trusted[rule.kind] = clock
-        else:
-            unknown.append(rule.kind)
-    return replace(unit, clocks=trusted), Unknown(unit.series, unit.number, unknown) if unknown else None
+def date_of(month: Month, day: float) -> date:
+    # An absurd odometer must not carry a date off the calendar.
+    return month.start.date() + timedelta(days=math.floor(min(max(day, -36_500), 36_500)))
 
 
 def plan_depot(
-    units: Sequence[Unit], month: Month, bays: int, elsewhere: Collection[str], deadline: float
+    units: Sequence[Unit], days: Days, bays: int, elsewhere: Collection[str], deadline: float
 ) -> tuple[DepotPlan, list[PlannedVisit]]:
     """Place each unit's next visit, then the visits that fall due after those, and so on."""
-    horizon = int(month.hours // 24)
-    in_use = np.zeros(horizon, dtype=np.int64)
+    in_use, started = np.zeros((2, days.count), dtype=np.int64)
     for unit in units:
         if unit.in_shop and unit.in_shop[0] not in elsewhere:
             in_use[: unit.in_shop[1]] += 1
     tracks = [
-        _Track(unit, chain, unit.clocks, unit.in_shop[1] if unit.in_shop else 0)
-        for unit in units
-        for chain in unit.chains
+        _Track(unit, chain, unit.in_shop[1] if unit.in_shop else 0) for unit in units for chain in unit.chains
     ]
     planned, optimal = [], True
     while wanted := [
-        (track, found) for track in tracks if (found := next_visit(list(track.dues()), horizon))
+        (one, found) for one in tracks if (found := next_visit(one.unit.dues(one.chain), days.count))
     ]:
-        visits = [_visit(found, track.free_from, horizon) for track, found in wanted]
-        starts: list[int | None] = [visit.target if visit.first <= visit.last else None for visit in visits]
+        wanted.sort(key=lambda pair: pair[1].closes)
+        visits = [_visit(found, track.free_from, days) for track, found in wanted]
+        visits = spread(visits, started, days.count - len(days.off))
+        starts: list[int | None] = [visit.target if visit.starts else None for visit in visits]
         here = [
             n for n, (_, one) in enumerate(wanted) if one.rule.kind not in elsewhere and starts[n] is not None
         ]
@@ -116,9 +110,10 @@ def plan_depot(
             starts[n] = start
             if start is not None:
                 in_use[start : start + visits[n].days] += 1
+                started[start] += 1
         outcomes = list(zip(wanted, visits, starts, strict=True))
         planned += [
-            _record(track.unit, found, visit, start, month) for (track, found), visit, start in outcomes
+            _record(track.unit, found, visit, start, days) for (track, found), visit, start in outcomes
         ]
         tracks = [
             _advanced(track, found.rule, start) for (track, found), _, start in outcomes if start is not None
@@ -126,24 +121,23 @@ def plan_depot(
     return DepotPlan(bays, in_use.tolist(), optimal), planned
 
 
-def _visit(found: Due, free_from: int, horizon: int) -> Visit:
+def _visit(found: Due, free_from: int, days: Days) -> Visit:
     overdue = found.closes < 0
     first = max(free_from, math.floor(found.opens))
-    last = horizon - 1 if overdue else min(horizon - 1, math.floor(found.closes))
+    last = days.count - 1 if overdue else min(days.count - 1, math.floor(found.closes))
     target = first if overdue else min(max(first, math.floor(found.day)), last)
-    return Visit(last, first, target, found.rule.days_in_shop, overdue, can_wait=found.closes >= horizon)
+    no_choice = found.closes < days.next_working and days.off.issuperset(range(first, last + 1))
+    barred = frozenset() if no_choice else days.off
+    return Visit(last, first, target, found.rule.days_in_shop, overdue, found.closes >= days.count, barred)
 
 
 def _advanced(track: _Track, rule: Rule, start: int) -> _Track:
-    clocks = after_visit(track.clocks, track.chain, rule, start, track.unit.pace)
-    return _Track(track.unit, track.chain, clocks, start + rule.days_in_shop)
+    clocks = after_visit(track.unit.clocks, track.chain, rule, start, track.unit.pace)
+    return _Track(replace(track.unit, clocks=clocks), track.chain, start + rule.days_in_shop)
 
 
-def _record(unit: Unit, found: Due, visit: Visit, start: int | None, month: Month) -> PlannedVisit:
-    def day(number: float) -> date:
-        # An absurd odometer must not carry a date off the calendar.
-        return month.start.date() + timedelta(days=math.floor(min(max(number, -36_500), 36_500)))
-
+def _record(unit: Unit, found: Due, visit: Visit, start: int | None, days: Days) -> PlannedVisit:
+    day = partial(date_of, days.month)
     return PlannedVisit(
         series=unit.series,
         unit=unit.number,
@@ -163,4 +157,5 @@ def _record(unit: Unit, found: Due, visit: Visit, start: int | None, month: Mont
         km_run=found.km_run,
         km_left=found.km_left,
         km_estimated=found.clock.km_estimated,
+        on_day_off=start in days.off,
     )

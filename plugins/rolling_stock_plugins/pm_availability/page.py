@@ -69,7 +69,7 @@ def _figures(result: Result) -> Iterator[Figure]:
     yield Figure(tr("Mean up time, h"), result.mean_up_hours, "sig4", origin="assumed")
     yield Figure(tr("Mean downtime, h"), result.mean_down_hours, "sig4", origin="assumed")
     if result.cost_per_hour is not None:
-        yield Figure(tr("Cost per working hour"), result.cost_per_hour, "sig4", origin="assumed")
+        yield Figure(tr("Cost per working hour"), result.cost_per_hour, "money", origin="assumed")
     yield Figure(
         tr("Best interval, h"), result.best_interval_hours or tr("does not pay"), "sig4", origin="assumed"
     )
@@ -81,7 +81,7 @@ def _policy_table(params: Params, result: Result) -> Table:
         Column(tr("Best interval, h"), "sig4", "assumed"),
         Column(tr("Availability"), ".4f", "assumed"),
         Column(tr("Cheapest interval, h"), "sig4", "assumed"),
-        Column(tr("Cost per working hour"), "sig4", "assumed"),
+        Column(tr("Cost per working hour"), "money", "assumed"),
     ][: 5 if costs_of(params) else 3]
     no_gain = tr("does not pay")
     rows = [

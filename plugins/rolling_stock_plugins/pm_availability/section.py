@@ -97,7 +97,8 @@ def _action(name: Text, advice: Advice) -> Finding:
     values = {"what": what, "limit": advice.break_even, "assumed": advice.per_maintenance}
     if advice.objective == "cost":
         text = tr(
-            "{what} It pays if the work costs under {limit:,.0f}; the gain assumes {assumed:,.0f}.", **values
+            "{what} It pays if the work costs under {limit:money}; the gain assumes {assumed:money}.",
+            **values,
         )
         return Finding(text, "action", money_at_stake=advice.gain_per_month)
     text = tr(
@@ -108,6 +109,7 @@ def _action(name: Text, advice: Advice) -> Finding:
 
 def _advice_table(picks: Sequence[Pick], objective: Objective, catalog: Catalog) -> Table:
     by_cost = objective == "cost"
+    gain = "money" if by_cost else ",.0f"
     rows = [
         [
             _name(one, catalog),
@@ -129,9 +131,13 @@ def _advice_table(picks: Sequence[Pick], objective: Objective, catalog: Catalog)
         Column(tr("Today's interval, h"), ",.0f", "measured"),
         Column(tr("Best interval, h"), ",.0f", "assumed"),
         Column(tr("95 % range"), ",.0f", "assumed"),
-        Column(tr("Cost of the work") if by_cost else tr("The work, h"), "sig2", "assumed"),
-        Column(tr("Saved a month") if by_cost else tr("Hours saved a month"), ",.0f", "assumed"),
-        Column(tr("95 % range"), ",.0f", "assumed"),
+        Column(
+            tr("Cost of the work") if by_cost else tr("The work, h"),
+            "money" if by_cost else "sig2",
+            "assumed",
+        ),
+        Column(tr("Saved a month") if by_cost else tr("Hours saved a month"), gain, "assumed"),
+        Column(tr("95 % range"), gain, "assumed"),
     ]
     note = tr(
         "Lives and failures are measured, but what a planned renewal takes is assumed: set your own "

@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Language, Text
-from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart, Timeline
+from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart
 from rolling_stock.report.render.chart_style import (
     INK,
+    LETTER_WIDTH,
     STYLE,
     colour,
     inline_svg,
@@ -28,6 +29,7 @@ from rolling_stock.report.render.chart_style import (
 from rolling_stock.report.render.state_diagram import draw_states
 
 _PLOT_HEIGHT = 180
+_SMALL_HEIGHT, _SMALL_WIDTH = 105, 205
 _MOST_MONTH_TICKS = 4
 
 
@@ -48,8 +50,6 @@ def draw(chart: Chart, language: Language, id_prefix: str) -> Markup:
             axes = _draw_bars(chart, language)
         elif isinstance(chart, ContourChart):
             axes = _draw_contours(chart, language)
-        elif isinstance(chart, Timeline):
-            axes = _draw_timeline(chart, language)
         else:
             axes = draw_states(chart, language)
         return inline_svg(axes, id_prefix)
@@ -61,8 +61,6 @@ def legend(chart: Chart) -> list[LegendEntry]:
         entries = [(line.label, line.style) for line in chart.lines]
     elif isinstance(chart, BarChart) and len(chart.bars) > 1:
         entries = [(bars.label, "bar") for bars in chart.bars]
-    elif isinstance(chart, Timeline):
-        entries = [(state, "bar") for state in chart.states]
     return [LegendEntry(label, colour(index), look) for index, (label, look) in enumerate(entries) if label]
 
 
@@ -74,7 +72,7 @@ def _numbers(values: Sequence[float | None] | Sequence[Month]) -> NDArray[np.flo
 
 
 def _draw_lines(chart: LineChart, language: Language) -> Axes:
-    axes = new_axes(_PLOT_HEIGHT)
+    axes = new_axes(_SMALL_HEIGHT, width=_SMALL_WIDTH) if chart.small else new_axes(_PLOT_HEIGHT)
     for index, line in enumerate(chart.lines):
         _draw_line(axes, line, colour(index))
     if chart.x_log:
@@ -85,7 +83,7 @@ def _draw_lines(chart: LineChart, language: Language) -> Axes:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     months = sorted({x for line in chart.lines for x in line.x if isinstance(x, Month)})
     if months:
-        _month_ticks(axes, months, language)
+        _month_ticks(axes, months, language, 2 if chart.small else _MOST_MONTH_TICKS)
     else:
         _number_ticks(axes.xaxis, language)
     if chart.y_ticks:
@@ -100,13 +98,22 @@ def _draw_lines(chart: LineChart, language: Language) -> Axes:
     return axes
 
 
+def _missing_months(line: Line) -> NDArray[np.intp]:
+    """The positions before which months are left out. An even step, as of quarters, leaves none out."""
+    steps = np.abs(np.diff(_numbers(line.x)))
+    is_monthly = any(isinstance(x, Month) for x in line.x) and (len(steps) == 1 or len(set(steps)) > 1)
+    return np.flatnonzero((steps > 1) & is_monthly) + 1
+
+
 def _draw_line(axes: Axes, line: Line, ink: str) -> None:
-    x, y = _numbers(line.x), _numbers(line.y)
+    gaps = _missing_months(line)
+    x, y = (np.insert(_numbers(values), gaps, np.nan) for values in (line.x, line.y))
     stepped = line.style == "steps"
     if line.low is not None and line.high is not None:
-        low, high = _numbers(line.low), _numbers(line.high)
+        low, high = (np.insert(_numbers(values), gaps, np.nan) for values in (line.low, line.high))
         axes.fill_between(x, low, high, color=ink, alpha=0.15, linewidth=0, step="post" if stepped else None)
-    dotted = line.style == "points" or (line.style == "line" and len(x) <= 25)
+    # A month alone between two gaps has no line to show it.
+    dotted = line.style == "points" or len(gaps) > 0 or (line.style == "line" and len(x) <= 25)
     axes.plot(
         x,
         y,
@@ -119,10 +126,10 @@ def _draw_line(axes: Axes, line: Line, ink: str) -> None:
     )
 
 
-def _month_ticks(axes: Axes, months: Sequence[Month], language: Language) -> None:
+def _month_ticks(axes: Axes, months: Sequence[Month], language: Language, most: int) -> None:
     first, last = _numbers([months[0], months[-1]])
     count = int(last - first) + 1
-    step = math.ceil(count / _MOST_MONTH_TICKS)
+    step = math.ceil(count / most)
     ticks = [months[-1].shifted(-back) for back in range(0, count, step)]
     axes.set_xticks(_numbers(ticks), [language.say(month, "LLL y") for month in ticks])
     axes.set_xlim(first - 0.5, last + 0.5)
@@ -150,7 +157,7 @@ def _number_ticks(axis: Axis, language: Language) -> list[str]:
 def _draw_bars(chart: BarChart, language: Language) -> Axes:
     rows = np.arange(len(chart.categories))
     axes = new_axes(14 + len(rows) * (7 + 11 * len(chart.bars)))
-    thickness = 0.74 / len(chart.bars)
+    thickness, right = 0.74 / len(chart.bars), 48.0
     for index, bars in enumerate(chart.bars):
         values = _numbers(bars.values)
         positions = rows - 0.37 + thickness * (index + 0.5)
@@ -158,12 +165,13 @@ def _draw_bars(chart: BarChart, language: Language) -> Axes:
         for position, value in zip(positions, values, strict=True):
             end = (value if value > 0 else 0, position)
             label = language.say(value, chart.format)
+            right = max(right, LETTER_WIDTH * len(label))
             axes.annotate(label, end, (3, 0), textcoords="offset points", va="center", fontsize=8.5)
     labels = _row_labels(axes, chart.categories, language)
     axes.set_xticks([])
     axes.spines["bottom"].set_visible(False)
     axes.axvline(0, color=INK, linewidth=0.6)
-    set_margins(axes, labels, right=48, bottom=4)
+    set_margins(axes, labels, right=min(right, 130), bottom=4)
     return axes
 
 
@@ -185,20 +193,4 @@ def _draw_contours(chart: ContourChart, language: Language) -> Axes:
     _number_ticks(axes.xaxis, language)
     set_margins(axes, _number_ticks(axes.yaxis, language))
     axes.clabel(contours, fmt=lambda level: language.say(float(level)), fontsize=8, colors=INK)
-    return axes
-
-
-def _draw_timeline(chart: Timeline, language: Language) -> Axes:
-    axes = new_axes(27 + 12 * len(chart.rows), width=700)
-    days = int(chart.month.hours // 24)
-    for state in range(len(chart.states)):
-        stays = [stay for stay in chart.stays if stay.state == state]
-        # An hour's stay must still be visible.
-        ends = [max(stay.end_day, stay.start_day + 0.12) for stay in stays]
-        starts = [stay.start_day for stay in stays]
-        axes.hlines([stay.row for stay in stays], starts, ends, colour(state), linewidth=8, clip_on=False)
-    axes.set_xticks(range(0, days, 3), [str(day + 1) for day in range(0, days, 3)])
-    axes.set_xlim(0, days)
-    axes.grid()
-    set_margins(axes, _row_labels(axes, chart.rows, language), right=8)
     return axes

@@ -16,6 +16,7 @@ from jinja2 import (
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
+from rolling_stock.report.render.links import without_dead_links
 from rolling_stock.report.render.views import make_section
 
 
@@ -38,7 +39,7 @@ def render_page(template: str, language: Language, templates_dirs: Sequence[Path
     )
     environment.globals.update(tr=tr, trn=trn, say=language.say, language=language.code)
     try:
-        return environment.get_template(template).render(context)
+        return without_dead_links(environment.get_template(template).render(context))
     except Exception as error:
         pass_on_interrupt(error)
         if not templates_dirs:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 from numbers import Real
@@ -12,8 +12,20 @@ import pandas as pd
 
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Language, Text, tr
-from rolling_stock.plugin_api.blocks import Block, Chart, Figure, Finding, Heading, Origin, Table, Timeline
+from rolling_stock.plugin_api.blocks import (
+    Block,
+    Calendar,
+    Chart,
+    Figure,
+    Finding,
+    Heading,
+    Origin,
+    Table,
+    Timeline,
+)
 from rolling_stock.report.render import charts
+from rolling_stock.report.render.calendar_grid import calendar_view
+from rolling_stock.report.render.links import clipped, linked
 
 ORIGIN_LABELS: dict[Origin, Text] = {
     "measured": tr("measured"),
@@ -24,6 +36,8 @@ ORIGIN_LABELS: dict[Origin, Text] = {
 
 View = dict[str, object]
 
+_LONGEST_CELL = 400
+
 
 @dataclass(frozen=True)
 class Section:
@@ -32,6 +46,7 @@ class Section:
     blocks: Sequence[Block]
     shown: Sequence[tuple[Block, View]]
     """The blocks that go on the page, each with what its template needs."""
+    appendix: bool = False
 
     @property
     def groups(self) -> list[tuple[object, list[View]]]:
@@ -44,20 +59,36 @@ class Section:
         return len(self.shown) == 1 and isinstance(self.shown[0][0], Finding)
 
 
-def make_section(id: str, title: Text, blocks: Sequence[Block], language: Language) -> Section:
+def make_section(
+    id: str, title: Text, blocks: Sequence[Block], language: Language, *, appendix: bool = False
+) -> Section:
     shown = [
         (block, {"id": f"{id}-{position}"} | _view(block, f"{id}-{position}", language))
         for position, block in enumerate(blocks)
         if not isinstance(block, Table) or (block.limit and len(block.rows))
     ]
-    return Section(id, language.say(title), tuple(blocks), shown)
+    return Section(id, language.say(title), tuple(blocks), shown, appendix)
+
+
+def divided(section: Section) -> list[Section]:
+    """The section, and apart from it whatever follows a heading for the appendix."""
+    for place, (block, view) in enumerate(section.shown):
+        if isinstance(block, Heading) and block.appendix and not section.appendix:
+            cut = next(n for n, one in enumerate(section.blocks) if one is block)
+            rest = section.blocks[cut + 1 :], section.shown[place + 1 :]
+            return [
+                replace(section, blocks=section.blocks[:cut], shown=section.shown[:place]),
+                Section(f"{section.id}-details", str(view["text"]), *rest, appendix=True),
+            ]
+    return [section]
 
 
 def cell_text(value: object, spec: str, language: Language) -> str:
     if not is_known(value):
         return language.say(None)
     if not isinstance(value, tuple):
-        return language.say(value, spec)
+        is_text = isinstance(value, Text | list)
+        return linked(value, language, spec, longest=_LONGEST_CELL) if is_text else language.say(value, spec)
     low, high = ("∞" if end == math.inf else language.say(end, spec) for end in value)
     return f"{low}\u00a0–\u00a0{high}"
 
@@ -72,21 +103,23 @@ def _view(block: Block, id: str, language: Language) -> View:
     if isinstance(block, Heading):
         return {"kind": "heading", "text": language.say(block.text)}
     if isinstance(block, Finding):
-        return {"kind": "finding", "text": language.say(block.text), "level": block.level}
-    if not isinstance(block, Figure | Table | Chart):
+        return {"kind": "finding", "text": linked(block.text, language), "level": block.level}
+    if not isinstance(block, Figure | Table | Calendar | Timeline | Chart):
         raise TypeError(f"a {type(block).__name__} is not a block")
-    note = language.say(block.note or "")
+    note = linked(block.note or "", language)
     if isinstance(block, Figure):
         return {"kind": "figure", "note": note, **_figure_view(block, language)}
     if isinstance(block, Table):
         return {"kind": "table", "note": note, **_table_view(block, language)}
+    if isinstance(block, Calendar | Timeline):
+        return {"kind": "calendar", "note": note, **calendar_view(block, language)}
     return {"kind": "chart", "note": note, **_chart_view(block, id, language)}
 
 
 def _figure_view(figure: Figure, language: Language) -> View:
     return {
         "label": language.say(figure.label),
-        "value": language.say(figure.value, figure.format),
+        "value": linked(figure.value, language, figure.format),
         "origin": figure.origin and ORIGIN_LABELS[figure.origin],
         "interval": figure.interval and cell_text(tuple(figure.interval), figure.format, language),
     }
@@ -137,10 +170,12 @@ def _sort_key(value: object) -> str | None:
 
 def _chart_view(chart: Chart, id: str, language: Language) -> View:
     return {
-        "title": language.say(chart.title),
+        "title": clipped(language.say(chart.title), _LONGEST_CELL),
         "svg": charts.draw(chart, language, id),
         "legend": [vars(entry) | {"label": language.say(entry.label)} for entry in charts.legend(chart)],
         "above": language.say(getattr(chart, "y_label", "") or getattr(chart, "value_label", "")),
         "below": language.say(getattr(chart, "x_label", "")),
-        "wide": isinstance(chart, Timeline),
+        "small": getattr(chart, "small", False),
+        # A copy of an earlier release's blocks.html reads it.
+        "wide": False,
     }

@@ -13,6 +13,7 @@ from xlsxwriter import Workbook
 
 from rolling_stock.domain.month import Month
 from rolling_stock.intake.files.own_output import WORKBOOK_MARK
+from rolling_stock.language.formats import MONEY
 from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
 from rolling_stock.report.render.views import ORIGIN_LABELS, Section, is_known
@@ -61,11 +62,13 @@ class _Writer:
     def _table(self, sheet: Any, table: Table, rows: Sequence[Sequence[object]]) -> None:
         ranges = [any(isinstance(row[index], tuple) for row in rows) for index in range(len(table.columns))]
         columns = [part for pair in zip(table.columns, ranges, strict=True) for part in _split(*pair)]
-        formats = [self._number_format(_excel_format(column.format)) for column in columns]
+        formats = [
+            self._number_format(_excel_format(column.format, self._language.currency)) for column in columns
+        ]
         self._text(sheet, 0, 0, table.title, self._bold)
         self._text(sheet, 1, 0, table.note or "")
         for index, column in enumerate(columns):
-            sheet.set_column(index, index, 15 if column.format else 26)
+            sheet.set_column(index, index, 15 if column.format not in ("", MONEY) else 26)
             self._text(sheet, _HEADER_ROW, index, _title(column), self._header)
         for number, row in enumerate(rows, start=_HEADER_ROW + 1):
             for index, value in enumerate(_flattened(row, ranges)):
@@ -118,7 +121,10 @@ def _title(column: Column) -> Text:
     return tr("{title} ({origin})", title=column.title, origin=ORIGIN_LABELS[column.origin])
 
 
-def _excel_format(spec: str) -> str:
+def _excel_format(spec: str, currency: str | None) -> str:
+    if spec == MONEY:
+        # Escaped letter by letter, so that none is read as a format code.
+        return "#,##0.00" + "".join(f"\\{letter}" for letter in (f" {currency}" if currency else ""))
     match = re.fullmatch(r"\+?(,?)(?:d|\.(\d+)([f%]))", spec)
     if not match:
         return "General"

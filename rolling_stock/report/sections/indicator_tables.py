@@ -23,7 +23,7 @@ COLUMNS = {
     "failure_rate_ci": Column(tr("95 % interval"), "sig3"),
     "failure_rate_per_million_km": Column(tr("Failures per million km"), "sig3"),
     "waiting_hours": Column(tr("Waiting within repairs, h"), ",.1f"),
-    "cost": Column(tr("Cost"), ",.0f"),
+    "cost": Column(tr("Cost"), "money"),
 }
 GROUP_COLUMNS = (
     "units",

@@ -8,13 +8,24 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
 from rolling_stock.language.text import Text, first_few, tr, trn
-from rolling_stock.plugin_api.blocks import Block, Column, Finding, Stay, Table, Timeline
+from rolling_stock.plugin_api.blocks import (
+    Block,
+    Calendar,
+    CalendarEntry,
+    Column,
+    Finding,
+    Heading,
+    Look,
+    Table,
+)
 from rolling_stock.report.sections.indicator_tables import indicator_table, unit_labels
 
 _KEYS = ("failures", "unplanned_hours", "planned_hours", "up_hours", "ktu", "failure_rate_per_1000h")
 _UNITS_NAMED = 5
-_TIMELINE_UNITS = 30
+_CALENDAR_UNITS = 30
 _STATES = {"planned": tr("Planned repair"), "unplanned": tr("Unplanned repair"), "storage": tr("Storage")}
+_LOOKS: dict[str, Look] = {"planned": "plain", "unplanned": "solid", "storage": "dashed"}
+_LONGEST_KIND = 60
 
 _STAYS = """
 WITH stays AS (
@@ -43,6 +54,7 @@ def unit_blocks(analysis: Analysis, failers: pd.DataFrame) -> list[Block]:
     return [
         *_failers(analysis, failers),
         *_repeats(analysis),
+        Heading(tr("Each unit's month"), appendix=True),
         *_stays(analysis, units),
         indicator_table(
             tr("Each unit's month"), tr("Unit"), unit_labels(analysis, units), units, _KEYS, limit=10
@@ -89,7 +101,7 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
             for label, row, id in zip(labels, figures, failers["unit_id"], strict=True)
         ],
         note=tr("On average, no more than one in twenty units named this way is there by bad luck alone."),
-        limit=10,
+        limit=5,
     )
     if not analysis.query("FROM units WHERE NOT registered LIMIT 1").empty:
         yield Finding(
@@ -140,18 +152,20 @@ def _repeats(analysis: Analysis) -> Iterator[Block]:
             )
         ),
         note=None if excess else tr("Over the last twelve months, repeats are within what chance explains."),
-        limit=8,
+        limit=5,
+    )
+
+
+def kind_label(analysis: Analysis, series: str, kind: str) -> Text:
+    kind = kind[:_LONGEST_KIND]
+    return _STATES.get(kind) or (
+        analysis.catalog[series].kind_label(kind) if series in analysis.catalog else kind
     )
 
 
 def _kind_labels(analysis: Analysis, series: "pd.Series[str]", kinds: "pd.Series[str]") -> list[Text]:
-    def label(name: str, kind: str) -> Text:
-        return _STATES.get(kind) or (
-            analysis.catalog[name].kind_label(kind) if name in analysis.catalog else kind
-        )
-
     pairs = list(zip(series.tolist(), kinds.tolist(), strict=True))
-    labels = {pair: label(*pair) for pair in set(pairs)}
+    labels = {pair: kind_label(analysis, *pair) for pair in set(pairs)}
     return [labels[pair] for pair in pairs]
 
 
@@ -159,7 +173,8 @@ def _stays(analysis: Analysis, units: pd.DataFrame) -> Iterator[Block]:
     stays = analysis.query(_STAYS, {"start": analysis.month.start, "states": list(_STATES)})
     if stays.empty:
         return
-    yield _timeline(analysis, units[units["unit_id"].isin(stays["unit_id"])], stays)
+    if analysis.coverage.dating != "month":
+        yield _calendar(analysis, units[units["unit_id"].isin(stays["unit_id"])], stays)
     kinds = _kind_labels(analysis, stays["series"], stays["kind"])
     times = (stays[column].to_numpy("datetime64[us]").tolist() for column in ("start", "finish"))
     yield Table(
@@ -170,25 +185,30 @@ def _stays(analysis: Analysis, units: pd.DataFrame) -> Iterator[Block]:
     )
 
 
-def _timeline(analysis: Analysis, units: pd.DataFrame, stays: pd.DataFrame) -> Timeline:
-    shown = units.head(_TIMELINE_UNITS)
+def _calendar(analysis: Analysis, units: pd.DataFrame, stays: pd.DataFrame) -> Calendar:
+    shown = units.head(_CALENDAR_UNITS)
     stays = stays[stays["unit_id"].isin(shown["unit_id"])]
     rows = stays["unit_id"].map({id: row for row, id in enumerate(shown["unit_id"])})
-    starts, ends = (
-        (moments - analysis.month.start) / pd.Timedelta(days=1)
-        for moments in (stays["start"], stays["finish"].fillna(stays["start"]))
+    starts = stays["start"].dt.day
+    # A stay that ends at midnight does not touch the next day.
+    ends = (
+        (stays["finish"].fillna(stays["start"]) - pd.Timedelta(seconds=1)).clip(lower=stays["start"]).dt.day
     )
+    labels = [
+        kind_label(analysis, series, kind) if state == "planned" else ""
+        for series, kind, state in zip(stays["series"], stays["kind"], stays["kind_class"], strict=True)
+    ]
     note = tr(
         "Units shown: {shown} of the {total:,d} that stopped, most affected first. "
         "The workbook (--xlsx) has every stay.",
         shown=len(shown),
         total=len(units),
     )
-    return Timeline(
+    return Calendar(
         tr("The month, day by day"),
         analysis.month,
         unit_labels(analysis, shown),
-        list(_STATES.values()),
-        list(map(Stay, rows, starts, ends, map(list(_STATES).index, stays["kind_class"]))),
+        list(map(CalendarEntry, rows, starts, ends - starts + 1, labels, stays["kind_class"].map(_LOOKS))),
+        legend={_LOOKS[state]: label for state, label in _STATES.items()},
         note=note if len(shown) < len(units) else None,
     )

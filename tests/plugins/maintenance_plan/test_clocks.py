@@ -6,7 +6,7 @@ import pytest
 
 from rolling_stock.plugin_api import Catalog, NoData, ParameterError, Series
 from rolling_stock_plugins.maintenance_plan.estimation import estimate
-from rolling_stock_plugins.maintenance_plan.params import Options
+from rolling_stock_plugins.maintenance_plan.params import WEEKDAYS, Options
 from support.analysis_builder import analyse
 from support.simulated_depot import CATALOG
 
@@ -22,7 +22,8 @@ def plan_for(series, last, log=(), mileage=(), **options):
     stated = [dict(zip(("kind", "day", "km_since"), one, strict=True)) for one in last]
     register = [{"series": series, "last_repairs": stated}]
     return estimate(
-        analyse("2025-03", [failure, *log], register, CATALOG, mileage=mileage), Options(**options)
+        analyse("2025-03", [failure, *log], register, CATALOG, mileage=mileage),
+        Options(weekdays=WEEKDAYS, **options),
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from rolling_stock.plugin_api import NoData, ParameterError
 from rolling_stock_plugins.maintenance_plan.estimation import estimate
-from rolling_stock_plugins.maintenance_plan.params import Options
+from rolling_stock_plugins.maintenance_plan.params import WEEKDAYS, Options
 from support.analysis_builder import analyse
 from support.simulated_depot import CATALOG, analyse_simulated
 
@@ -21,7 +21,7 @@ def repair(kind, ended, unit="1", series="ChME3", **more):
 
 
 def plan_for(records, register=(), **options):
-    return estimate(analyse("2025-03", records, register, CATALOG), Options(**options))
+    return estimate(analyse("2025-03", records, register, CATALOG), Options(weekdays=WEEKDAYS, **options))
 
 
 def brief(plan):

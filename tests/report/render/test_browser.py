@@ -5,13 +5,17 @@ import os
 import re
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
+from rolling_stock.simulation import simulate
 from support.commands import run
+from support.simulated_depot import CATALOG
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SIGNATURE = {"en": "Depot chief", "uk": "Начальник депо"}
@@ -52,12 +56,21 @@ def scrolls_sideways(page):
     return page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth")
 
 
+def serious_violations(page):
+    violations = Axe().run(page).response["violations"]
+    return [one for one in violations if one["impact"] in ("serious", "critical")]
+
+
+def printed(page):
+    return PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+
+
 def test_fits_a_phone_with_no_serious_accessibility_violation(browser, demo):
     assert demo.stat().st_size < 3_000_000
     with opened(browser, demo, width=390) as page:
+        page.locator("#unfold").click()
         assert not scrolls_sideways(page)
-        violations = Axe().run(page).response["violations"]
-        assert [one for one in violations if one["impact"] in ("serious", "critical")] == []
+        assert serious_violations(page) == []
 
 
 def test_every_link_and_id_is_sound(browser, demo):
@@ -71,6 +84,7 @@ def test_every_link_and_id_is_sound(browser, demo):
 
 def test_tables_sort_by_value_and_filter(browser, demo):
     with opened(browser, demo) as page:
+        page.locator("#indicators summary").click()
         block = page.locator("#indicators .table").last
         header, cells = block.locator("th").nth(5), block.locator("tbody tr:visible td:nth-child(6)")
         for descending in (False, True):
@@ -92,19 +106,62 @@ def test_reads_the_same_without_javascript(browser, demo):
 def test_prints_on_a4_with_a_first_page_that_stands_alone(browser, demo):
     with opened(browser, demo) as page:
         language = page.locator("html").get_attribute("lang")
-        next_title = page.locator("#hours h2").inner_text()
-        pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+        next_title = page.locator("#summary + section h2").inner_text()
+        pages = printed(page)
+        page.locator("#unfold").click()
         page.emulate_media(media="print")
         page.set_viewport_size({"width": 680, "height": 800})
         assert not scrolls_sideways(page)
     assert (round(pages[0].mediabox.width), round(pages[0].mediabox.height)) == (595, 842)
+    assert len(pages) <= 5
     assert SIGNATURE[language] in pages[0].extract_text()
     assert next_title in pages[1].extract_text()
 
 
 def test_users_text_stays_text(browser, hostile_report, hostile_texts):
     with opened(browser, hostile_report / "report.html", width=390) as page:
+        page.locator("#unfold").click()
         assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
         assert set(hostile_texts) <= set(page.locator("td").all_text_contents())
         assert hostile_texts[3] in page.locator("svg text").all_text_contents()
         assert not scrolls_sideways(page)
+
+
+def test_a_link_unfolds_the_appendix_which_prints_after_the_month(browser, demo):
+    with opened(browser, demo) as page:
+        assert page.locator("details[open]").count() == 0
+        month = len(printed(page))
+        page.evaluate("location.hash = document.querySelector('#methods .finding').id")
+        page.locator("#methods .finding").first.wait_for(state="visible", timeout=5000)
+        assert page.locator("#methods h2").inner_text() in printed(page)[month].extract_text()
+
+
+def test_a_units_name_opens_its_card_by_mouse_and_keyboard(browser, demo):
+    with opened(browser, demo) as page:
+        card, name = page.locator("dialog:visible"), page.locator("section .calendar a.unit").first
+        page.locator("section .finding a.unit").first.click()
+        card.locator("button").click()
+        assert card.count() == 0
+        name.press("Enter")
+        assert card.locator("h2").inner_text() == name.inner_text()
+        assert card.locator("table").count() == 3
+        violations = Axe().run(page, context="dialog[open]").response["violations"]
+        assert [one for one in violations if one["impact"] in ("serious", "critical")] == []
+        page.keyboard.press("Escape")
+        assert card.count() == 0 and name.evaluate("one => one === document.activeElement")
+        assert page.locator("section .calendar th[scope=row]:not(:has(a))").count() == 0
+
+
+def test_a_large_fleet_with_long_texts_stays_on_five_pages_and_under_3_mb(browser):
+    depot = simulate(1000, 2, 3, Path("depot"), CATALOG)
+    log = pd.read_csv(depot.log, dtype=str)
+    failed = log["component"].notna()
+    log["fault"] = log["cause"] = log["component"] + " довгий опис" * 100
+    log.loc[failed, "component"] += " з довгою назвою" * 20
+    log.to_csv(depot.log, index=False)
+    result = run("report", depot.log, "--fleet", depot.fleet, "--lang", "uk", "--out", "large.html")
+    assert result.exit_code == 0, result.stderr
+    assert Path("large.html").stat().st_size < 3_000_000
+    with opened(browser, Path("large.html").resolve()) as page:
+        assert page.locator("dialog").count() > 55
+        assert len(printed(page)) <= 5
