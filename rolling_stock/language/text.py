@@ -86,19 +86,22 @@ class Language(Formats):
             return self._number(value, spec)
         return str(value)
 
-    def parts(self, value: object, spec: str = "") -> Iterator[str | UnitName]:
-        """What `say` writes, in pieces, with the units' names left whole."""
+    def parts(self, value: object, spec: str, shorten: Callable[[str], str]) -> Iterator[str | UnitName]:
+        """What `say` writes, in pieces, with the units' names left whole and a sentence's own values shortened."""
         if isinstance(value, UnitName):
             yield value
         elif isinstance(value, Message):
             for literal, name, own_spec, _ in Formatter().parse(self._template(value)):
                 yield literal
                 if name is not None:
-                    yield from self.parts(value.values[name], own_spec or "")
+                    own = value.values[name]
+                    yield from self.parts(
+                        shorten(own) if isinstance(own, str) else own, own_spec or "", shorten
+                    )
         elif isinstance(value, list | tuple):
             for position, item in enumerate(value):
                 yield self._separator(spec) if position else ""
-                yield from self.parts(item, spec)
+                yield from self.parts(item, spec, shorten)
         else:
             yield self.say(value, spec)
 

@@ -113,7 +113,7 @@ def _draw_line(axes: Axes, line: Line, ink: str) -> None:
         low, high = (np.insert(_numbers(values), gaps, np.nan) for values in (line.low, line.high))
         axes.fill_between(x, low, high, color=ink, alpha=0.15, linewidth=0, step="post" if stepped else None)
     # A month alone between two gaps has no line to show it.
-    dotted = line.style == "points" or len(gaps) > 0 or (line.style == "line" and len(x) <= 25)
+    dotted = line.style == "points" or (line.style == "line" and (len(x) <= 25 or len(gaps) > 0))
     axes.plot(
         x,
         y,

@@ -28,11 +28,13 @@ class Linked(str):
         return self
 
 
-def linked(value: object, language: Language, spec: str = "", *, longest: int = 2000) -> Linked:
-    """On the page, each piece is cut to `longest` letters, so that no log can make the page huge."""
-    plain, html, units = [], [], []
-    for part in language.parts(value, spec):
-        plain.append(words := language.say(part))
+def linked(
+    value: object, language: Language, spec: str = "", *, longest: int = 2000, longest_value: int = 2000
+) -> Linked:
+    """On the page, each piece is cut to `longest` letters, and a sentence's values to `longest_value`."""
+    html, units = [], []
+    for part in language.parts(value, spec, lambda text: clipped(text, longest_value)):
+        words = language.say(part)
         if isinstance(part, UnitName):
             units.append(part.key)
             html.append(
@@ -40,7 +42,7 @@ def linked(value: object, language: Language, spec: str = "", *, longest: int = 
             )
         else:
             html.append(escape(clipped(words, longest)))
-    text = Linked("".join(plain))
+    text = Linked(language.say(value, spec))
     text.html, text.units = "".join(html), units
     return text
 

@@ -37,6 +37,7 @@ ORIGIN_LABELS: dict[Origin, Text] = {
 View = dict[str, object]
 
 _LONGEST_CELL = 400
+_LONGEST_NAME_IN_ACTION = 60
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,13 @@ def _view(block: Block, id: str, language: Language) -> View:
     if isinstance(block, Heading):
         return {"kind": "heading", "text": language.say(block.text)}
     if isinstance(block, Finding):
-        return {"kind": "finding", "text": linked(block.text, language), "level": block.level}
+        # An action must fit the first page, however long the names in it.
+        longest = _LONGEST_NAME_IN_ACTION if block.level == "action" else _LONGEST_CELL
+        return {
+            "kind": "finding",
+            "text": linked(block.text, language, longest_value=longest),
+            "level": block.level,
+        }
     if not isinstance(block, Figure | Table | Calendar | Timeline | Chart):
         raise TypeError(f"a {type(block).__name__} is not a block")
     note = linked(block.note or "", language)
@@ -146,7 +153,8 @@ def _table_view(table: Table, language: Language) -> View:
         {
             "title": language.say(column.title),
             "origin": column.origin and ORIGIN_LABELS[column.origin],
-            "numeric": bool(column.format) or any(isinstance(row[index], Real) for row in shown),
+            "numeric": bool(column.format)
+            or any(isinstance(row[index], Real) and is_known(row[index]) for row in shown),
         }
         for index, column in kept
     ]

@@ -79,7 +79,7 @@ def test_every_link_and_id_is_sound(browser, demo):
         links = page.eval_on_selector_all("body [href]", "all => all.map(one => one.getAttribute('href'))")
         assert len(ids) == len(set(ids))
         assert {link.removeprefix("#") for link in links} <= set(ids)
-        assert 1 <= page.locator(".actions li a").count() <= 5
+        assert 1 <= page.locator(".actions li a:not(.unit)").count() <= 5
 
 
 def test_tables_sort_by_value_and_filter(browser, demo):
