@@ -69,7 +69,7 @@ class _Calendar:
         by_month = self.visits.groupby(self.days.to_period("M"))
         totals = by_month.sum()
         is_dense = totals[totals > 0].median() > np.log(20 * len(totals))
-        return (by_month.transform("sum").to_numpy() == 0) & bool(is_dense)
+        return np.asarray((by_month.transform("sum") == 0) & is_dense, dtype=bool)
 
 
 def _dating(days: pd.DataFrame) -> Dating:
@@ -94,7 +94,7 @@ def build_coverage(
     if by_depot:
         found |= _Calendar(connection, "records SEMI JOIN units USING (series, unit)", first, last).silences()
     covered, missing = (_marked(calendar.days, periods) for periods in (stated.covered, stated.missing))
-    so_far = calendar.days < month.end
+    so_far = calendar.days < pd.Timestamp(month.end)
     found &= ~covered & ~missing & so_far
     holes = (found | missing) & so_far
     for table, flags in (("holes", holes), ("covered", ~holes & so_far)):
@@ -115,7 +115,7 @@ def build_coverage(
 def _marked(days: pd.DatetimeIndex, periods: Sequence[str]) -> Flags:
     marked = np.zeros(len(days), dtype=bool)
     for start, end in map(parse_days, periods):
-        marked |= (days >= start) & (days < end)
+        marked |= (days >= pd.Timestamp(start)) & (days < pd.Timestamp(end))
     return marked
 
 

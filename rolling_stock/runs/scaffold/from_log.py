@@ -11,6 +11,7 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.runs.imports import existing_store
+from rolling_stock.runs.settings import load_settings
 
 _NAMED = 30
 _IDENTITY = {"name", "labels", "aliases", "variants", "sections", "components"}
@@ -18,13 +19,13 @@ _IDENTITY = {"name", "labels", "aliases", "variants", "sections", "components"}
 
 def drafted(name: str, db: Path | None, catalog: Catalog) -> dict[str, Any]:
     """The keys of a series file."""
-    known = catalog.find(name)
+    known, stated = catalog.find(name), load_settings().coverage
     with existing_store(db, write=False) as store:
         connection = store.connection
-        month = choose_month(connection, None)
+        month = choose_month(connection, None, stated)
         commonest = "SELECT series FROM records WHERE series <> '' GROUP BY series ORDER BY count(*) DESC, 1"
         stored = _stored_name(name, known, [one for (one,) in connection.execute(commonest).fetchall()])
-        Analysis(connection, catalog, month)
+        Analysis(connection, catalog, month, stated=stated)
         practice = measure_practice(connection, catalog, stored)
     if practice is None:
         raise InputError(
