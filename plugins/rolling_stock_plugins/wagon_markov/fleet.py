@@ -9,6 +9,8 @@ from rolling_stock_plugins.wagon_markov.chain import Array, Chain
 
 FORECAST_MONTHS = 12
 SHORTENING = 0.1
+NOT_REPAIRS = ("storage", "idle", "trial", "initial")
+"""Traffic or a regulation sets these stays, so shortening them is no advice."""
 _Z_95 = 1.96
 _NEGLIGIBLE = 1e-12
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from rolling_stock.plugin_api import Analysis, Series
 from rolling_stock_plugins.wagon_markov.params import WORKING
 
-# The log has no rows for working: it is whatever lies between the spans. A stay that the log's edge cuts
-# gives its hours, and a transition only where one was seen.
+# The log has no rows for working: it is whatever lies between the spans. A stay that the log's edge
+# or a hole cuts gives its hours, and a transition only where one was seen.
 _STAYS = """
 WITH placed AS (
     SELECT if(kind_class IN ('planned', 'unplanned'), kind, kind_class) AS kind, start, finish,
@@ -21,6 +21,7 @@ WITH placed AS (
 SELECT kind, start > previous_finish AND start NOT IN (SELECT finish FROM holes) AS from_work,
        CASE WHEN finish = next_start THEN if(next_class IN ('planned', 'unplanned'), next_kind, next_class)
             WHEN finish < observed_to AND finish NOT IN (SELECT start FROM holes) THEN $working END AS target,
+       start > observed_from AND start NOT IN (SELECT finish FROM holes) AS seen_whole,
        count(*) AS stays, sum(epoch(finish - start)) / 3600 AS hours,
        sum((epoch(finish - start) / 3600) ** 2) AS squares,
        sum(greatest(0, epoch(finish - greatest(start, $month_start)))) / 3600 AS month_hours,
@@ -30,7 +31,8 @@ FROM placed GROUP BY ALL ORDER BY ALL
 
 _BOOKS = """
 SELECT sum(fleet_hours) AS hours, coalesce(sum(fleet_hours) FILTER (month = $month_start), 0) AS month_hours,
-       count(*) FILTER (month = $month_start AND observed_to >= $month_end) AS today
+       count(*) FILTER (month = $month_start AND observed_to >= (SELECT max(finish) FROM covered)
+                         AND observed_from < (SELECT max(finish) FROM covered)) AS today
 FROM unit_months JOIN units USING (unit_id) WHERE series = $series
 """
 
@@ -41,7 +43,7 @@ class History:
     hours: Mapping[str, float]
     month_hours: Mapping[str, float]
     today: Mapping[str, float]
-    """Wagons in each state at the month's end."""
+    """Wagons in each state at the end of the last day that the log covers."""
     variation: Mapping[str, float]
     """The standard deviation of finished stays over their mean, which is 1 for exponential stays."""
 
@@ -54,7 +56,7 @@ def state_of(kind: str) -> str:
 def read_history(analysis: Analysis, series: Series) -> History:
     period = {"series": series.name, "month_start": analysis.month.start}
     stays = analysis.query(_STAYS, period | {"working": WORKING})
-    books = analysis.query(_BOOKS, period | {"month_end": analysis.month.end}).iloc[0]
+    books = analysis.query(_BOOKS, period).iloc[0]
     stays["state"] = stays["kind"].map(state_of)
     finished = stays[stays["target"].notna()]
 
@@ -69,7 +71,7 @@ def read_history(analysis: Analysis, series: Series) -> History:
         by_state = {str(state): float(total) for state, total in stays.groupby("state")[column].sum().items()}
         return {WORKING: max(0.0, float(books[column]) - sum(by_state.values())), **by_state}
 
-    sums = finished.groupby("state")[["stays", "hours", "squares"]].sum()
+    sums = finished[finished["seen_whole"]].groupby("state")[["stays", "hours", "squares"]].sum()
     variation = (sums["squares"] * sums["stays"] / sums["hours"] ** 2 - 1).clip(lower=0) ** 0.5
     return History(
         transitions,

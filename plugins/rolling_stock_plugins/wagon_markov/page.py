@@ -18,6 +18,7 @@ from rolling_stock.plugin_api import (
 from rolling_stock_plugins.wagon_markov import views
 from rolling_stock_plugins.wagon_markov.calculation import MONTHS, Result, chain_of, probabilities_after
 from rolling_stock_plugins.wagon_markov.chain import Chain
+from rolling_stock_plugins.wagon_markov.fleet import NOT_REPAIRS
 from rolling_stock_plugins.wagon_markov.params import Params
 
 _CURVES = 4
@@ -65,7 +66,7 @@ def _state_table(chain: Chain, result: Result, labels: views.Labels) -> Table:
             1 / exits if exits else None,
             result.steady_state[state],
             result.life_mean[state],
-            gains.get(state, ""),
+            "" if state in NOT_REPAIRS else gains.get(state, ""),
         ]
         for state, exits in chain.named(chain.rates.sum(axis=1)).items()
     ]

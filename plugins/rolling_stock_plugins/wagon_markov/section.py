@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Heading, Series, Table, Text, tr
 from rolling_stock_plugins.wagon_markov import views
 from rolling_stock_plugins.wagon_markov.estimation import Estimate, SeriesStates
+from rolling_stock_plugins.wagon_markov.fleet import NOT_REPAIRS
 from rolling_stock_plugins.wagon_markov.history import state_of
 from rolling_stock_plugins.wagon_markov.params import WORKING
 
@@ -45,7 +46,7 @@ def _lead(one: SeriesStates, labels: views.Labels) -> Iterator[Finding]:
             share=one.states[WORKING].model_share,
         )
     )
-    if ranked := list(one.shortening_gains):
+    if ranked := [state for state in one.shortening_gains if state not in NOT_REPAIRS]:
         text = tr(
             "The stay most worth shortening is “{state}”, now {hours:,.0f} h on average: a tenth "
             "less would add {gain:.2%} of all time to work. Next come: {others}.",

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.plugin_api import NoData, Parameters
 from rolling_stock_plugins.wagon_markov import WagonMarkov
 from rolling_stock_plugins.wagon_markov.calculation import calculate
@@ -98,3 +99,27 @@ def test_a_short_history_says_how_much_it_lacks(catalog):
     with pytest.raises(NoData) as refusal:
         estimate(catalog, [stay("TOV-1", 2, 10)])
     assert "log: 2. The model needs 10" in str(refusal.value.reason)
+
+
+def test_storage_is_never_the_stay_to_shorten(catalog):
+    records = [*(stay("TOV-1", day, 10) for day in (2, 4, 6, 8)), stay("storage", 10, 300)]
+    outcome = WagonMarkov().estimate(analyse("2025-03", records, catalog=catalog), Parameters())
+    assert next(iter(outcome.result.by_series["wagon"].shortening_gains)) == "storage"
+    [advice] = [
+        str(one.text) for one in outcome.blocks if "worth shortening" in str(getattr(one, "text", ""))
+    ]
+    assert "TOV-1" in advice and "storage" not in advice
+
+
+def test_a_hole_and_a_part_month_give_no_hours_and_no_transitions(catalog):
+    records = [stay("TOV-1", day, 10) for day in (2, 3, 4, 5, 6)]
+    records += [stay("TOV-1", 9, 48), stay("TOV-1", 20, 100)]
+    register = [{"series": "wagon"}, {"series": "wagon", "unit": "2", "withdrawn": "2025-03-25"}]
+    stated = StatedCoverage(missing=("2025-03-10..2025-03-14", "2025-03-21..2025-03-31"))
+    analysis = analyse("2025-03", records, register, catalog, stated=stated)
+    found = WagonMarkov().estimate(analysis, Parameters()).result.by_series["wagon"]
+    leaving, returning = 7 / (2 * 15 * 24 - 98), 5 / 98
+    assert {rate.source: rate.per_hour for rate in found.rates} == pytest.approx(
+        {"working": leaving, "tov1": returning}
+    )
+    assert {name: state.wagons_today for name, state in found.states.items()} == {"working": 1, "tov1": 1}
