@@ -62,6 +62,8 @@ class Named(Parameters):
 class Component(Named):
     stems: tuple[str, ...] = ()
     """Beginnings of words that point to it in a fault's description, besides its names."""
+    exchanged: bool = False
+    """Whether its repair is an exchange for a spare, so that the depot holds a stock of it."""
 
 
 class Kind(Named):

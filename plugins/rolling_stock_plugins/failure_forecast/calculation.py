@@ -14,6 +14,8 @@ class Forecasts:
     service_level: float
     fleet: Forecast
     by_component: Mapping[str, Forecast]
+    exchanged: tuple[str, ...] = ()
+    """The components for which a repair takes a spare."""
 
 
 def calculate(params: Params) -> Forecasts:

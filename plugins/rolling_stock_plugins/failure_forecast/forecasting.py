@@ -6,20 +6,26 @@ been said at the end of month t, from nothing later.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rolling_stock_plugins.failure_forecast.counts import CountLaw, Floats
+from rolling_stock_plugins.failure_forecast.levels import METHODS, Method, Rivals, rivals
 
 INTERVAL_LEVEL = 0.9
 FEWEST_MONTHS = 3
-_HALF_LIFE_MONTHS = 12
-_SIMPLE_MONTHS = 12
 _BACKTEST_MONTHS = 36
 # Until the errors say otherwise, counts are Poisson: this many months' worth of that belief.
 _POISSON_PRIOR_MONTHS = 3
+# A month that the log covers less than this tests no forecast.
+_LEAST_SHARE = 0.5
+_RECORD_HALF_LIFE_MONTHS = 8
+_SPREAD_HALF_LIFE_MONTHS = 18
+_KEENNESS = 1.0
+_PRIOR_WEIGHTS = np.array([1, 2, 1, 0.4, 0.3])[:, np.newaxis, np.newaxis]
+# The season must win by more than a lucky month would give it.
+_SEASON_MARGIN = 4.0
 
 
 @dataclass(frozen=True)
@@ -39,111 +45,125 @@ class Backtest:
     simple_error: float | None
     month_coverage: float | None
     quarter_coverage: float | None
+    error: float | None
+    """Of the forecast that is given."""
 
 
 @dataclass(frozen=True)
 class Forecast:
-    method: Literal["weighted", "simple"]
+    method: Method
+    """The one that weighs most in the blend."""
     month: Prediction
     quarter: Prediction
     backtest: Backtest
+    seasonal: bool
 
 
-@dataclass(frozen=True)
-class _Method:
-    monthly: Floats
-    """Failures expected in a month of average length."""
-    memory: Floats
-    """How many months' data the estimate is worth."""
+class _Trials:
+    """What came in the `span` months after each month, where the log shows it."""
 
-
-def forecast(failures: Floats, fleet_size: Floats, lengths: Floats, service_level: float) -> list[Forecast]:
-    """`lengths` are the months' relative lengths, and go on for three months beyond the data."""
-    weighted, simple = _weighted(failures, fleet_size, lengths), _simple(failures)
-    weighted_misses = (failures[:, 1:] - (weighted.monthly * _ahead(lengths, 1))[:, :-1]) ** 2
-    simple_misses = (failures[:, 1:] - simple.monthly[:, :-1]) ** 2
-    weighted_sum, simple_sum = (_known_by_then(misses, 1) for misses in (weighted_misses, simple_misses))
-    use_weighted = weighted_sum < simple_sum
-    memory = np.where(use_weighted, weighted.memory, simple.memory)
-    (month, month_coverage), (quarter, quarter_coverage) = (
-        _predict(
-            failures,
-            np.where(use_weighted, weighted.monthly * _ahead(lengths, span), simple.monthly * span),
-            memory,
-            span,
-            service_level,
+    def __init__(self, failures: Floats, covered: Floats, span: int) -> None:
+        self.span = span
+        self.actual = _following(failures, span)
+        self.share = _following(covered, span) / span
+        months = np.arange(len(covered))
+        self._counts = (
+            (self.share >= _LEAST_SHARE)
+            & (months + span < len(months))
+            & (np.cumsum(covered > 0) >= FEWEST_MONTHS)
         )
-        for span in (1, 3)
+        self.recent = self._counts & (months + span >= len(months) - _BACKTEST_MONTHS)
+
+    def known_by_then(self, scores: Floats, half_life: float) -> Floats:
+        """For each month, the fading sum of the scores of forecasts whose months were over by its end."""
+        months = np.arange(len(self._counts))
+        age = months - months[:, np.newaxis] - self.span
+        sums: Floats = np.where(self._counts, scores, 0) @ ((age >= 0) * 0.5 ** (abs(age) / half_life))
+        return sums
+
+    def loss(self, expected: Floats) -> Floats:
+        """Squared errors on the scale of roots, where a Poisson count's are 1 on average."""
+        miss: Floats = np.sqrt(self.actual + 0.375) - np.sqrt(expected * self.share + 0.375)
+        return 4 * miss**2
+
+    def errors(self, expected: Floats) -> Sequence[float | None]:
+        misses = ((self.actual - expected * self.share) ** 2)[:, self.recent]
+        return np.sqrt(misses.mean(axis=1)).tolist() if misses.size else [None] * len(misses)
+
+
+def forecast(
+    failures: Floats, fleet_size: Floats, lengths: Floats, service_level: float, covered: Floats | None = None
+) -> list[Forecast]:
+    """`lengths` are the months' relative lengths, and go on for three months beyond the data.
+
+    `covered` is the share of each month that the log covers.
+    """
+    covered = np.ones(failures.shape[1]) if covered is None else covered
+    months, quarters = _Trials(failures, covered, 1), _Trials(failures, covered, 3)
+    plain, seasonal = rivals(failures, fleet_size, lengths, covered)
+    (plain_weights, without), (seasonal_weights, with_season) = (
+        _blend(plain, months),
+        _blend(seasonal, months),
     )
-    tested = int(_known_by_then(np.ones_like(simple_misses[:1]), 1)[0, -1])
-    errors = [
-        np.sqrt(sums[:, -1] / tested).tolist() if tested else [None] * len(month)
-        for sums in (weighted_sum, simple_sum)
-    ]
+    gain = months.loss(without[..., 0]) - months.loss(with_season[..., 0])
+    in_season = months.known_by_then(gain, _BACKTEST_MONTHS) > _SEASON_MARGIN
+    weights = np.where(in_season, seasonal_weights, plain_weights)
+    ahead = np.where(in_season[..., np.newaxis], with_season, without)
+    memory = 1 / (weights / plain.memory).sum(axis=0)
+    (month, month_coverage), (quarter, quarter_coverage) = (
+        _predict(trials, ahead[..., : trials.span].sum(axis=-1), memory, service_level)
+        for trials in (months, quarters)
+    )
+    simple, weighted, own = (months.errors(one[..., 0]) for one in (*plain.ahead[:2], ahead))
+    tested = int(months.recent.sum())
     return [
         Forecast(
-            "weighted" if use_weighted[row, -1] else "simple",
+            METHODS[weights[:, row, -1].argmax()],
             month[row],
             quarter[row],
-            Backtest(tested, errors[0][row], errors[1][row], month_coverage[row], quarter_coverage[row]),
+            Backtest(
+                tested, weighted[row], simple[row], month_coverage[row], quarter_coverage[row], own[row]
+            ),
+            bool(in_season[row, -1]),
         )
         for row in range(len(failures))
     ]
 
 
-def _weighted(failures: Floats, fleet_size: Floats, lengths: Floats) -> _Method:
-    """The rate per unit, with older months counting less, times today's fleet."""
-    months = np.arange(failures.shape[1])
-    age = months - months[:, np.newaxis]
-    weights = np.where(age >= 0, 0.5 ** (np.abs(age) / _HALF_LIFE_MONTHS), 0)
-    exposure = fleet_size * lengths[: len(months)]
-    seen = np.maximum(exposure @ weights, 1e-12)
-    memory = seen**2 / np.maximum((exposure @ weights**2) * fleet_size, 1e-12)
-    return _Method(failures @ weights / seen * fleet_size, np.maximum(memory, 0.1))
+def _blend(among: Rivals, trials: _Trials) -> tuple[Floats, Floats]:
+    """Weights by each rival's recent record, and the forecast that they give. After a shift, short memories win."""
+    losses = trials.known_by_then(trials.loss(among.ahead[..., 0]), _RECORD_HALF_LIFE_MONTHS)
+    tested = trials.known_by_then(np.ones_like(trials.share), _RECORD_HALF_LIFE_MONTHS)
+    best = losses.min(axis=0)
+    noise = np.maximum(best / np.maximum(tested, 1), 1)
+    weights = _PRIOR_WEIGHTS * np.exp(-_KEENNESS * (losses - best) / noise)
+    weights /= weights.sum(axis=0)
+    return weights, (weights[..., np.newaxis] * among.ahead).sum(axis=0)
 
 
-def _simple(failures: Floats) -> _Method:
-    months = np.broadcast_to(np.minimum(np.arange(failures.shape[1]) + 1.0, _SIMPLE_MONTHS), failures.shape)
-    return _Method(_trailing_sum(failures, _SIMPLE_MONTHS) / months, months)
-
-
-def _ahead(values: Floats, span: int) -> Floats:
-    """The sum over the `span` months after each month of the data."""
-    sums: Floats = sliding_window_view(values[1:], span).sum(axis=-1)
-    return sums[: len(values) - 3]
-
-
-def _trailing_sum(values: Floats, months: int) -> Floats:
-    padded = np.pad(values, ((0, 0), (months - 1, 0)))
-    sums: Floats = sliding_window_view(padded, months, axis=1).sum(axis=-1)
+def _following(values: Floats, span: int) -> Floats:
+    padded = np.concatenate([values[..., 1:], np.zeros((*values.shape[:-1], span))], axis=-1)
+    sums: Floats = sliding_window_view(padded, span, axis=-1).sum(axis=-1)
     return sums
 
 
-def _known_by_then(scores: Floats, span: int) -> Floats:
-    """For each month, the sum of the recent scores of forecasts whose `span` months were over by its end."""
-    counted = np.where(np.arange(scores.shape[1]) + 1 >= FEWEST_MONTHS, scores, 0)
-    return _trailing_sum(np.pad(counted, ((0, 0), (span, 0))), _BACKTEST_MONTHS)
-
-
 def _predict(
-    failures: Floats, expected: Floats, memory: Floats, span: int, service_level: float
+    trials: _Trials, expected: Floats, memory: Floats, service_level: float
 ) -> tuple[list[Prediction], Sequence[float | None]]:
-    actual = _trailing_sum(failures, span)[:, span:]
     # A spell without failures does not make the next one impossible.
-    mean = np.maximum(expected, 0.5 * span / memory)
-    poisson_ratio = 1 + span / memory
-    surprises = (actual - mean[:, :-span]) ** 2 / (mean * poisson_ratio)[:, :-span]
-    tested = _known_by_then(np.ones_like(actual), span)
-    dispersion = (_known_by_then(surprises, span) + _POISSON_PRIOR_MONTHS) / (tested + _POISSON_PRIOR_MONTHS)
-    ratio = np.maximum(poisson_ratio * dispersion, 1)
+    mean = np.maximum(expected, 0.5 * trials.span / memory)
+    poisson_ratio = 1 + trials.span / memory
+    seen = np.maximum(mean * trials.share, 1e-12)
+    surprises, tested = (
+        trials.known_by_then(scores, _SPREAD_HALF_LIFE_MONTHS) + _POISSON_PRIOR_MONTHS
+        for scores in ((trials.actual - seen) ** 2 / (seen * poisson_ratio), np.ones_like(trials.share))
+    )
+    ratio = np.maximum(poisson_ratio * surprises / tested, 1)
 
-    recent = slice(-_BACKTEST_MONTHS - span, None)
-    low, high = np.zeros_like(mean), np.zeros_like(mean)
-    low[:, recent], high[:, recent] = CountLaw(mean[:, recent], ratio[:, recent]).interval(INTERVAL_LEVEL)
-    covered = _known_by_then(((low[:, :-span] <= actual) & (actual <= high[:, :-span])).astype(float), span)
-    spares = CountLaw(mean[:, -1], ratio[:, -1]).quantile(service_level)
-    last = zip(expected[:, -1], low[:, -1], high[:, -1], spares, strict=True)
+    low, high = CountLaw(seen[:, trials.recent], ratio[:, trials.recent]).interval(INTERVAL_LEVEL)
+    actual = trials.actual[:, trials.recent]
+    held = (low <= actual) & (actual <= high)
+    law = CountLaw(mean[:, -1], ratio[:, -1])
+    last = zip(expected[:, -1], *law.interval(INTERVAL_LEVEL), law.quantile(service_level), strict=True)
     predictions = [Prediction(float(centre), int(a), int(b), int(stock)) for centre, a, b, stock in last]
-    return predictions, [
-        hits / n if n else None for hits, n in zip(covered[:, -1], tested[:, -1], strict=True)
-    ]
+    return predictions, held.mean(axis=1).tolist() if held.size else [None] * len(held)

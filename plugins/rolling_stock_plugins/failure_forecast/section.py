@@ -1,13 +1,13 @@
 """The forecast as blocks."""
 
 from collections.abc import Sequence
-from statistics import fmean
 
 from rolling_stock.plugin_api import Block, Column, Figure, Finding, Origin, Table, Text, tr, trn
 from rolling_stock_plugins.failure_forecast.calculation import Forecasts
 from rolling_stock_plugins.failure_forecast.forecasting import Forecast, Prediction
 
-_METHODS = {"weighted": tr("weighted rate"), "simple": tr("mean of twelve")}
+_METHODS = {"weighted": tr("weighted rate"), "simple": tr("mean of twelve"), "recent": tr("recent level")}
+_SHOWN = 6
 
 
 def section(forecasts: Forecasts, origin: Origin) -> list[Block]:
@@ -29,8 +29,8 @@ def section(forecasts: Forecasts, origin: Origin) -> list[Block]:
             )
             for label, span, held in spans
         ),
-        _spares_table(rows, forecasts.service_level),
-        _score(fleet, [one for _, one in rows]),
+        _repairs_table(rows, forecasts, is_calculator=origin == "assumed"),
+        _score(fleet),
         _backtest_table([(tr("All failures"), fleet), *ranked]),
     ]
 
@@ -44,48 +44,61 @@ def _range_note(span: Prediction, held: float | None) -> Text:
     )
 
 
-def _spares_table(rows: Sequence[tuple[Text, Forecast]], service_level: float) -> Table:
+def _repairs_table(
+    rows: Sequence[tuple[Text, Forecast]], forecasts: Forecasts, *, is_calculator: bool
+) -> Table:
+    # The calculator's counts are of whatever the user wants spares for.
+    exchanged: set[Text] = {rows[0][0]} if is_calculator else set(forecasts.exchanged)
     columns = [
         Column(tr("Component")),
         Column(tr("Next month"), ",.1f"),
         Column(tr("90 % range"), ",d"),
-        Column(tr("Spares for the month"), ",d"),
         Column(tr("Three months"), ",.1f"),
         Column(tr("90 % range"), ",d"),
+        Column(tr("Spares for the month"), ",d"),
         Column(tr("Spares for three months"), ",d"),
     ]
     cells = [
         (
             label,
-            *(cell for s in (one.month, one.quarter) for cell in (s.expected, (s.low, s.high), s.spares)),
+            *(cell for span in (one.month, one.quarter) for cell in (span.expected, (span.low, span.high))),
+            *(span.spares if label in exchanged else "" for span in (one.month, one.quarter)),
         )
         for label, one in rows
     ]
+    if not exchanged:
+        return Table(tr("Expected repairs"), columns[:-2], [row[:-2] for row in cells], limit=_SHOWN)
     note = tr(
-        "The spares suffice with probability {level:.1%}, assuming that each failure takes one spare and none is "
-        "restocked meanwhile. The fleet is assumed to stay as it is.",
-        level=service_level,
+        "Spares are given only for what is exchanged. They suffice with probability {level:.1%}, if each repair "
+        "takes one and none is restocked meanwhile.",
+        level=forecasts.service_level,
     )
-    return Table(tr("Expected failures, and the spares to hold"), columns, cells, note=note, limit=12)
+    return Table(tr("Expected repairs"), columns, cells, note=note, limit=_SHOWN)
 
 
-def _score(fleet: Forecast, components: Sequence[Forecast]) -> Finding:
+def _score(fleet: Forecast) -> Finding:
     test = fleet.backtest
     if not test.months:
         return Finding(tr("The log is too short to test the forecast on past months."), "warning")
     return Finding(
         trn(
-            "Tested on this depot's last {count} month. The typical error in a month's total was {weighted:.2f} "
-            "failures for the weighted rate, and {simple:.2f} for the mean of the last twelve months. Each row uses "
-            "whichever did better for it. The rows' monthly ranges held {coverage:.0%} of the time.",
-            "Tested on this depot's last {count} months. The typical error in a month's total was {weighted:.2f} "
-            "failures for the weighted rate, and {simple:.2f} for the mean of the last twelve months. Each row uses "
-            "whichever did better for it. The rows' monthly ranges held {coverage:.0%} of the time.",
+            "Over the last {count} month, the typical error in the total was {error:.1f}, against {simple:.1f} "
+            "for a twelve-month mean. {season}",
+            "Over the last {count} months, the typical error in the total was {error:.1f}, against {simple:.1f} "
+            "for a twelve-month mean. {season}",
             test.months,
-            weighted=test.weighted_error,
+            error=test.error,
             simple=test.simple_error,
-            coverage=fmean(one.backtest.month_coverage or 0 for one in components),
+            season=tr("The total allows for the season.")
+            if fleet.seasonal
+            else tr("No season has been shown to help the total."),
         )
+    )
+
+
+def _method(one: Forecast) -> Text:
+    return (
+        tr("{method}, with the season", method=_METHODS[one.method]) if one.seasonal else _METHODS[one.method]
     )
 
 
@@ -93,14 +106,15 @@ def _backtest_table(rows: Sequence[tuple[Text, Forecast]]) -> Table:
     columns = [
         Column(tr("Component")),
         Column(tr("Method")),
+        Column(tr("Error of the forecast"), ".2f"),
         Column(tr("Error of the weighted rate"), ".2f"),
         Column(tr("Error of the mean of twelve"), ".2f"),
         Column(tr("Monthly ranges that held"), ".0%"),
         Column(tr("Three-month ranges that held"), ".0%"),
     ]
-    tests = [(label, _METHODS[one.method], one.backtest) for label, one in rows]
+    tests = [(label, _method(one), one.backtest) for label, one in rows]
     cells = [
-        (*names, t.weighted_error, t.simple_error, t.month_coverage, t.quarter_coverage)
+        (*names, t.error, t.weighted_error, t.simple_error, t.month_coverage, t.quarter_coverage)
         for *names, t in tests
     ]
     return Table(tr("The forecast tested on past months"), columns, cells, limit=0)
