@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.validation import Parameters
@@ -20,18 +20,20 @@ if TYPE_CHECKING:
 class PlannedWork:
     """A series' planned repairs against what the month's own visits are allowed."""
 
+    verdict: Literal["met", "missed"] | None
+    """None where the log is too coarse to tell."""
     allowed_hours: float
     actual_hours: float
     causes: Sequence[tuple[Text, float]]
     """They add up to the actual less the allowed. A cause has the same text in every series."""
-    chance_hours: float
-    """The excess that the scatter of sound work stays within, nearly every month."""
-    overdue_visits: int = 0
+    main_cause: tuple[Text, float] | None = None
+    """What the norm was missed for, and its hours."""
+    overdue_units: int | None = None
 
 
 @dataclass(frozen=True)
 class NormGap:
-    """A series' month against its norm, for the report's first page.
+    """A series' month beside its life-long Ktu, which is a reference. Only `planned_work` gives a verdict.
 
     `causes` are hours lost beyond the norm. They add up to `(norm_ktu - ktu) * service_hours`, and a cause
     has the same text in every series.

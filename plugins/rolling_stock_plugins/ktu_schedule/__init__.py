@@ -38,7 +38,7 @@ class KtuSchedule(Model):
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         found = estimate(analysis, options)
-        return Outcome(found, section(found, analysis.catalog), norm_gaps(found))
+        return Outcome(found, section(found, analysis.catalog), norm_gaps(found, analysis.catalog))
 
 
 @hookimpl

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Analysis, NoData, Series, Text, tr
 from rolling_stock_plugins.ktu_schedule.gap import Gap, Norm, measure_gap
 from rolling_stock_plugins.ktu_schedule.params import Options, SeriesOptions, known_strategy
+from rolling_stock_plugins.ktu_schedule.planned import Reckoning, reckon
 from rolling_stock_plugins.ktu_schedule.schedule import (
     assumed_kinds,
     availability,
@@ -28,7 +29,9 @@ _STRATEGIES = "SELECT DISTINCT strategy FROM units WHERE series = ? AND observed
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Reference:
+    """A series beside its life-long Ktu."""
+
     month: Gap
     year: Gap | None
     """The last twelve months, or as many as the log has."""
@@ -43,6 +46,11 @@ class Comparison:
 
 
 @dataclass(frozen=True)
+class Comparison(Reference):
+    planned_work: Reckoning
+
+
+@dataclass(frozen=True)
 class Comparisons:
     by_series: Mapping[str, Comparison]
     no_data: Mapping[str, Text]
@@ -53,10 +61,12 @@ def estimate(analysis: Analysis, options: Options) -> Comparisons:
         raise NoData(tr("The log has no end or downtime_hours column, so the actual Ktu is unknown."))
     settings = options.by_series(analysis.catalog)
     names = list(analysis.indicators("series")["series"])
-    compared, skipped = {}, {}
+    compared, norms, skipped = {}, {}, {}
     for name in (name for name in names if name in analysis.catalog):
         try:
-            compared[name] = _compare(analysis, analysis.catalog[name], settings.get(name, SeriesOptions()))
+            norms[name], compared[name] = _compare(
+                analysis, analysis.catalog[name], settings.get(name, SeriesOptions())
+            )
         except NoData as lack:
             skipped[name] = lack.reason
     if unknown := [name for name in names if name not in analysis.catalog]:
@@ -65,10 +75,12 @@ def estimate(analysis: Analysis, options: Options) -> Comparisons:
     if not compared:
         first = next(iter(skipped.values()), tr("No unit was on the books this month."))
         raise NoData(tr("No series can be compared with a norm. {reason}", reason=first))
-    return Comparisons(compared, skipped)
+    work = reckon(analysis, norms, YEAR_MONTHS)
+    both = {name: Comparison(**vars(one), planned_work=work[name]) for name, one in compared.items()}
+    return Comparisons(both, skipped)
 
 
-def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> Comparison:
+def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> tuple[Norm, Reference]:
     since = analysis.since(YEAR_MONTHS)
     measured_km = analysis.query(_DAILY_KM, [series.name, since.start])["km"].fillna(0).item() or None
     daily_km = settings.daily_km or measured_km
@@ -82,7 +94,7 @@ def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> Com
     by_distance = any(interval.km for own in intervals for interval in own.values())
     assumed = {kind for own in intervals for kind in assumed_kinds(series, own)}
     scheduled = {kind for strategy in used for kind in norm.schedules[strategy].counts(0)}
-    return Comparison(
+    return norm, Reference(
         month=month,
         year=year,
         strategies=used,
@@ -129,7 +141,7 @@ def _norm(analysis: Analysis, series: Series, settings: SeriesOptions, daily_km:
             )
         )
     logged = set(analysis.query(_RECORDED, [series.name])["kind"])
-    if not logged & set(schedules[default].counts(0)):
+    if not {part for kind in logged for part in kind.split("+")} & set(schedules[default].counts(0)):
         raise NoData(tr("The log has no timed repair of a kind that the norm schedules."))
     recorded = [kind for kind in series.kinds if kind in logged] + sorted(logged - set(series.kinds))
     return Norm(series, schedules, default, tuple(recorded), settings.years)

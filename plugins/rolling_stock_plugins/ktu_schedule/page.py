@@ -20,8 +20,9 @@ from rolling_stock.plugin_api import (
 )
 from rolling_stock_plugins.ktu_schedule import studies
 from rolling_stock_plugins.ktu_schedule.calculation import Calculation, Life, Scenario
+from rolling_stock_plugins.ktu_schedule.planned_section import marked
 from rolling_stock_plugins.ktu_schedule.schedule import Schedule
-from rolling_stock_plugins.ktu_schedule.section import marked
+from rolling_stock_plugins.ktu_schedule.section import PAPER_NOTES
 from rolling_stock_plugins.ktu_schedule.studies import Studies
 
 
@@ -30,6 +31,7 @@ def page(scenario: Scenario, result: Calculation, found: Studies) -> list[Block]
     return [
         *_answer(scenario, result, origin),
         _visits(scenario, result),
+        *PAPER_NOTES,
         Heading(tr("Strategies")),
         _ranking(scenario, found, origin),
         *_strategy_charts(scenario),

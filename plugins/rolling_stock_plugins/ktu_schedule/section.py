@@ -1,4 +1,4 @@
-"""The monthly section: did each series meet its norm, and where did the hours go?"""
+"""The monthly section: the evidence for the month's verdict, and the life-long Ktu for reference."""
 
 from collections.abc import Iterator, Mapping
 
@@ -14,20 +14,35 @@ from rolling_stock.plugin_api import (
     tr,
 )
 from rolling_stock_plugins.ktu_schedule.estimation import Comparison, Comparisons
-from rolling_stock_plugins.ktu_schedule.gap import Gap, KindGap
+from rolling_stock_plugins.ktu_schedule.gap import Gap
+from rolling_stock_plugins.ktu_schedule.planned_section import actions, marked, planned_work, work_table
 
 _ENOUGH_VISITS = 10
-_STANDARD_ERRORS = 2
 _NAMED = 10
+PAPER_NOTES = (
+    Finding(
+        tr(
+            "The life-long Ktu counts the repairs' own downtime alone. It leaves out waiting for a repair and "
+            "transport to and from it, so a real fleet's Ktu is lower."
+        )
+    ),
+    Finding(
+        tr(
+            "The paper on the ChME3 advises two things. If intervals are to be stretched, begin with TO-2 and TO-3, "
+            "backed by diagnostics. And do not fuel at TO-2: fill up at TO-3 and at the repairs instead."
+        )
+    ),
+)
 
 
 def section(found: Comparisons, catalog: Catalog) -> list[Block]:
     pairs = [(catalog[name], one) for name, one in found.by_series.items()]
     return [
-        _verdict(pairs),
+        *work_table(pairs),
+        *(action for series, one in pairs for action in actions(series, one)),
         *(warning for series, one in pairs for warning in _warnings(series, one)),
         _gap_table(pairs),
-        *(action for series, one in pairs for action in _actions(series, one)),
+        *PAPER_NOTES,
         *_kind_table(pairs),
         *(_ranking(series, one) for series, one in pairs if len(one.ranking) > 1),
         _basis_table(pairs),
@@ -35,7 +50,7 @@ def section(found: Comparisons, catalog: Catalog) -> list[Block]:
     ]
 
 
-def norm_gaps(found: Comparisons) -> list[NormGap]:
+def norm_gaps(found: Comparisons, catalog: Catalog) -> list[NormGap]:
     return [
         NormGap(
             name,
@@ -44,6 +59,7 @@ def norm_gaps(found: Comparisons) -> list[NormGap]:
             gap.norm_ktu,
             list(_causes(gap).items()),
             bool(one.assumed_kinds),
+            planned_work(catalog[name], one),
         )
         for name, one in found.by_series.items()
         for gap in [one.month]
@@ -59,27 +75,6 @@ def _causes(gap: Gap) -> dict[Text, float]:
     if gap.waiting_hours:
         causes[tr("Waiting")] = gap.waiting_hours
     return causes
-
-
-def _verdict(pairs: list[tuple[Series, Comparison]]) -> Finding:
-    missed = [(series, one.month) for series, one in pairs if one.month.gap_hours > 0]
-    if not missed:
-        return Finding(
-            tr("The norm was met this month by {series}.", series=[series.label for series, _ in pairs]),
-            "good",
-        )
-    named = dict.fromkeys(cause for _, gap in missed for cause in _causes(gap))
-    causes = {cause: sum(_causes(gap).get(cause, 0) for _, gap in missed) for cause in named}
-    cause = max(causes, key=causes.__getitem__)
-    text = tr(
-        "The norm was missed this month by {series}, by {hours:,.0f} h in all. The largest cause is "
-        "“{cause}”, with {part:,.0f} h.",
-        series=[series.label for series, _ in missed],
-        hours=sum(gap.gap_hours for _, gap in missed),
-        cause=cause,
-        part=causes[cause],
-    )
-    return Finding(text, "warning")
 
 
 def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
@@ -106,7 +101,7 @@ def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
         Column(tr("Series")),
         Column(tr("Period")),
         Column(tr("Ktu"), ".4f", "measured"),
-        Column(tr("Norm"), ".4f", "norm"),
+        Column(tr("Life-long Ktu"), ".4f", "norm"),
         Column(tr("Gap, h"), "+,.0f", "measured"),
         Column(tr("More visits, h"), "+,.0f", "measured"),
         Column(tr("Longer visits, h"), "+,.0f", "measured"),
@@ -114,10 +109,10 @@ def _gap_table(pairs: list[tuple[Series, Comparison]]) -> Table:
         Column(tr("Waiting, h"), "+,.0f", "measured"),
     ]
     note = tr(
-        "The causes add up to the gap, and a minus is time saved. The norm allows no unplanned repairs "
-        "and spreads heavy repairs evenly over the service life, so a single month swings around it."
+        "For reference only: the life-long Ktu allows no unplanned repairs and spreads heavy repairs evenly, so "
+        "no month is judged by it. The causes add up to the gap."
     )
-    return Table(tr("Actual Ktu against the norm"), columns, rows, note=note)
+    return Table(tr("Actual Ktu beside the life-long one"), columns, rows, note=note)
 
 
 def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
@@ -156,54 +151,6 @@ def _kind_table(pairs: list[tuple[Series, Comparison]]) -> Iterator[Table]:
     )
     if rows:
         yield Table(tr("Planned repairs by kind"), columns, rows, note=note, limit=6)
-
-
-def marked(label: Text, assumed: bool) -> Text:
-    return tr("{name} (assumed norm)", name=label) if assumed else label
-
-
-def _actions(series: Series, one: Comparison) -> Iterator[Finding]:
-    """At most one for each cause, and only against a real norm, where chance cannot explain the excess."""
-    if one.year is None or series.reference_only:
-        return
-    months = one.month.since.months_after(one.year.since) + 1
-    kinds = {code: kind for code, kind in one.year.kinds.items() if code not in one.assumed_kinds}
-    if slow := [code for code, kind in kinds.items() if _is_slow(kind)]:
-        code = max(slow, key=lambda code: kinds[code].duration_hours)
-        text = tr(
-            "Shorten {kind} of {series}: it takes {mean:,.1f} h on average against a norm of {norm} h.",
-            kind=series.kind_label(code),
-            series=series.label,
-            mean=kinds[code].mean_hours,
-            norm=kinds[code].norm_downtime_hours,
-        )
-        yield Finding(text, "action", hours_at_stake=kinds[code].duration_hours / months)
-    if early := [code for code, kind in kinds.items() if _is_early(series, code, kind)]:
-        code = max(early, key=lambda code: kinds[code].frequency_hours)
-        text = tr(
-            "Check why {series} goes to {kind} early: {visits:,.0f} visits since {month}, "
-            "where the norm has {due:,.0f}.",
-            kind=series.kind_label(code),
-            series=series.label,
-            visits=kinds[code].visits,
-            month=one.year.since,
-            due=kinds[code].norm_visits,
-        )
-        yield Finding(text, "action", hours_at_stake=kinds[code].frequency_hours / months)
-
-
-def _is_slow(kind: KindGap) -> bool:
-    if kind.mean_hours_error is None or kind.visits < _ENOUGH_VISITS:
-        return False
-    return round(kind.duration_hours) > _STANDARD_ERRORS * kind.mean_hours_error * kind.visits
-
-
-def _is_early(series: Series, code: str, kind: KindGap) -> bool:
-    if kind.norm_visits < _ENOUGH_VISITS:
-        return False
-    earliest, _ = series.kinds[code].tolerance_percent or (0, 0)
-    allowed = kind.norm_visits / (1 + earliest / 100)
-    return bool(kind.visits > allowed + _STANDARD_ERRORS * allowed**0.5)
 
 
 def _ranking(series: Series, one: Comparison) -> Table:

@@ -1,13 +1,13 @@
 """Where the hours went: from the norm to the actual, by cause."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.blocks import Block, Column, Figure, Table
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.report.sections.indicator_tables import COLUMNS
+from rolling_stock.report.sections.planned_work import fleet_work, planned_works
 
 _COSTS = "SELECT kind_class, sum(cost) AS cost FROM events WHERE start >= ? AND cost IS NOT NULL GROUP BY ALL"
 _AT_WORKS = """
@@ -35,7 +35,7 @@ def hours_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
         *_waiting(analysis),
         *_faulty(analysis),
         *_costs(analysis),
-        *([_bridge(analysis, norms)] if norms else []),
+        *_bridge(analysis, norms),
     ]
 
 
@@ -80,40 +80,27 @@ def _costs(analysis: Analysis) -> list[Block]:
     return [Figure(label, costs[key], ",.0f") for key, label in labels.items() if key in costs]
 
 
-def hours_by_cause(norms: Sequence[NormGap]) -> dict[Text, float]:
-    """Summed over the series, largest first."""
-    totals: dict[Text, float] = defaultdict(float)
-    for norm in norms:
-        for cause, hours in norm.causes:
-            totals[cause] += hours
-    return dict(sorted(totals.items(), key=lambda item: -item[1]))
-
-
-def _bridge(analysis: Analysis, norms: Sequence[NormGap]) -> Table:
-    causes = list(hours_by_cause(norms))
+def _bridge(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
+    if (fleet := fleet_work(norms)) is None:
+        return []
+    works = [(analysis.catalog.label(name), work) for name, work in planned_works(norms).items()]
+    if len(works) > 1:
+        works.append((tr("Together"), fleet))
+    causes = [cause for cause, _ in fleet.causes]
     rows = [
-        [
-            (1 - norm.norm_ktu) * norm.service_hours,
-            *(dict(norm.causes).get(cause, 0.0) for cause in causes),
-            (1 - norm.ktu) * norm.service_hours,
-        ]
-        for norm in norms
+        (
+            label,
+            work.allowed_hours,
+            *(dict(work.causes).get(cause, 0.0) if work.verdict else None for cause in causes),
+            work.actual_hours,
+        )
+        for label, work in works
     ]
-    labels = [analysis.catalog.label(norm.series) for norm in norms]
-    if len(rows) > 1:
-        rows.append([sum(column) for column in zip(*rows, strict=True)])
-        labels.append(tr("Together"))
-    return Table(
-        tr("Hours in repair this month, from the norm to the actual"),
-        [
-            Column(tr("Series")),
-            Column(tr("Allowed"), ",.1f", "norm"),
-            *(Column(cause, "+,.1f") for cause in causes),
-            Column(tr("Actual"), ",.1f", "measured"),
-        ],
-        [(label, *row) for label, row in zip(labels, rows, strict=True)],
-        note=tr(
-            "The norm covers the kinds of planned repair that the log records, averaged over the service life. "
-            "One overhaul can therefore outweigh a month's allowance."
-        ),
-    )
+    columns = [
+        Column(tr("Series")),
+        Column(tr("Allowed"), ",.1f", "norm"),
+        *(Column(cause, "+,.1f") for cause in causes),
+        Column(tr("Actual"), ",.1f", "measured"),
+    ]
+    note = tr("Only the visits that were made are allowed any hours, so work left undone saves none.")
+    return [Table(tr("Hours of planned work, from the month's norm to the actual"), columns, rows, note=note)]

@@ -13,8 +13,8 @@ from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.report.sections.coverage import coverage_notes, coverage_warnings, part_month
-from rolling_stock.report.sections.hours import hours_by_cause
 from rolling_stock.report.sections.indicator_tables import COLUMNS
+from rolling_stock.report.sections.planned_work import VERDICTS, planned_works, verdict
 from rolling_stock.report.sections.quality import ImportHistory
 
 _TREND_MONTHS = 12
@@ -44,10 +44,17 @@ class Headline:
     last_month: Change
     last_year: Change
     trend: Sequence[float]
+    is_reference: bool = False
+    """Whether `norm` is the life-long Ktu, by which no month is judged."""
+
+    @property
+    def is_given(self) -> bool:
+        """A month without failures has no MTBF, but keeps its row beside the months that had."""
+        return any(map(math.isfinite, self.trend))
 
     @property
     def meets_norm(self) -> bool | None:
-        if self.value is None or self.norm is None:
+        if self.value is None or self.norm is None or self.is_reference:
             return None
         return self.value >= self.norm if HIGHER_IS_BETTER[self.key] else self.value <= self.norm
 
@@ -69,7 +76,7 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
     history = analysis.monthly_indicators().set_index("month").reindex(calendar)
     targets = dict(own_norms)
     if _cover_the_fleet(analysis, norms):
-        targets.setdefault("ktu", _weighted(norms)[1])
+        targets.setdefault("ktu", _life_long_ktu(norms))
     if "mtbf_hours" in targets:
         targets["failure_rate_per_1000h"] = 1000 / targets["mtbf_hours"]
     last_month, last_year = (changes_since(analysis, analysis.month.shifted(-back)) for back in (1, 12))
@@ -80,7 +87,9 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
         if key == "failure_rate_per_million_km" and value is None and key not in targets:
             continue
         spec, norm = COLUMNS[key].format, targets.get(key)
-        rows.append(Headline(key, label, meaning, spec, value, norm, last_month[key], last_year[key], trend))
+        is_reference = key == "ktu" and norm is not None and key not in own_norms
+        past = (last_month[key], last_year[key], trend)
+        rows.append(Headline(key, label, meaning, spec, value, norm, *past, is_reference))
     return rows
 
 
@@ -90,29 +99,42 @@ def summary_blocks(analysis: Analysis, norms: Sequence[NormGap], rows: Sequence[
     table = Table(
         tr("Summary"),
         [Column(tr("Indicator")), *(Column(title, ",.4f") for title in titles)],
-        [(row.label, row.value, row.norm, row.last_month.earlier, row.last_year.earlier) for row in rows],
+        [
+            (row.label, row.value, row.norm, row.last_month.earlier, row.last_year.earlier)
+            for row in rows
+            if row.is_given
+        ],
         limit=0,
     )
     partial = [Finding(text, "warning")] if (text := part_month(analysis)) else []
-    return [*partial, Finding(_month_in_brief(analysis)), *_verdict(analysis, norms), table]
+    return [*partial, Finding(_month_in_brief(analysis)), *verdict(analysis, norms), table]
 
 
 def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
     """Each series against its norm, the furthest behind first."""
-    if len(norms) < 2:
+    works = planned_works(norms)
+    if len(works) < 2:
         return []
-    failures = analysis.indicators("series").set_index("series")["failures"]
+    by_series = analysis.indicators("series").set_index("series")
     columns = [
         Column(tr("Series")),
         COLUMNS["failures"],
         COLUMNS["ktu"],
-        Column(tr("Norm"), ".4f"),
-        Column(tr("Hours lost beyond the norm"), "+,.0f"),
+        Column(tr("Planned repair, h"), ",.0f"),
+        Column(tr("Allowed"), ",.0f"),
+        Column(tr("Norm")),
     ]
-    behind = sorted(((norm.norm_ktu - norm.ktu) * norm.service_hours, norm.series, norm) for norm in norms)
+    behind = sorted(
+        works.items(),
+        key=lambda item: (item[1].verdict != "missed", item[1].allowed_hours - item[1].actual_hours),
+    )
     rows = [
-        (analysis.catalog.label(name), failures.get(name), norm.ktu, norm.norm_ktu, hours)
-        for hours, name, norm in reversed(behind)
+        (
+            analysis.catalog.label(name),
+            *(by_series[key].get(name) for key in ("failures", "ktu")),
+            *(work.actual_hours, work.allowed_hours, VERDICTS.get(work.verdict)),
+        )
+        for name, work in behind
     ]
     return [Table(tr("Each series against its norm"), columns, rows, limit=4)]
 
@@ -156,45 +178,16 @@ def _month_in_brief(analysis: Analysis) -> Text:
     )
 
 
-def _verdict(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Finding]:
-    if not norms:
-        return
-    ktu, norm_ktu = _weighted(norms)
-    series = [analysis.catalog.label(norm.series) for norm in norms]
-    causes = hours_by_cause(norms)
-    values = {"series": series, "ktu": ktu, "norm": norm_ktu, "hours": sum(causes.values())}
-    if ktu >= norm_ktu:
-        met = tr("The maintenance norm was met ({series}): Ktu {ktu:.4f} against {norm:.4f}.", **values)
-        yield Finding(met, "good")
-    else:
-        cause, most = next(iter(causes.items()), (None, None))
-        missed = tr(
-            "The maintenance norm was missed by {hours:,.0f} h ({series}): Ktu {ktu:.4f} against {norm:.4f}. "
-            "The largest cause: “{cause}”, {most:,.0f} h.",
-            cause=cause,
-            most=most,
-            **values,
-        )
-        yield Finding(missed, "warning")
-
-
 def norm_notes(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Text]:
     if norms:
-        yield tr(
-            "The maintenance norm allows no time for unplanned repairs and spreads overhauls evenly, so a month "
-            "with an overhaul looks worse."
-        )
+        yield tr("The life-long Ktu allows for no failures or waiting, so no month is judged by it.")
     if assumed := [analysis.catalog.label(norm.series) for norm in norms if norm.assumed]:
         yield tr("The norm rests partly on assumed values for: {series}.", series=assumed)
 
 
-def _weighted(norms: Sequence[NormGap]) -> tuple[float, float]:
-    """The actual and the norm's Ktu over all the series that have a norm."""
+def _life_long_ktu(norms: Sequence[NormGap]) -> float:
     hours = sum(norm.service_hours for norm in norms)
-    return (
-        sum(norm.ktu * norm.service_hours for norm in norms) / hours,
-        sum(norm.norm_ktu * norm.service_hours for norm in norms) / hours,
-    )
+    return sum(norm.norm_ktu * norm.service_hours for norm in norms) / hours
 
 
 def _cover_the_fleet(analysis: Analysis, norms: Sequence[NormGap]) -> bool:

@@ -100,7 +100,7 @@ def test_a_log_with_nothing_to_compare_says_what_it_lacks(catalog, record, lack)
 @pytest.mark.parametrize(("hours", "stake"), [((15, 17), 16), ((4, 21), None)])
 def test_only_an_overrun_beyond_chance_is_an_action(catalog, hours, stake):
     records = [
-        visit("TO-3", f"2025-0{month}-10", hours[unit % 2], unit=str(unit))
+        visit("TO-3", f"2025-0{month}-10", hours[unit % 2], unit=f"{month}{unit}")
         for month in (1, 2, 3)
         for unit in range(4)
     ]

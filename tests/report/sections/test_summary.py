@@ -80,3 +80,32 @@ def test_a_log_of_one_bare_row_gives_a_report_with_no_stray_words():
     data = report_json("one.csv", "--out", "one.html", "--xlsx", "one.xlsx")
     assert {model["status"] for model in data["models"].values()} == {"no-data"}
     assert not re.search(r"\b(None|nan|NaN|NaT|inf)\b", Path("one.html").read_text(encoding="utf-8"))
+
+
+def first_page():
+    page = Path("report-2025-03.html").read_text(encoding="utf-8")
+    return page[page.index('<section id="summary">') :].split("</section>")[0]
+
+
+@pytest.mark.parametrize(("end", "verdict", "hours"), [("12:00", "met", 12), ("18:00", "missed", 18)])
+def test_the_verdict_is_on_planned_work_whatever_the_life_long_ktu(end, verdict, hours):
+    Path("log.csv").write_text(
+        "unit,series,kind,start,end\n"
+        f"1,ChME3,TO-3,2025-03-05 00:00,2025-03-05 {end}\n"
+        "1,ChME3,unplanned,2025-03-10 08:00,2025-03-20 08:00\n"
+    )
+    summary = report_json("log.csv")["summary"]
+    assert summary["planned_work"] == {"verdict": verdict, "allowed_hours": 12, "actual_hours": hours}
+    assert summary["ktu"]["value"] < summary["ktu"]["norm"]
+    assert ("missed" in first_page()) == ("Longer than the norm" in first_page()) == (verdict == "missed")
+    assert ">missed<" not in first_page()
+    Path("rolling-stock.toml").write_text("[norms]\nktu = 0.9\n")
+    report_json("log.csv")
+    assert ">missed<" in first_page()
+
+
+def test_an_indicator_that_the_log_cannot_give_takes_no_row():
+    Path("one.csv").write_text("unit,kind,start\n7,unplanned,2025-03-05\n")
+    summary = report_json("one.csv")["summary"]
+    assert summary["mttr_hours"]["value"] is None and summary["planned_work"]["verdict"] is None
+    assert "MTBF, h" in first_page() and "MTTR, h" not in first_page()

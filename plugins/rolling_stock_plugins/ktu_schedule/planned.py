@@ -1,0 +1,121 @@
+"""The month's own norm: whether planned work took more than its visits are allowed, and why."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from rolling_stock.plugin_api import Analysis, Series
+from rolling_stock_plugins.ktu_schedule.allowance import allowances, parts_of
+from rolling_stock_plugins.ktu_schedule.gap import Norm
+from rolling_stock_plugins.ktu_schedule.windows import overdue_units, window_values
+
+# A depot has a dozen kinds or more on trial each month, and any one of them can fail it.
+_STANDARD_ERRORS = 3.3
+# Erratic work must not excuse itself.
+_MOST_SCATTER = 0.25
+# Clerks round their times.
+_ROUNDING = 0.01
+
+
+@dataclass(frozen=True)
+class Work:
+    """`actual_hours - allowed_hours` is the sum of the early, longer and waiting hours."""
+
+    visits: int
+    early_visits: int
+    allowed_hours: float
+    actual_hours: float
+    early_hours: float
+    longer_hours: float
+    waiting_hours: float
+    chance_hours: float
+    """The excess that the usual scatter of downtimes can give."""
+    doubt_hours: float
+    """How far the actual hours may be off, where the log has dates alone."""
+
+    @property
+    def excess_hours(self) -> float:
+        return self.actual_hours - self.allowed_hours
+
+    def is_proven(self, hours: float) -> bool:
+        return hours > self.chance_hours + self.doubt_hours + 1e-6
+
+
+@dataclass(frozen=True)
+class Reckoning:
+    verdict: Literal["met", "missed"] | None
+    total: Work
+    kinds: Mapping[str, Work]
+    year_kinds: Mapping[str, Work]
+    year_months: int
+    overdue_units: int | None
+
+
+def reckon(analysis: Analysis, norms: Mapping[str, Norm], year_months: int) -> dict[str, Reckoning]:
+    windows = window_values(analysis, norms)
+    rows = allowances(analysis, norms, analysis.since(year_months), windows)
+    overdue = overdue_units(analysis, windows)
+    found = {}
+    for name, norm in norms.items():
+        own = _waiting_without_a_norm_allowed(rows[rows["series"] == name], norm.series)
+        month, year = (own[own["period"] == period] for period in ("month", "year"))
+        total, kinds = _work(month), _by_kind(month)
+        # Month-only dates cannot show that no visit was early.
+        is_seen = analysis.coverage.dating != "month" and month["untimed"].sum() <= total.visits
+        found[name] = Reckoning(
+            _verdict([total, *kinds.values()], is_seen=is_seen),
+            total,
+            kinds,
+            _by_kind(year),
+            analysis.months_covered(year_months),
+            overdue.get(name),
+        )
+    return found
+
+
+def _verdict(works: list[Work], *, is_seen: bool) -> Literal["met", "missed"] | None:
+    """Each kind is judged as well as the total, or one quick overhaul would hide a month of slow services."""
+    if any(work.is_proven(work.excess_hours) for work in works):
+        return "missed"
+    is_within = all(work.excess_hours + work.doubt_hours <= work.chance_hours + 1e-6 for work in works)
+    return "met" if is_seen and is_within else None
+
+
+def _waiting_without_a_norm_allowed(rows: pd.DataFrame, series: Series) -> pd.DataFrame:
+    normed = [
+        code
+        for code in series.planned_kinds
+        if all(series.kinds[part].downtime_hours is not None for part in parts_of(series, code))
+    ]
+    free = rows["waiting"].where(~rows["kind"].isin(normed), 0)
+    return rows.assign(
+        hours=rows["hours"] + free, at_norm=rows["at_norm"] + free, waiting=rows["waiting"] - free
+    )
+
+
+def _by_kind(rows: pd.DataFrame) -> dict[str, Work]:
+    return {str(kind): _work(own) for kind, own in rows.groupby("kind")}
+
+
+def _work(rows: pd.DataFrame) -> Work:
+    sums = {key: float(value) for key, value in rows.sum(numeric_only=True).items()}
+    chance = 0.0
+    if sums["norms"]:
+        scatter = min(float(rows["scatter"].max()), _MOST_SCATTER)
+        # Downtimes are skewed, so the bound is taken on the scale of logarithms.
+        error = scatter * math.sqrt(sums["squares"]) / sums["norms"]
+        chance = sums["norms"] * max(math.expm1(_STANDARD_ERRORS * error), _ROUNDING)
+    return Work(
+        visits=round(sums["visits"]),
+        early_visits=round(sums["early_visits"]),
+        allowed_hours=sums["at_norm"] - sums["early"],
+        actual_hours=sums["hours"] + sums["waiting"],
+        early_hours=sums["early"],
+        longer_hours=sums["hours"] - sums["at_norm"],
+        waiting_hours=sums["waiting"],
+        chance_hours=chance,
+        doubt_hours=sums["doubt"],
+    )
