@@ -179,8 +179,6 @@ def _month_in_brief(analysis: Analysis) -> Text:
 
 
 def norm_notes(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Text]:
-    if norms:
-        yield tr("The life-long Ktu allows for no failures or waiting, so no month is judged by it.")
     if assumed := [analysis.catalog.label(norm.series) for norm in norms if norm.assumed]:
         yield tr("The norm rests partly on assumed values for: {series}.", series=assumed)
 
