@@ -6,7 +6,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("fit_speed", "ingest_speed", "month_speed", "report_speed", "scale", "coverage", "decisions")
+NAMES = (
+    "fit_speed",
+    "ingest_speed",
+    "month_speed",
+    "report_speed",
+    "scale",
+    "coverage",
+    "decisions",
+    "planned_work",
+    "forecasts",
+)
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

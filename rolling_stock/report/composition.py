@@ -32,6 +32,7 @@ from rolling_stock.report.sections.coverage import coverage_data, coverage_warni
 from rolling_stock.report.sections.hours import hours_blocks
 from rolling_stock.report.sections.indicators import fleet_blocks
 from rolling_stock.report.sections.methods import methods_blocks, versions
+from rolling_stock.report.sections.planned_work import planned_work_data
 from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
 from rolling_stock.report.sections.units import unit_blocks
@@ -84,7 +85,8 @@ class Composition:
                     "last_year": row.last_year,
                 }
                 for row in self._headlines
-            },
+            }
+            | {"planned_work": planned_work_data(self._norms)},
             "coverage": coverage_data(self.analysis, self._gaps),
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),

@@ -13,6 +13,7 @@ _EDGE_CHANCE, _EDGE_DAYS = 0.002, 2
 # For the whole log: of any gap, and of a gap that holds a whole period, as a missing file leaves.
 _GAP_CHANCE, _GAP_DAYS, _PERIOD_CHANCE = 0.01, 10, 0.02
 _ROUNDS = 3
+_BEYOND_HABIT, _HABITUAL_PAUSES = 1.5, 3
 
 
 def find_silences(active: Flags, period_starts: Flags) -> Flags:
@@ -21,11 +22,16 @@ def find_silences(active: Flags, period_starts: Flags) -> Flags:
     days = np.flatnonzero(active)
     starts, ends = np.append(0, days + 1), np.append(days, len(active))
     edges = np.flatnonzero(period_starts)
+    lengths = ends - starts
+    spans_a_period = np.searchsorted(edges, ends, "right") - np.searchsorted(edges, starts) > 1
+    pauses = np.where(spans_a_period, 0, lengths)
     # A long hole dilutes the pace and hides its neighbours, until it is itself taken out.
     for _ in range(_ROUNDS):
         before = missing.copy()
         counted = np.append(0, np.cumsum(~before))
-        for gap in np.flatnonzero(ends - starts >= _EDGE_DAYS):
+        for gap in np.flatnonzero(lengths >= _EDGE_DAYS):
+            if lengths[gap] <= _BEYOND_HABIT * _habit(pauses, gap):
+                continue
             start, end = int(starts[gap]), int(ends[gap])
             near = days[max(0, gap - _NEIGHBOURS) : gap + _NEIGHBOURS]
             span = counted[max(near[-1] + 1, end)] - counted[min(near[0], start)]
@@ -35,6 +41,12 @@ def find_silences(active: Flags, period_starts: Flags) -> Flags:
         if (missing == before).all():
             break
     return missing
+
+
+def _habit(pauses: np.ndarray, gap: int) -> int:
+    """The pause that this log often makes, as where all the work is done in each month's first week."""
+    around = np.concatenate([pauses[max(0, gap - _NEIGHBOURS) : gap], pauses[gap + 1 : gap + _NEIGHBOURS]])
+    return int(np.sort(around)[-_HABITUAL_PAUSES]) if len(around) >= _HABITUAL_PAUSES else 0
 
 
 def _judge(

@@ -39,6 +39,13 @@ def test_a_missing_months_file_is_found_to_the_day(a_month):
     assert np.mean([(one == may).all() for one in found]) >= 0.9
 
 
+def test_work_done_in_each_months_first_week_leaves_no_hole_but_a_missing_month_does():
+    first_week = DAYS.day <= 7
+    assert not find_silences(first_week, MONTH_STARTS).any()
+    may = (DAYS >= "2023-05-01") & (DAYS < "2023-07-01")
+    assert find_silences(first_week & ~may, MONTH_STARTS)[may].all()
+
+
 def daily(first, last, **more):
     days = pd.date_range(first, last).to_pydatetime()
     return [{"start": day + timedelta(hours=8), "finish": day + timedelta(hours=10), **more} for day in days]
