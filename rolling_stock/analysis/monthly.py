@@ -6,6 +6,7 @@ from functools import cached_property
 import duckdb
 import pandas as pd
 
+from rolling_stock.analysis.after_repair import failures_after_repairs
 from rolling_stock.analysis.age_intensity import intensity_by_age
 from rolling_stock.analysis.coverage import build_coverage, log_span
 from rolling_stock.analysis.fits import ComponentFit, fit_components
@@ -64,6 +65,10 @@ class Analysis:
         """A row a series and whole year of age, over the units whose build date is known."""
         return self._by_age.copy()
 
+    def failures_after_repairs(self) -> pd.DataFrame:
+        """A row a series and planned kind: the failures soon after it, against the same units' later rate."""
+        return self._after_repairs.copy()
+
     def since(self, months: int | None) -> Month:
         """The first of the last `months` months, as far as the log goes back."""
         return max(self.first_month, self.month.shifted(1 - months)) if months else self.first_month
@@ -91,6 +96,10 @@ class Analysis:
     @cached_property
     def _by_age(self) -> pd.DataFrame:
         return intensity_by_age(self._connection)
+
+    @cached_property
+    def _after_repairs(self) -> pd.DataFrame:
+        return failures_after_repairs(self._connection, self.month, self.coverage.dating)
 
     def _table(self, by: Grouping, months: int | None, *, monthly: bool) -> pd.DataFrame:
         key = (by, self.since(months), monthly)

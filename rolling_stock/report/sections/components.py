@@ -8,7 +8,7 @@ from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Tabl
 from rolling_stock.report.sections.indicator_tables import COLUMNS, component_label, indicator_table
 
 _CHARTED_COMPONENTS = 8
-_FEWEST_FAILURES_TO_ADVISE = 20
+_FEWEST_FAILURES_TO_RANK = 20
 _KEYS = ("failures", "unplanned_hours", "cost", "mttr_hours", "failure_rate_per_1000h", "failure_rate_ci")
 
 
@@ -35,30 +35,27 @@ def _ranked(components: pd.DataFrame) -> pd.DataFrame:
 
 
 def _heaviest(analysis: Analysis, year: pd.DataFrame) -> list[Finding]:
-    """The component to work on first: by hours, else by cost, else by failures."""
+    """The largest component, a standing fact and no action: by hours, else by cost, else by failures."""
     key = next((key for key in ("unplanned_hours", "cost") if year[key].sum() > 0), "failures")
     named = year[(year["component"] != "") & (year[key] > 0)]
-    if len(named) < 2 or named["failures"].sum() < _FEWEST_FAILURES_TO_ADVISE:
+    if len(named) < 2 or named["failures"].sum() < _FEWEST_FAILURES_TO_RANK:
         return []
     top = named.nlargest(1, key).iloc[0]
     values = {"component": top["component"], "share": top[key] / year[key].sum(), "since": analysis.since(12)}
-    monthly = top[key] / analysis.months_covered(12)
-    if key == "unplanned_hours":
-        advice = tr(
-            "Work first on “{component}”: {share:.0%} of the components' unplanned hours since the start of {since}.",
+    facts = {
+        "unplanned_hours": tr(
+            "“{component}” takes the most: {share:.0%} of the components' unplanned hours since the start of {since}.",
             **values,
-        )
-        return [Finding(advice, "action", hours_at_stake=monthly)]
-    if key == "cost":
-        advice = tr(
-            "Work first on “{component}”: {share:.0%} of the cost of failures since the start of {since}.",
+        ),
+        "cost": tr(
+            "“{component}” costs the most: {share:.0%} of the cost of failures since the start of {since}.",
             **values,
-        )
-        return [Finding(advice, "action", money_at_stake=monthly)]
-    advice = tr(
-        "Work first on “{component}”: {share:.0%} of the failures since the start of {since}.", **values
-    )
-    return [Finding(advice, "action")]
+        ),
+        "failures": tr(
+            "“{component}” fails the most: {share:.0%} of the failures since the start of {since}.", **values
+        ),
+    }
+    return [Finding(facts[key])]
 
 
 def _table(title: Text, components: pd.DataFrame) -> Table:
