@@ -31,6 +31,13 @@ def test_the_top_five_actions_are_ranked_by_hours_or_their_worth_in_money():
     assert actions.elsewhere == [section]
 
 
+def test_news_goes_before_a_larger_standing_gain():
+    analysis = analyse("2025-03", [{"start": "2025-03-01 00:00", "finish": "2025-03-01 10:00"}])
+    findings = [Finding("standing", "action", hours_at_stake=500), Finding("new", "action", news=True)]
+    actions = rank_actions(analysis, [make_section("advice", "Advice", findings, Language())])
+    assert [action.text for action in actions.top] == ["new", "standing"]
+
+
 def test_the_depots_own_norms_and_name_come_from_the_settings(log):
     Path("rolling-stock.toml").write_text('depot_name = "North <b>"\n[norms]\nmtbf_hours = 500\n')
     data = report_json(log)
