@@ -23,7 +23,8 @@ class LifecycleStages(Model):
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         found = estimate(analysis, options, self.name)
-        return Outcome(found, list(section(found, analysis.catalog)))
+        own = {analysis.catalog.require(text, f"series.{text}").name for text in options.series}
+        return Outcome(found, list(section(found, analysis.catalog, own)))
 
 
 @hookimpl

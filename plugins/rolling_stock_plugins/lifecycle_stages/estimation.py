@@ -1,4 +1,4 @@
-"""Each series' assumptions, and its failures by age."""
+"""Each series' measured b, its assumptions, and its failures by age."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,11 @@ from rolling_stock.plugin_api import Analysis, NoData, Text, tr
 from rolling_stock_plugins.lifecycle_stages.ageing import AgeBand, age_bands
 from rolling_stock_plugins.lifecycle_stages.calculation import Result, calculate
 from rolling_stock_plugins.lifecycle_stages.params import Assumptions, Options, Params
+from rolling_stock_plugins.lifecycle_stages.repairs import MeasuredRepair, measured_repairs
+
+UNMEASURED = tr(
+    "To measure b, a kind of planned repair needs ten visits dated to the day, five of them followed by a failure."
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class SeriesStages:
 class Estimate:
     by_series: Mapping[str, SeriesStages]
     no_data: Mapping[str, Text]
+    """The series that state no assumptions."""
+    measured: Mapping[str, Sequence[MeasuredRepair]]
 
 
 def estimate(analysis: Analysis, options: Options, model: str) -> Estimate:
@@ -41,6 +48,7 @@ def estimate(analysis: Analysis, options: Options, model: str) -> Estimate:
         "No life-cycle assumptions are stated, and a log cannot show them. "
         "Add initial and stages under [models.lifecycle-stages] in the series file."
     )
-    if not found:
-        raise NoData(lack)
-    return Estimate(found, {name: lack for name in present if name not in found})
+    measured = measured_repairs(analysis.failures_after_repairs())
+    if not found and all(one.b is None for repairs in measured.values() for one in repairs):
+        raise NoData(tr("{unmeasured} {unstated}", unmeasured=UNMEASURED, unstated=lack))
+    return Estimate(found, {name: lack for name in present if name not in found}, measured)

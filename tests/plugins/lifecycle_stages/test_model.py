@@ -1,3 +1,4 @@
+import math
 from datetime import datetime
 from itertools import product
 
@@ -5,11 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rolling_stock.plugin_api import NoData
+from rolling_stock.plugin_api import Finding, NoData, Table
 from rolling_stock_plugins.lifecycle_stages import LifecycleStages
 from rolling_stock_plugins.lifecycle_stages.calculation import calculate
 from rolling_stock_plugins.lifecycle_stages.params import Options, Params
 from support.analysis_builder import analyse
+from support.repaired_fleet import repaired_fleet
 
 
 def test_the_papers_programmes_differ_by_eight_per_cent():
@@ -62,3 +64,22 @@ def test_a_series_that_states_nothing_gets_no_data_until_the_depot_does(catalog)
     assert found.assumed.reliability == pytest.approx([0.855])
     [band] = found.by_age
     assert (band.from_years, band.failure_rate_per_1000h) == (25, pytest.approx(1000 / 720))
+
+
+def test_b_is_measured_for_a_series_that_states_no_assumptions(catalog):
+    analysis = analyse("2025-06", repaired_fleet("M62", (3, 9, 40, 70, 100)), catalog=catalog)
+    outcome = LifecycleStages().estimate(analysis, Options())
+    [repair] = outcome.result.measured["M62"]
+    # Two failures in 30 days, where three in the next 90 predict one.
+    assert repair.b == pytest.approx(math.exp(-1), rel=0.1)
+    assert repair.b_ci[0] < repair.b < repair.b_ci[1] < 1
+    assert outcome.blocks[0].rows[0][-2:] == [repair.b, repair.b_ci]
+
+
+def test_the_worked_example_is_folded_away_but_not_a_depots_own_assumptions(catalog):
+    analysis = analyse("2025-06", repaired_fleet("ChME3", (40,)), catalog=catalog)
+    measured, assumed, note = LifecycleStages().estimate(analysis, Options()).blocks
+    assert (measured.rows[0][-2], assumed.limit, type(note)) == (1, 0, Finding)
+    stated = {"ChME3": {"initial": 0.5, "stages": Params().stages}}
+    last = LifecycleStages().estimate(analysis, Options(series=stated)).blocks[-1]
+    assert isinstance(last, Table) and last.limit == 4
