@@ -14,6 +14,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from rolling_stock import make_report
+from rolling_stock.analysis.alerts import find_alerts
 from rolling_stock.domain.series import Catalog
 from rolling_stock.report.sections.alerts import alerts_data
 from rolling_stock.simulation.planted import Planted
@@ -25,6 +26,10 @@ SHUNTERS = Catalog([CATALOG["ChME3"]])
 # The brakes of so many shunters fail six times a month.
 UNITS_FOR_SIX = 114
 REPORTS_RUN = DEPOTS // 20
+
+
+def alerts(analysis):
+    return alerts_data(find_alerts(analysis))
 
 
 def tell(trial, outcomes, target=None, at_most=False):
@@ -39,7 +44,7 @@ def rise(folder, seeds):
     found, dated, first, usual = [], [], [], []
     for seed in seeds:
         truth, analysis = analyse_simulated(folder, UNITS_FOR_SIX, 6, seed, SHUNTERS, planted=planted)
-        own = [one for one in alerts_data(analysis) if (one["kind"], one["component"]) == ("rise", "brakes")]
+        own = [one for one in alerts(analysis) if (one["kind"], one["component"]) == ("rise", "brakes")]
         found.append(bool(own))
         dated += [one["since"] == "2025-11" for one in own]
         months = analysis.monthly_indicators("component").query("component == 'brakes'")
@@ -62,7 +67,7 @@ def after_repair(folder, seeds, label, catalog):
     found, covered, others, errors = [], [], [], []
     for seed in seeds:
         truth, analysis = analyse_simulated(folder, 60, 6, seed, catalog, planted=planted)
-        kinds = [one["repair_kind"] for one in alerts_data(analysis) if one["kind"] == "after-repair"]
+        kinds = [one["repair_kind"] for one in alerts(analysis) if one["kind"] == "after-repair"]
         found.append("PR-3" in kinds)
         others.append(bool(set(kinds) - {"PR-3"}))
         row = analysis.failures_after_repairs().set_index(["series", "kind"]).loc["ChME3", "PR-3"]
@@ -82,7 +87,7 @@ def nothing(folder, seeds, label, planted):
         month = f"2025-{seed // 2 % 4 + 1:02d}"
         truth, analysis = analyse_simulated(folder, units, years, seed, catalog, month, planted=planted)
         for one in (analysis, *(analyse_month(truth, analysis.month.shifted(n), catalog) for n in (4, 8))):
-            kinds = {alert["kind"] for alert in alerts_data(one)}
+            kinds = {alert["kind"] for alert in alerts(one)}
             alarms.append(bool(kinds - {"fall"}))
             falls.append("fall" in kinds)
     tell(f"Nothing planted, {label}: a rise or after a repair", alarms, 0.05, at_most=True)

@@ -14,6 +14,7 @@ NAMES = (
     "scale",
     "coverage",
     "decisions",
+    "alerts",
     "planned_work",
     "forecasts",
 )

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.alerts import Alerts, find_alerts
 from rolling_stock.analysis.gaps import Gaps, find_gaps
 from rolling_stock.analysis.peers import frequent_failers
 from rolling_stock.analysis.roster import Scope
@@ -26,6 +27,7 @@ from rolling_stock.report.render.views import Section, divided, make_section
 from rolling_stock.report.render.workbook import workbook_bytes
 from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
+from rolling_stock.report.sections.alerts import alert_blocks, alerts_data
 from rolling_stock.report.sections.causes import cause_blocks
 from rolling_stock.report.sections.components import component_blocks
 from rolling_stock.report.sections.coverage import coverage_data, coverage_warnings, part_month
@@ -88,6 +90,7 @@ class Composition:
             }
             | {"planned_work": planned_work_data(self._norms)},
             "coverage": coverage_data(self.analysis, self._gaps),
+            "alerts": alerts_data(self._alerts),
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
             "fits": self.analysis.fits,
@@ -124,6 +127,7 @@ class Composition:
         study = partial(make_section, language=self.language, appendix=True)
         causes = list(cause_blocks(analysis))
         sections = [
+            self._section("alerts", tr("What has changed"), alert_blocks(analysis, self._alerts)),
             self._section("hours", hours_title, hours),
             self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers)),
             *([study("causes", tr("Causes and responsible parties"), causes)] if causes else []),
@@ -180,6 +184,10 @@ class Composition:
     @cached_property
     def _actions(self) -> Actions:
         return rank_actions(self.analysis, self._sections)
+
+    @cached_property
+    def _alerts(self) -> Alerts:
+        return find_alerts(self.analysis)
 
     @cached_property
     def _gaps(self) -> Gaps:

@@ -1,10 +1,9 @@
 """What has changed, and what became of last month's alerts."""
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.alerts import Alert, Alerts, FollowUp, find_alerts
+from rolling_stock.analysis.alerts import Alert, Alerts, FollowUp
 from rolling_stock.analysis.watched import Subject
 from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Column, Finding, Line, LineChart, Table
@@ -12,11 +11,9 @@ from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Column, Findi
 _CHARTED = 3
 _TOLD = 5
 _UNITS_NAMED = 5
-# The page and the JSON share one search.
-_FOUND: WeakKeyDictionary[Analysis, Alerts] = WeakKeyDictionary()
 
 
-def alerts_data(analysis: Analysis) -> list[dict[str, object]]:
+def alerts_data(found: Alerts) -> list[dict[str, object]]:
     return [
         {
             "kind": alert.kind,
@@ -28,25 +25,21 @@ def alerts_data(analysis: Analysis) -> list[dict[str, object]]:
             "expected": alert.expected,
             "units": [{"series": series, "unit": unit} for series, unit in alert.few_units],
         }
-        for alert in _found(analysis).raised
+        for alert in found.raised
     ]
 
 
-def alert_blocks(analysis: Analysis) -> list[Block]:
-    found = _found(analysis)
+def alert_blocks(analysis: Analysis, found: Alerts) -> list[Block]:
     blocks: list[Block] = [_finding(analysis, alert) for alert in found.raised[:_TOLD]]
     if untold := [_title(analysis, alert) for alert in found.raised[_TOLD:]]:
         blocks.append(Finding(tr("Further alerts: {alerts}.", alerts=first_few(untold, _TOLD))))
     blocks += [_follow_up(analysis, one) for one in found.follow_ups[:_TOLD]]
     if not found.raised:
         return blocks or [Finding(_calm(found))]
-    return [*blocks, *(_chart(analysis, alert) for alert in found.raised[:_CHARTED]), _table(analysis, found)]
-
-
-def _found(analysis: Analysis) -> Alerts:
-    if analysis not in _FOUND:
-        _FOUND[analysis] = find_alerts(analysis)
-    return _FOUND[analysis]
+    charted = found.raised[:_CHARTED]
+    # Bar charts come in one size, and their neighbours must match it.
+    small = all(alert.kind != "after-repair" for alert in charted)
+    return [*blocks, *(_chart(analysis, alert, small) for alert in charted), _table(analysis, found)]
 
 
 def _calm(found: Alerts) -> Text:
@@ -103,7 +96,7 @@ def _finding(analysis: Analysis, alert: Alert) -> Finding:
             **values,
         )
     hours, money = alert.hours_a_month, alert.money_a_month
-    return Finding(text, "action", hours_at_stake=hours, money_at_stake=money, news=alert.kind == "rise")
+    return Finding(text, "action", hours_at_stake=hours, money_at_stake=money, news=True)
 
 
 def _circumstances(analysis: Analysis, alert: Alert) -> Iterator[Text]:
@@ -134,14 +127,14 @@ def _follow_up(analysis: Analysis, one: FollowUp) -> Finding:
     return Finding(text, "good" if one.course == "ended" else "warning")
 
 
-def _chart(analysis: Analysis, alert: Alert) -> Block:
+def _chart(analysis: Analysis, alert: Alert, small: bool) -> Block:
     what, labels = _title(analysis, alert), [tr("Recorded"), tr("Expected")]
     if alert.kind == "after-repair":
         bars = [Bars(tr("Failures"), [alert.observed, alert.expected])]
         return BarChart(tr("{what}: failures after the repair", what=what), labels, bars, format=",.0f")
     months, observed, expected = zip(*alert.history, strict=True)
     lines = [Line(labels[0], months, observed), Line(labels[1], months, expected, style="dashed")]
-    return LineChart(tr("{what}: failures a month", what=what), lines, y_from_zero=True)
+    return LineChart(tr("{what}: failures a month", what=what), lines, y_from_zero=True, small=small)
 
 
 def _table(analysis: Analysis, found: Alerts) -> Table:

@@ -76,5 +76,5 @@ def _charts(components: pd.DataFrame) -> list[BarChart]:
         if len(top) > 1:
             labels = [component_label(name) for name in top["component"]]
             bars = Bars(COLUMNS[key].title, top[key].tolist())
-            charts.append(BarChart(title, labels, [bars], format=",.0f"))
+            charts.append(BarChart(title, labels, [bars], format="money" if key == "cost" else ",.0f"))
     return charts[:2]

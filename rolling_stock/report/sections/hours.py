@@ -77,7 +77,7 @@ def _faulty(analysis: Analysis) -> list[Block]:
 def _costs(analysis: Analysis) -> list[Block]:
     costs = analysis.query(_COSTS, [analysis.month.start]).set_index("kind_class")["cost"]
     labels = {"planned": tr("Cost of planned repairs"), "unplanned": tr("Cost of unplanned repairs")}
-    return [Figure(label, costs[key], ",.0f") for key, label in labels.items() if key in costs]
+    return [Figure(label, costs[key], "money") for key, label in labels.items() if key in costs]
 
 
 def _bridge(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby, islice
 
 import pandas as pd
 
@@ -69,6 +70,13 @@ class Headline:
         return [
             (f"{92 - 8 * back}", f"{21 - 18 * y:.1f}") for (back, _), y in zip(known, heights, strict=True)
         ]
+
+    @property
+    def sparkline_runs(self) -> list[list[tuple[str, str]]]:
+        """The same points, parted where a month is unknown."""
+        points = iter(self.sparkline)
+        runs = groupby(reversed(self.trend), math.isfinite)
+        return [list(islice(points, len(list(months)))) for known, months in runs if known]
 
 
 def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[str, float]) -> list[Headline]:

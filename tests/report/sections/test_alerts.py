@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.alerts import find_alerts
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import StatedCoverage
@@ -47,17 +48,25 @@ def analysed(rows, stated=WHOLE):
     return Analysis(connection, Catalog(), LAST, stated=stated)
 
 
+def data(analysis):
+    return alerts_data(find_alerts(analysis))
+
+
+def section(analysis):
+    return alert_blocks(analysis, find_alerts(analysis))
+
+
 def said(analysis):
-    return " ".join(str(block.text) for block in alert_blocks(analysis) if isinstance(block, Finding))
+    return " ".join(str(block.text) for block in section(analysis) if isinstance(block, Finding))
 
 
 def brief(analysis):
-    return [(one["kind"], one["series"], one["component"]) for one in alerts_data(analysis)]
+    return [(one["kind"], one["series"], one["component"]) for one in data(analysis)]
 
 
 def test_a_rise_is_news_with_its_figures_and_chart():
     analysis = analysed(failures([*USUAL, 31, 30, 36]))
-    [alert] = alerts_data(analysis)
+    [alert] = data(analysis)
     assert alert == {
         "kind": "rise",
         "series": "A",
@@ -68,14 +77,14 @@ def test_a_rise_is_news_with_its_figures_and_chart():
         "expected": pytest.approx(24, rel=0.03),
         "units": [],
     }
-    finding, chart, _ = blocks = alert_blocks(analysis)
+    finding, chart, _ = blocks = section(analysis)
     assert finding.news and finding.hours_at_stake == pytest.approx(2 * (97 - 24) / 3, rel=0.02)
     assert "Still high" in said(analysis) and list(chart.lines[0].y[-4:]) == [8, 31, 30, 36]
     assert "з початку жовтня 2025" in make_section("a", "", blocks, load_language("uk")).shown[0][1]["text"]
 
 
 def test_a_rise_on_a_few_units_names_them():
-    [alert] = alerts_data(analysed(failures(USUAL) + failures([24], units=2, skip=3)))
+    [alert] = data(analysed(failures(USUAL) + failures([24], units=2, skip=3)))
     assert {one["unit"] for one in alert["units"]} == {"0", "1"}
 
 
@@ -110,7 +119,7 @@ def test_last_months_alert_is_followed_up():
 
 @pytest.mark.parametrize(("months", "words"), [(30, "No marked change"), (8, "cannot be judged")])
 def test_nothing_to_tell_takes_one_line(months, words):
-    [line] = alert_blocks(analysed(failures([8] * months)))
+    [line] = section(analysed(failures([8] * months)))
     assert words in str(line.text)
 
 
@@ -123,7 +132,7 @@ def test_memory_does_not_grow_with_components_times_months():
     rows = [row | {"component": f"part {n} x"} for n, row in enumerate(failures([40] * 60))]
     analysis = analysed(rows)
     tracemalloc.start()
-    alerts_data(analysis)
+    data(analysis)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < len(rows) * 60 * 8
@@ -131,10 +140,10 @@ def test_memory_does_not_grow_with_components_times_months():
 
 def test_failures_after_a_repair_are_set_against_the_next_ninety_days():
     analysis = analyse("2025-06", repaired_fleet("A", (3, 9, 20, 40, 70, 100)))
-    [alert] = [one for one in alerts_data(analysis) if one["kind"] != "fall"]
+    [alert] = [one for one in data(analysis) if one["kind"] != "fall"]
     assert (alert["kind"], alert["repair_kind"], alert["observed"]) == ("after-repair", "PR-3", 72)
     assert alert["expected"] == pytest.approx(24, rel=0.1)
-    assert "within 30 days" in str(make_section("a", "", alert_blocks(analysis), load_language("en")).shown)
+    assert "within 30 days" in str(make_section("a", "", section(analysis), load_language("en")).shown)
 
 
 def test_a_failure_dated_to_the_repairs_own_day_is_not_after_it():
@@ -155,7 +164,7 @@ def test_month_only_dates_say_nothing_of_repairs():
 def test_a_simulated_bad_repair_is_found_and_a_sound_one_is_not(tmp_path, factor):
     planted = Planted(after_kind="PR-3", after_factor=factor, winter_ratio=3)
     truth, analysis = analyse_simulated(tmp_path, 60, 6, 1, Catalog([CATALOG["ChME3"]]), planted=planted)
-    blamed = [one["repair_kind"] for one in alerts_data(analysis) if one["kind"] == "after-repair"]
+    blamed = [one["repair_kind"] for one in data(analysis) if one["kind"] == "after-repair"]
     assert blamed == ["PR-3"] * (factor > 1)
     row = analysis.failures_after_repairs().set_index("kind").loc["PR-3"]
     assert row["excess_low"] < truth.series["ChME3"].excess_failures_a_visit < row["excess_high"]

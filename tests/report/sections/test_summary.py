@@ -1,12 +1,15 @@
+import math
 import re
 from pathlib import Path
 
 import pytest
 
+from rolling_stock.analysis.changes import Change
 from rolling_stock.language.text import Language
 from rolling_stock.plugin_api import Finding
 from rolling_stock.report.render.views import make_section
 from rolling_stock.report.sections.actions import rank_actions
+from rolling_stock.report.sections.summary import Headline
 from support.analysis_builder import analyse
 from support.commands import report_json, run
 
@@ -116,3 +119,9 @@ def test_an_indicator_that_the_log_cannot_give_takes_no_row():
     summary = report_json("one.csv")["summary"]
     assert summary["mttr_hours"]["value"] is None and summary["planned_work"]["verdict"] is None
     assert "MTBF, h" in first_page() and "MTTR, h" not in first_page()
+
+
+def test_the_sparkline_does_not_bridge_unknown_months():
+    unknown = Change(None, None)
+    row = Headline("ktu", "", "", "", 3, None, unknown, unknown, [1, math.nan, math.nan, 2, 3])
+    assert row.sparkline_runs == [[("92", "3.0"), ("84", "12.0")], [("60", "21.0")]]
