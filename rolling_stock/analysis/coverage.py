@@ -69,7 +69,7 @@ class _Calendar:
         by_month = self.visits.groupby(self.days.to_period("M"))
         totals = by_month.sum()
         is_dense = totals[totals > 0].median() > np.log(20 * len(totals))
-        return np.asarray((by_month.transform("sum") == 0) & is_dense, dtype=bool)
+        return np.array((by_month.transform("sum") == 0) & is_dense, dtype=bool)
 
 
 def _dating(days: pd.DataFrame) -> Dating:
