@@ -32,6 +32,7 @@ PLACES = [
     "report.sections",
     "report.composition report.model_runs report.cards report.indicator_json",
     "runs orchestrator",
+    "app",
     "cli api",
     "__init__ __main__",
 ]

@@ -18,6 +18,7 @@ from rolling_stock.language.errors import InputError, UnfinishedError, is_disk_f
 from rolling_stock.language.text import tr
 
 _COMMAND_MODULES: tuple[str, ...] = (
+    "app",
     "reporting",
     "storing",
     "fitting",

@@ -1,6 +1,7 @@
 """Reading each file of an import into the store, unless it is there already."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
@@ -10,11 +11,13 @@ from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.bundles import Member
 from rolling_stock.intake.forms import explaining
 from rolling_stock.intake.forms.sorting import READERS, sort_sheets, tables_of
+from rolling_stock.intake.forms.survey import Survey
 from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.layout.header_rows import has_headers
 from rolling_stock.intake.layout.mapping import Column, MappingFile
 from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.intake.layout.tables import NoRecordsError, NoTableError, lacking_column
-from rolling_stock.intake.staging.grid import Grid
+from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Progress, Stage, open_stage
 from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.errors import InputError
@@ -35,12 +38,15 @@ class FileReader:
     mode: Mode
     progress: Progress | None
     dry_run: bool
+    survey: Survey | None = None
     notes: list[Text] = field(default_factory=list)
     warnings: list[Text] = field(default_factory=list)
     file_ids: list[int] = field(default_factory=list)
     new_ids: list[int] = field(default_factory=list)
     refusal: Text | None = None
     """In a dry run, why a real one would be refused."""
+    _fitted: MappingFile = field(init=False)
+    """The mapping as it holds for the file being read."""
     _starters: dict[Role, str] = field(default_factory=dict)
     _unfound: dict[tuple[Role, Column], Text | None] = field(default_factory=dict)
 
@@ -52,26 +58,50 @@ class FileReader:
 
     def read_register(self, member: Member) -> None:
         """Naming an older register puts it in force again."""
-        formats.check_file(member.path, member.name)
-        self._read(member, [self._source(member, "fleet", formats.digest(member.path), "replace")])
+        self._read(member, {"fleet": "replace"})
 
     def read_any(self, member: Member, *, finds_register: bool) -> None:
         """A workbook may hold a log, mileage and the register at once."""
-        formats.check_file(member.path, member.name)
-        digest = formats.digest(member.path)
-        sources = [self._source(member, "log", digest, self.mode), self._source(member, "mileage", digest)]
-        self._read(member, sources + [self._source(member, "fleet", digest)] * finds_register)
+        modes: dict[Role, Mode] = {"log": self.mode, "mileage": ""}
+        self._read(member, {**modes, "fleet": ""} if finds_register else modes)
 
     def check_mapped_columns(self) -> None:
         """A column that the mapping names must be in at least one of the files."""
         for fault in filter(None, self._unfound.values()):
             raise InputError(fault)
 
-    def _source(self, member: Member, role: Role, digest: str, mode: Mode = "") -> Source:
-        keys = self.mapping.layout(role, member.name).model_dump(exclude_defaults=True)
+    def _source(self, member: Member, role: Role, digest: str, mode: Mode) -> Source:
+        keys = self._fitted.layout(role, member.name).model_dump(exclude_defaults=True)
         return Source(member.name, role, digest, digest_of(keys) if keys else "", mode)
 
-    def _read(self, member: Member, sources: Sequence[Source]) -> None:
+    def _read(self, member: Member, modes: dict[Role, Mode]) -> None:
+        formats.check_file(member.path, member.name)
+        digest = formats.digest(member.path)
+        with open_stage(self.connection, member.name) as stage:
+            grids = self._fit_mapping(stage, member, next(iter(modes)))
+            sources = [self._source(member, role, digest, mode) for role, mode in modes.items()]
+            self._file(stage, member, sources, grids)
+
+    def _fit_mapping(self, stage: Stage, member: Member, role: Role) -> list[Grid] | None:
+        """Gives the file's sheets, if it took a look at them and they need no other decoding."""
+        self._fitted = self.mapping.narrowed(lambda _: False)
+        if self._fitted == self.mapping:
+            return None
+        self._tell(member, tr("{file}: reading…", file=stage.file))
+        hints = self._fitted.layout(role, member.name).hints
+        with suppress(InputError):  # The reading itself says what is wrong.
+            grids = formats.stage_file(stage, member.path, hints, self.registry.readers)
+            heads = [head(stage, grid) for grid in grids]
+            self._fitted = self.mapping.narrowed(lambda names: any(has_headers(one, names) for one in heads))
+            if self._fitted.layout(role, member.name).hints == hints:
+                return grids
+        stage.notes.clear()
+        stage.warnings.clear()
+        return None
+
+    def _file(
+        self, stage: Stage, member: Member, sources: Sequence[Source], grids: list[Grid] | None
+    ) -> None:
         earlier = {source: one for source in sources if (one := self.importer.earlier_reading(source))}
         settled = {source for source, one in earlier.items() if not self.importer.is_asked_anew(source, one)}
         if (
@@ -81,32 +111,31 @@ class FileReader:
         ):
             self._keep(member, list(earlier.values()))
             return
-        with open_stage(self.connection, member.name) as stage:
-            try:
-                readings = self._understand(stage, member, sources)
-            except InputError:
-                # A log that needed a mapping once can be named again without it.
-                if not earlier or self.dry_run or sources[0].mapping or self.mode:
-                    raise
-                self._keep(member, list(earlier.values()))
-                return
-            for source, reading in readings.items():
-                one = earlier.get(source)
-                if (
-                    one
-                    and source in settled
-                    and (not one.frozen or self.importer.reads_as_before(stage, reading, one))
-                ):
-                    self._keep(member, [one])
-                else:
-                    self._store(stage, member, source, reading, one)
-            self.notes += stage.notes
-            self.warnings += stage.warnings
+        try:
+            readings = self._understand(stage, member, sources, grids)
+        except InputError:
+            # A log that needed a mapping once can be named again without it.
+            if not earlier or self.dry_run or sources[0].mapping or self.mode:
+                raise
+            self._keep(member, list(earlier.values()))
+            return
+        for source, reading in readings.items():
+            one = earlier.get(source)
+            if (
+                one
+                and source in settled
+                and (not one.frozen or self.importer.reads_as_before(stage, reading, one))
+            ):
+                self._keep(member, [one])
+            else:
+                self._store(stage, member, source, reading, one)
+        self.notes += stage.notes
+        self.warnings += stage.warnings
 
     def _keep(self, member: Member, earlier: Sequence[StoredFile]) -> None:
         self.file_ids += [one.file_id for one in earlier]
         for one in earlier:
-            columns = self.mapping.layout(one.role, member.name).columns.values()
+            columns = self._fitted.layout(one.role, member.name).columns.values()
             self._unfound |= {(one.role, column): None for column in columns}
         self.notes.append(
             tr(
@@ -122,6 +151,8 @@ class FileReader:
         self._tell(member, tr("{file}: storing the rows…", file=member.name))
         self.new_ids.append(self.importer.add(stage, source, reading, earlier))
         self.file_ids.append(self.new_ids[-1])
+        if self.survey:
+            self.survey.filed(source.role, self.new_ids[-1])
         if earlier and earlier.mapping and not source.mapping:
             stage.warnings.append(
                 tr(
@@ -132,12 +163,15 @@ class FileReader:
                 )
             )
 
-    def _understand(self, stage: Stage, member: Member, sources: Sequence[Source]) -> dict[Source, Reading]:
-        self._tell(member, tr("{file}: reading…", file=stage.file))
-        hints = self.mapping.layout(sources[0].role, member.name).hints
-        grids = formats.stage_file(stage, member.path, hints, self.registry.readers)
+    def _understand(
+        self, stage: Stage, member: Member, sources: Sequence[Source], grids: list[Grid] | None
+    ) -> dict[Source, Reading]:
+        if grids is None:
+            self._tell(member, tr("{file}: reading…", file=stage.file))
+            hints = self._fitted.layout(sources[0].role, member.name).hints
+            grids = formats.stage_file(stage, member.path, hints, self.registry.readers)
         by_role = {source.role: source for source in sources}
-        sheets = sort_sheets(stage, grids, self.mapping) if len(sources) > 1 else {sources[0].role: grids}
+        sheets = sort_sheets(stage, grids, self._fitted) if len(sources) > 1 else {sources[0].role: grids}
         if sheets.keys() - by_role.keys():  # The register was named apart.
             sheets["log"] = sheets.get("log") or sheets["fleet"]
             del sheets["fleet"]
@@ -149,7 +183,11 @@ class FileReader:
                 known += (
                     stage.rows(f"SELECT DISTINCT series, unit FROM {reading.kept}") if len(sheets) > 1 else []
                 )
-            except NoTableError as error:
+            except InputError as error:
+                if self.survey:
+                    self.survey.refused(stage, its_grids, role, self._fitted, error)
+                if not isinstance(error, NoTableError):
+                    raise
                 faults[role] = error
         if not readings:
             raise faults.get("log") or next(iter(faults.values()))
@@ -161,7 +199,7 @@ class FileReader:
     def _read_sheets(
         self, stage: Stage, grids: Sequence[Grid], role: Role, known: Sequence[tuple[str, str]]
     ) -> Reading:
-        layout, catalog = self.mapping.layout(role, stage.file), self.registry.catalog
+        layout, catalog = self._fitted.layout(role, stage.file), self.registry.catalog
         tables = tables_of(stage, grids, role, layout)
         for name, column in layout.columns.items():
             if any(name not in table.lacks(layout) for table in tables):
@@ -171,6 +209,8 @@ class FileReader:
         roster = Roster(catalog, known, keep_zeros=layout.keep_leading_zeros)
         reading = READERS[role](stage, tables, layout, catalog, roster)
         stage.notes += explaining.choices(stage, reading)
+        if self.survey:
+            self.survey.read(stage, reading, role, self._fitted)
         if self.dry_run:
             stage.notes += explaining.details(stage, reading)
             self._starters.setdefault(
@@ -182,5 +222,5 @@ class FileReader:
         return reading
 
     def _tell(self, member: Member, step: Text) -> None:
-        if self.progress and member.path.stat().st_size > _LARGE_FILE_BYTES:
+        if self.progress and (self.survey or member.path.stat().st_size > _LARGE_FILE_BYTES):
             self.progress(step)

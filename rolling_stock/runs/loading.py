@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.domain.imports import FileSummary, Mode
 from rolling_stock.intake.files import bundles
 from rolling_stock.intake.files.own_output import OwnOutputError
+from rolling_stock.intake.forms.survey import Survey
 from rolling_stock.intake.layout.mapping import read_mapping
 from rolling_stock.intake.layout.tables import NoTableError
 from rolling_stock.intake.staging.stage import Progress, open_stage
@@ -54,10 +55,13 @@ def load_files(
     progress: Progress | None = None,
     mode: Mode = "",
     dry_run: bool = False,
+    survey: Survey | None = None,
 ) -> Ingested:
     """One import, inside the caller's transaction."""
     importer = Import(store.connection, registry.catalog)
-    reader = FileReader(store.connection, importer, read_mapping(mapping), registry, mode, progress, dry_run)
+    reader = FileReader(
+        store.connection, importer, read_mapping(mapping), registry, mode, progress, dry_run, survey
+    )
     return _Loader(store.connection, importer, reader, registry).load(files, fleet)
 
 
@@ -150,7 +154,12 @@ class _Loader:
                     accounts.row_account(file_summary(self._connection, file_id)),
                     *account.notes(file_id),
                 ]
-                result.warnings += account.warnings(file_id)
+                doubts = list(account.warnings(file_id))
             else:
-                result.warnings += account.outdated(file_id)
+                doubts = list(account.outdated(file_id))
+            result.warnings += doubts
+            if survey := self._reader.survey:
+                edition, merge = derived.editions.get(file_id), derived.merges.get(file_id)
+                withdrawn = (edition.deleted if edition else 0) + (merge.cancelled if merge else 0)
+                survey.accounted(file_id, file_summary(self._connection, file_id), withdrawn, doubts)
         result.warnings += accounts.problem_warnings(self._connection, self._reader.file_ids)

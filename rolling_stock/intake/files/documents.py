@@ -12,7 +12,7 @@ from rolling_stock.language.text import tr
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    text = _read_text(path)
+    text = read_text(path)
     try:
         document = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -24,7 +24,7 @@ def read_document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     with opening(path):
         data = path.read_bytes()
     # Notepad and PowerShell add byte-order marks.

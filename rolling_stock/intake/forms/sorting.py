@@ -9,7 +9,7 @@ from rolling_stock.intake.forms.mileage import read_mileage
 from rolling_stock.intake.forms.mileage_tables import is_mileage
 from rolling_stock.intake.forms.register import read_register
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.header_rows import Table, best_table
+from rolling_stock.intake.layout.header_rows import Table, best_table, has_headers
 from rolling_stock.intake.layout.headers import recognise
 from rolling_stock.intake.layout.mapping import Layout, MappingFile
 from rolling_stock.intake.layout.rules import FLEET, FORMS, LOG, MILEAGE
@@ -51,6 +51,10 @@ def tables_of(stage: Stage, grids: Sequence[Grid], role: Role, layout: Layout) -
 
 def _role(stage: Stage, grid: Grid, mapping: MappingFile) -> Role:
     rows, layout = head(stage, grid), mapping.layout("log", stage.file)
+    for role in READERS:
+        part = mapping.part(role, stage.file)
+        if part and (has_headers(rows, part.headers) if part.headers else role != "log"):
+            return role
     log = best_table(rows, grid, LOG, layout)
     if log is None or _OF_REPAIRS & log.columns.keys():
         return "log"

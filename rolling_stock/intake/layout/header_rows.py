@@ -75,6 +75,17 @@ def best_table(rows: dict[int, list[str]], grid: Grid, form: Form, layout: Layou
     return max(tables, key=merit, default=None)
 
 
+def has_headers(rows: dict[int, list[str]], headers: Sequence[str]) -> bool:
+    """Whether the sheet has these headers and no others, in any order."""
+    wanted = header_set(headers)
+    places = _header_places(rows, Layout.model_construct())
+    return any(header_set(_join_levels([rows[number] for number in one])) == wanted for one in places)
+
+
+def header_set(headers: Sequence[str]) -> frozenset[str]:
+    return frozenset(filter(None, map(fold, headers)))
+
+
 def _header_places(rows: dict[int, list[str]], layout: Layout) -> Iterator[list[int]]:
     numbers = [number for number, cells in rows.items() if any(cells)]
     if layout.header_row:

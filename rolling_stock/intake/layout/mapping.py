@@ -1,13 +1,14 @@
 """The mapping file: how to read a layout that is not understood without help."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Generic, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator
+from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator, model_validator
 
 from rolling_stock.domain.imports import Role
-from rolling_stock.domain.validation import Parameters, validated
+from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.layout.vocabulary import concept_of, is_header
@@ -97,7 +98,20 @@ Layout = _Layout[str]
 
 
 class _Part(_Layout[LogField]):
-    name: Texts
+    name: Texts = ("*",)
+    headers: Texts = ()
+    fleet: _Layout[FleetField] | None = None
+    mileage: _Layout[MileageField] | None = None
+
+    @model_validator(mode="after")
+    def _says_which_files(self) -> Self:
+        if not (self.headers or "name" in self.model_fields_set):
+            raise ParameterError("name", tr("this key is required. Add it."))
+        return self
+
+    @property
+    def role(self) -> Role:
+        return "fleet" if self.fleet else "mileage" if self.mileage else "log"
 
 
 class MappingFile(_Layout[LogField]):
@@ -105,16 +119,26 @@ class MappingFile(_Layout[LogField]):
     mileage: _Layout[MileageField] = Field(default_factory=dict, validate_default=True)
     files: tuple[_Part, ...] = ()
 
+    def narrowed(self, has_headers: Callable[[tuple[str, ...]], bool]) -> Self:
+        """For one file: without the parts that ask for other headers than it has."""
+        parts = tuple(one for one in self.files if not one.headers or has_headers(one.headers))
+        return self.model_copy(update={"files": parts})
+
+    def part(self, role: Role, file: str) -> _Part | None:
+        """The first that fits. One that knows the file by its headers goes before one that only names it."""
+        fitting = (one for one in self.files if one.role == role and matches(file, *one.name))
+        return min(fitting, key=lambda one: not one.headers, default=None)
+
     def layout(self, role: Role, file: str) -> Layout:
-        """The first part whose `name` fits a log adds its keys to the common ones."""
+        """The file's part adds its keys to the common ones."""
         keys = {key: getattr(self, key) for key in Layout.model_fields}
         if role != "log":
             own = self.fleet if role == "fleet" else self.mileage
-            shared = {key: keys[key] for key in _SHARED if key not in own.model_fields_set}
-            return Layout.model_construct(**dict(own) | shared)
-        if part := next((one for one in self.files if matches(file, *one.name)), None):
-            for key in part.model_fields_set - {"name"}:
-                value = getattr(part, key)
+            keys = dict(own) | {key: keys[key] for key in _SHARED if key not in own.model_fields_set}
+        if part := self.part(role, file):
+            added = part.fleet or part.mileage or part
+            for key in added.model_fields_set & keys.keys():
+                value = getattr(added, key)
                 keys[key] = keys[key] | value if isinstance(value, dict) else value
         return Layout.model_construct(**keys)
 

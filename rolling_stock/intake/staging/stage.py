@@ -12,6 +12,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.intake.staging import limits
+from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text
 
 Progress = Callable[[Text], None]
@@ -24,6 +25,14 @@ OFFLINE = """
 """
 
 
+class UnsettledError(InputError):
+    """The file reads in two ways, and the mapping's `key` chooses between them."""
+
+    def __init__(self, key: str, message: Text) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 class Stage:
     """Also gathers what the user should be told about the file."""
 
@@ -33,6 +42,8 @@ class Stage:
         self.scratch = scratch
         self.notes: list[Text] = []
         self.warnings: list[Text] = []
+        self.guessed: set[str] = set()
+        """The mapping's keys that would settle what a warning had to guess."""
         self._tables: list[str] = []
         self._numbers = count()
         self._characters = 0

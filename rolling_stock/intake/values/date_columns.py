@@ -13,7 +13,7 @@ from datetime import date
 
 from rolling_stock.intake.layout.mapping import DateOrder
 from rolling_stock.intake.layout.vocabulary import is_blank, is_open_end, is_unknown
-from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.staging.stage import Stage, UnsettledError
 from rolling_stock.intake.values.date_text import Moment, open_order_mark, read_moment, read_period, read_time
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
@@ -137,13 +137,14 @@ def _find_order(stage: Stage, texts: Sequence[str], today: date) -> DateOrder | 
     """One order for the whole file, from the dates that exist in only one."""
     marks = {text: mark for text in texts if (mark := open_order_mark(text))}
     if marks and "." not in marks.values() and _lie_closer_year_first(list(marks), today):
-        raise InputError(
+        raise UnsettledError(
+            "date_order",
             tr(
                 '{file}: "{text}" could have the year first or last. Choose in a mapping file (--mapping) '
                 'with the line date_order = "year-first", "day-first" or "month-first".',
                 file=stage.file,
                 text=next(iter(marks)).strip(),
-            )
+            ),
         )
     proofs: Counter[DateOrder] = Counter()
     examples: dict[DateOrder | None, str] = {}
@@ -192,10 +193,11 @@ def _ambiguous(file: str, examples: dict[DateOrder | None, str]) -> InputError:
             file=file,
             text=examples[None],
         )
-    return InputError(
+    return UnsettledError(
+        "date_order",
         tr(
             '{cause} Choose in a mapping file (--mapping) with the line date_order = "day-first" or '
             'date_order = "month-first".',
             cause=cause,
-        )
+        ),
     )

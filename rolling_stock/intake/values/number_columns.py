@@ -9,7 +9,7 @@ from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
 from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage, UnsettledError, literal
 from rolling_stock.intake.values.number_text import read_hours, read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
@@ -122,6 +122,7 @@ class NumberReader:
         return shown | {mark for marks in readings if len(marks) == 1 for mark in marks}
 
     def _warn_of_guess(self, field: str, text: str) -> None:
+        self.stage.guessed.add("decimal_mark")
         self.stage.warnings.append(
             tr(
                 '{place}: the point in the text "{text}" was read as a decimal mark, but could separate '
@@ -133,13 +134,14 @@ class NumberReader:
         )
 
     def _ambiguous(self, field: str, text: str) -> InputError:
-        return InputError(
+        return UnsettledError(
+            "decimal_mark",
             tr(
                 '{place}: the mark in "{text}" could separate decimals or thousands. {remedy}',
                 place=self._place(field, text),
                 text=text,
                 remedy=self.remedy,
-            )
+            ),
         )
 
     def _place(self, field: str, text: str) -> Text:

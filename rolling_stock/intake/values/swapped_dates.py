@@ -14,9 +14,8 @@ from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import Form
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.staging.stage import Stage, literals
+from rolling_stock.intake.staging.stage import Stage, UnsettledError, literals
 from rolling_stock.intake.values.date_columns import Moments
-from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 _TRUE_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}"
@@ -132,7 +131,8 @@ def _tell(
     row, saved, meant = example
     where = place(stage.file, table.grid.sheet, row)
     if not sure:
-        raise InputError(
+        raise UnsettledError(
+            "swapped_dates",
             tr(
                 "{place}: the dates read both ways. Those after the 12th are text, so Excel may have swapped day "
                 "and month in the others, and {saved} may mean {meant}. Choose in a mapping file (--mapping) "
@@ -141,8 +141,9 @@ def _tell(
                 saved=saved,
                 meant=meant,
                 key=key,
-            )
+            ),
         )
+    stage.guessed.add("swapped_dates")
     (stage.notes if asked else stage.warnings).append(
         tr(
             "{place}: Excel swapped day and month in this sheet's dates up to the 12th. They were swapped back, "

@@ -18,6 +18,13 @@ _SERIES_NAME = re.compile(r"[^\W_]([\w .-]{0,58}[^\W_])?")
 
 
 def write_series(name: str, folder: Path | None, *, from_log: bool = False, db: Path | None = None) -> Path:
+    return _write_new(*series_file(name, folder, from_log=from_log, db=db))
+
+
+def series_file(
+    name: str, folder: Path | None, *, from_log: bool, db: Path | None = None
+) -> tuple[Path, str]:
+    """Where a new series file belongs, and its text."""
     if db and not from_log:
         raise InputError(tr("--db is read only with --from-log. Add that, or leave --db out."))
     if not _SERIES_NAME.fullmatch(name):
@@ -36,14 +43,14 @@ def write_series(name: str, folder: Path | None, *, from_log: bool = False, db: 
     path = folder / f"{known.name if known else name}.toml"
     if from_log:
         document = drafted(name, db, registry.catalog)
-        return _write_new(path, _filled("practice.toml.txt", name) + series_text(document))
+        return path, _filled("practice.toml.txt", name) + series_text(document)
     if known is None:
-        return _write_new(path, _filled("series.toml.txt", name))
+        return path, _filled("series.toml.txt", name)
     document = SeriesFiles().norms(Path(source)) if Path(source).is_file() else keys_of(known)
     text = "# This copy takes the place of the installed series.\n" + series_text(
         {"replaces": True, **document}
     )
-    return _write_new(path, text if known.strategies else text + _filled("intervals.toml.txt", name))
+    return path, text if known.strategies else text + _filled("intervals.toml.txt", name)
 
 
 def write_model(name: str, folder: Path | None) -> Path:

@@ -1,0 +1,96 @@
+"""The pages put together, with what they all share: language, progress and failure."""
+
+import _thread
+import re
+import threading
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, Flask, abort, redirect, request
+from flask.typing import ResponseReturnValue
+from jinja2 import StrictUndefined, Undefined, pass_context
+from markupsafe import Markup
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from rolling_stock.app import editing, importing, reporting
+from rolling_stock.app.desk import Desk, begin, current_desk, first_language, follow, page
+from rolling_stock.app.guards import UPLOAD_MEGABYTES, guard
+from rolling_stock.app.jobs import Job, explained
+from rolling_stock.language.text import Message, Name, Text, tr
+from rolling_stock.runs.edit_settings import change_settings
+
+_LANGUAGES = {"uk": "Українська", "en": "English"}
+_TOO_LARGE = tr(
+    "The files are larger than {limit} MB together. Give fewer at a time, or pack them in a ZIP.",
+    limit=UPLOAD_MEGABYTES,
+)
+routes = Blueprint("site", __name__)
+
+
+def create_site(desk: Desk, token: str, port: int) -> Flask:
+    def shown(value: Any) -> Any:
+        is_worded = isinstance(value, Message | Name) or not isinstance(value, str | Markup | Undefined)
+        return desk.language.say(value) if is_worded else value
+
+    site = Flask(__name__)
+    site.extensions["desk"] = desk
+    site.jinja_options = {
+        "finalize": pass_context(lambda _, value: shown(value)),
+        "undefined": StrictUndefined,
+        "trim_blocks": True,
+    }
+    site.jinja_env.globals.update(
+        tr=tr,
+        desk=desk,
+        languages=_LANGUAGES,
+        folder=str(Path.cwd()),
+        limit=UPLOAD_MEGABYTES,
+        too_large=_TOO_LARGE,
+    )
+    guard(site, desk, token, port)
+    for part in (routes, importing.routes, reporting.routes, editing.routes):
+        site.register_blueprint(part)
+    site.register_error_handler(Exception, _failure)
+    return site
+
+
+def _failure(error: Exception) -> ResponseReturnValue:
+    if not isinstance(error, HTTPException):
+        return page("failure.html", explained(error))
+    gone: Text = tr("There is no such page, or it is out of date. Go back to the first page.")
+    return page(
+        "failure.html", _TOO_LARGE if isinstance(error, RequestEntityTooLarge) else gone
+    ), error.code or 400
+
+
+@routes.get("/jobs/<job_id>")
+def progress(job_id: str) -> ResponseReturnValue:
+    job = current_desk().jobs.get(job_id) or abort(404)
+    return follow(job) if job.done.is_set() else page("progress.html", job=job)
+
+
+@routes.get("/jobs/<job_id>/state")
+def state(job_id: str) -> ResponseReturnValue:
+    desk = current_desk()
+    job = desk.jobs.get(job_id) or abort(404)
+    return {"done": job.done.wait(0.4), "step": desk.language.say(job.step)}
+
+
+@routes.post("/language")
+def choose_language() -> ResponseReturnValue:
+    desk, code = current_desk(), request.form["language"]
+    if code not in _LANGUAGES:
+        abort(400)
+    desk.language = first_language(code)
+    back = request.form.get("back", "/")
+    job = Job(f"language {code}", tr("Saving…"), back if re.fullmatch(r"/(\w[\w/-]*)?", back) else "/")
+    return begin(job, lambda _: change_settings({("language",): code}))
+
+
+@routes.post("/quit")
+def stop() -> ResponseReturnValue:
+    if busy := current_desk().jobs.unfinished():
+        return redirect(f"/jobs/{busy[-1].id}", 303)
+    # As Ctrl+C would, once the last page has been sent.
+    threading.Timer(1, _thread.interrupt_main).start()
+    return page("stopped.html")

@@ -1,0 +1,71 @@
+"""Files handed over together: kept apart while they are looked at, then stored as one import."""
+
+import re
+import secrets
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import IO
+
+from rolling_stock.domain.imports import Mode
+from rolling_stock.intake.staging.stage import Progress
+from rolling_stock.runs.answers import Answers, save_answers
+from rolling_stock.runs.folder import FILES, INCOMING
+from rolling_stock.runs.ingest import ingest
+from rolling_stock.runs.loading import Ingested
+from rolling_stock.runs.settings import load_settings
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+_NAME_BYTES = 200
+
+
+@dataclass
+class Batch:
+    folder: Path
+    paths: list[Path] = field(default_factory=list)
+    answers: list[Answers] = field(default_factory=list)
+    mode: Mode = ""
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def receive(files: Iterable[tuple[str, IO[bytes]]]) -> Batch:
+    batch = Batch(INCOMING / f"{datetime.now():%Y-%m-%d-%H%M%S}-{secrets.token_hex(3)}")
+    try:
+        for number, (name, stream) in enumerate(files, 1):
+            # The store knows a new edition by its name, so a namesake gets a folder and not another name.
+            path = batch.folder / safe_name(name)
+            if path.exists():
+                path = batch.folder / f"{number}-{secrets.token_hex(3)}" / path.name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                shutil.copyfileobj(stream, file)
+            batch.paths.append(path)
+    except OSError:
+        batch.discard()
+        raise
+    return batch
+
+
+def safe_name(given: str) -> str:
+    """The name without its folders, and without what Windows forbids or reads as a device."""
+    name = re.sub(r'[\x00-\x1f\x7f<>:"|?*]', "_", re.split(r"[/\\]", given)[-1])
+    name = name.encode(errors="ignore").decode().strip(". ")
+    if len(name.encode()) > _NAME_BYTES:
+        name = name.encode()[: _NAME_BYTES - 40].decode(errors="ignore") + name[-8:]
+    return f"_{name}" if not name or _DEVICE.fullmatch(name) else name
+
+
+def store_batch(batch: Batch, progress: Progress) -> Ingested:
+    if batch.answers:
+        save_answers(load_settings(), batch.answers)
+    result = ingest(batch.paths, progress=progress, replace=batch.mode == "replace", add=batch.mode == "add")
+    # The rows are stored by now, and the user still has the originals.
+    with suppress(OSError):
+        FILES.mkdir(exist_ok=True)
+        shutil.move(batch.folder, FILES / batch.folder.name)
+    return result

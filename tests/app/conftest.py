@@ -1,0 +1,16 @@
+import pytest
+
+from support.app import Running
+from support.browser import chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def app(tmp_path_factory):
+    with Running(tmp_path_factory.mktemp("app") / "Депо 1", "--lang", "en") as running:
+        yield running
