@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from waitress import create_server
+from waitress.server import create_server
 
 from rolling_stock.app.desk import Desk, first_language
 from rolling_stock.app.guards import HOST, UPLOAD_BYTES

@@ -21,7 +21,9 @@ def usual_log():
     lines = ["Серія;Номер тепловоза;Вид ремонту;Дата постановки;Дата випуску;Вузол"]
     for day in range(195):
         start = datetime(2025, 1, 1, 8) + timedelta(day)
-        kinds = [(1200 + day % 20, "ТО-3", 10, "")] + [(1200 + day * 7 % 19, "НР", 5, "дизель")] * (day % 4 == 1)
+        kinds = [(1200 + day % 20, "ТО-3", 10, "")] + [(1200 + day * 7 % 19, "НР", 5, "дизель")] * (
+            day % 4 == 1
+        )
         for unit, kind, hours, component in kinds:
             end = start + timedelta(hours=hours)
             lines.append(f"ЧМЕ3;{unit};{kind};{start:%d.%m.%Y %H:%M};{end:%d.%m.%Y %H:%M};{component}")
@@ -61,7 +63,7 @@ def test_one_click_leads_from_a_dropped_log_to_the_last_whole_months_report(page
     assert page.locator(".asks").count() == 0 and not (app.folder / "depot.duckdb").exists()
     check_access(page)
     press(page, "Зберегти й відкрити звіт")
-    assert "/reports/2025-06" in page.url and "Начальник депо" in page.inner_text("main")
+    assert "/reports/2025-06" in page.url and "7 відмов" in page.inner_text("main")
     assert download(page, "Завантажити сторінку") == (app.folder / "reports/report-2025-06.html").read_bytes()
     assert download(page, "Завантажити книгу Excel").startswith(b"PK")
     assert [path.name for path in app.folder.glob("files/*/*")] == ["журнал.csv"]
@@ -79,20 +81,24 @@ def test_settings_are_checked_and_keep_comments(page, app):
     page.get_by_label("Субота").check()
     page.locator("[name='norms.ktu']").fill("95")
     press(page, "Зберегти налаштування")
-    assert "Нічого не збережено" in page.get_by_role("alert").inner_text() and file.read_text("utf-8") == before
+    assert (
+        "Нічого не збережено" in page.get_by_role("alert").inner_text() and file.read_text("utf-8") == before
+    )
     check_access(page)
     page.locator("[name='norms.ktu']").fill("0,95")
     press(page, "Зберегти налаштування")
     text = file.read_text("utf-8")
     saved = tomllib.loads(text)
     assert "# Наше депо" in text and "ktu = 0.95 # наказ 12" in text and saved["depot_name"] == "ТЧ-1 <b>"
-    assert saved["models"] == {"maintenance-plan": {"bays": 3, "weekdays": ["mon", "tue", "wed", "thu", "fri", "sat"]}}
+    assert saved["models"] == {
+        "maintenance-plan": {"bays": 3, "weekdays": ["mon", "tue", "wed", "thu", "fri", "sat"]}
+    }
 
 
 def test_a_series_starts_from_the_measured_practice(page, app, monkeypatch):
     page.get_by_role("link", name="ЧМЕ3").click()
     days = page.get_by_label("ТО-3: Період, діб")
-    assert days.input_value() == "20" and not (app.folder / "plugins").exists()
+    assert days.input_value() == "19,6" and not (app.folder / "plugins").exists()
     check_access(page)
     days.fill("-1")
     press(page, "Зберегти серію")
@@ -111,7 +117,9 @@ def test_a_series_starts_from_the_measured_practice(page, app, monkeypatch):
 
 def test_a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monkeypatch):
     header, first, second, _, *rest = usual_log().split(b"\r\n")
-    (tmp_path / "журнал.csv").write_bytes(b"\r\n".join([header, first, second.replace(b"18:00", b"19:00"), *rest]))
+    (tmp_path / "журнал.csv").write_bytes(
+        b"\r\n".join([header, first, second.replace(b"18:00", b"19:00"), *rest])
+    )
     page.goto(app.origin)
     give(page, tmp_path / "журнал.csv")
     assert page.locator(".counts dd").all_inner_texts()[:3] == ["0", "1", "1"]

@@ -10,8 +10,19 @@ from urllib.parse import urlencode, urlsplit
 class Running:
     def __init__(self, folder, *options, **environment):
         self.folder = folder
-        self.command = [sys.executable, "-m", "rolling_stock", "app", "--no-browser", "--folder", folder, *options]
-        self.process = subprocess.Popen(self.command, stdout=subprocess.PIPE, text=True, env=os.environ | environment)
+        self.command = [
+            sys.executable,
+            "-m",
+            "rolling_stock",
+            "app",
+            "--no-browser",
+            "--folder",
+            folder,
+            *options,
+        ]
+        self.process = subprocess.Popen(
+            self.command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+        )
         self.address = self.process.stdout.readline().strip()
         parts = urlsplit(self.address)
         self.port, self.origin = parts.port, f"http://{parts.netloc}"

@@ -30,7 +30,7 @@ def guess_columns(table: Table, catalog: Catalog) -> dict[str, int]:
     for field in ("start", "end"):
         take(field, bool, [n for n in dated if n in free][:1])
         take(f"{field}_time", _mostly(_is_clock), [found[field] + 1] if field in found else [])
-    free = {n: cells for n, cells in free.items() if n not in dated and not _mostly(_is_clock)(cells)}
+    free = {n: cells for n, cells in free.items() if n not in dated and _mostly(_is_clock)(cells) <= 0}
     take("series", _mostly(catalog.find))
     take("kind", _mostly(lambda cell: identify_kind(catalog, "", 0, cell), share=0.1))
     take("unit", _as_units)
