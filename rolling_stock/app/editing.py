@@ -46,7 +46,10 @@ def settings() -> ResponseReturnValue:
 @routes.route("/series", methods=["GET", "POST"])
 def series() -> ResponseReturnValue:
     desk, typed = current_desk(), _typed()
-    name, from_log = request.args["name"], request.args.get("start") != "norms"
+    name, from_log = (
+        request.args["name"],
+        {"practice": True, "norms": False}.get(request.args.get("start", "")),
+    )
     refusal: Text | None = None
     saved: Text | None = None
     if request.method == "POST":

@@ -21,6 +21,7 @@ _TOPICS: dict[Topic, Text] = {
     "reading": tr("How should it be read?"),
 }
 _KEPT_AS = {"end": "finish", "id": "work_order", "fault": "fault_text"}
+_OF_MILEAGE: dict[str, Text] = {"start": tr("From"), "end": tr("To")}
 _LONGEST_CELL = 60
 
 
@@ -64,7 +65,7 @@ class SheetView:
             ]
         columns = [
             (label, table.header(name), [self._value(record, name) for record in seen.records])
-            for name, label in FIELDS.items()
+            for name, label in (FIELDS | (_OF_MILEAGE if seen.role == "mileage" else {})).items()
         ]
         return [one for one in columns if any(value != "" for value in one[2])]
 

@@ -73,12 +73,16 @@ class SeriesForm:
             one.intervals[code] for one in self.measured.strategies.values() if code in one.intervals
         ]
         figures = [(label, getattr(one, key)) for one in intervals[:1] for key, label in MEASURES.items()]
-        figures.append((tr("Downtime, h"), self.measured.kinds[code].downtime_hours))
+        # A kind with no steady interval may only carry its series' norm.
+        figures += [(tr("Downtime, h"), self.measured.kinds[code].downtime_hours)] if intervals else []
         return [tr("{kind}: {what}", kind=label, what=value) for label, value in figures if value]
 
 
-def series_form(name: str, *, from_log: bool) -> SeriesForm:
-    """The user's own file if there is one, or else a draft that is not yet written."""
+def series_form(name: str, *, from_log: bool | None) -> SeriesForm:
+    """The user's own file if there is one, or else a draft that is not yet written.
+
+    With no `from_log`, the draft is the measured practice wherever the log shows one.
+    """
     folders = load_settings().plugins_dirs
     registry = load_registry(folders)
     measured = None
@@ -88,7 +92,7 @@ def series_form(name: str, *, from_log: bool) -> SeriesForm:
     path = Path(registry.sources["series", known.name]) if known else None
     if known and path and path.suffix.lower() == ".toml" and path.parent in folders:
         return SeriesForm(path, read_text(path), known, measured, is_saved=True)
-    path, text = series_file(name, None, from_log=from_log and measured is not None)
+    path, text = series_file(name, None, from_log=measured is not None if from_log is None else from_log)
     if path.exists():  # It is not loaded, and must not be written over.
         read_document(path)
         return SeriesForm(path, read_text(path), _checked(path, read_text(path)), measured, is_saved=True)

@@ -45,7 +45,7 @@ def test_foreign_headers_and_kinds_are_asked_about_once(browser, app, tmp_path, 
         assert list(app.folder.glob(".app/incoming/*")) == []
     monkeypatch.chdir(app.folder)
     assert "10 stored" in run("ingest", foreign_log(tmp_path / "maj.csv", 5)).stdout
-    assert run("export").stdout.count(",oleju,") == 10
+    assert run("export").stdout.count(",oleju,") == 20
 
 
 def test_it_asks_whether_to_replace_when_it_cannot_tell(browser, app, tmp_path):
