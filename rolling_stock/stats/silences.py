@@ -30,7 +30,7 @@ def find_silences(active: Flags, period_starts: Flags) -> Flags:
         before = missing.copy()
         counted = np.append(0, np.cumsum(~before))
         for gap in np.flatnonzero(lengths >= _EDGE_DAYS):
-            if lengths[gap] <= _BEYOND_HABIT * _habit(pauses, gap):
+            if lengths[gap] <= _BEYOND_HABIT * _habit(pauses, int(gap)):
                 continue
             start, end = int(starts[gap]), int(ends[gap])
             near = days[max(0, gap - _NEIGHBOURS) : gap + _NEIGHBOURS]

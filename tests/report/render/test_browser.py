@@ -1,33 +1,27 @@
 """The report in a real Chromium."""
 
 import io
-import os
 import re
-import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from rolling_stock.simulation import simulate
+from support.browser import chromium
 from support.commands import run
 from support.simulated_depot import CATALOG
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SIGNATURE = {"en": "Depot chief", "uk": "Начальник депо"}
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="module", params=["en", "uk"])
