@@ -4,6 +4,8 @@ import errno
 
 from rolling_stock.language.text import Text
 
+DISK_FULL = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
 
 class InputError(ValueError):
     """The request was refused and nothing changed. The message gives the place, the cause and the remedy."""
@@ -18,7 +20,7 @@ class UnfinishedError(InputError):
 
 
 def is_disk_full(error: OSError) -> bool:
-    return error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    return error.errno in DISK_FULL
 
 
 def is_interrupt(error: BaseException | None) -> bool:

@@ -5,13 +5,15 @@ from pathlib import Path
 
 import duckdb
 
-from rolling_stock.language.errors import InputError, UnfinishedError, is_disk_full
+from rolling_stock.language.errors import DISK_FULL, InputError, UnfinishedError, is_disk_full
+from rolling_stock.language.system import system_wording
 from rolling_stock.language.text import Text, tr
 
-_LOCKED = (
-    "set lock|conflicting lock|already open|already attached|used by another process|file handle conflict"
-)
-_FULL = "no space left|not enough space|disk is full|disk full|file too large|quota|max_temp_directory_size"
+# DuckDB's own words are always English. It gives no error number, but quotes the system, in the system's language.
+_LOCKED = "set lock|conflicting lock|already open|already attached|file handle conflict"
+_FULL = "max_temp_directory_size"
+_WINDOWS_LOCKED = (32, 33)  # A sharing or a lock violation.
+_WINDOWS_FULL = (39, 112, 223, 1295)  # A full disk, in two wordings; too large a file; a quota.
 _DAMAGED = "corrupt|checksum|not a valid duckdb|could not read all|could not read enough|serializ|replay"
 
 
@@ -26,14 +28,18 @@ def refusal(path: Path, error: BaseException) -> InputError | None:
 
 
 def is_lock(error: duckdb.Error) -> bool:
-    return bool(re.search(_LOCKED, str(error), re.I))
+    return bool(re.search(_or_quoted(_LOCKED, system_wording(windows=_WINDOWS_LOCKED)), str(error), re.I))
+
+
+def _or_quoted(pattern: str, phrases: list[str]) -> str:
+    return "|".join([pattern, *map(re.escape, phrases)])
 
 
 def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
     def says(pattern: str) -> bool:
         return bool(re.search(rf"\b(?:{pattern})", detail, re.I))
 
-    if says(_FULL):
+    if says(_or_quoted(_FULL, system_wording(posix=DISK_FULL, windows=_WINDOWS_FULL))):
         return _out_of_space(path)
     if isinstance(error, duckdb.OutOfMemoryException):
         return tr("There is too little memory for this work. Raise memory_limit in rolling-stock.toml.")
