@@ -9,6 +9,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Messages follow the system's language, in the processes that tests start too.
+os.environ["LC_ALL"] = "C.UTF-8"
+os.environ.pop("LANGUAGE", None)
+
 ROOT = Path(__file__).resolve().parent.parent
 
 

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
@@ -14,8 +15,11 @@ from rolling_stock.cli.common import (
     language_option,
     say,
 )
+from rolling_stock.cli.speaking import SETTINGS_FILE, click_speaking, language_named_in, terminal_language
+from rolling_stock.cli.wildcards import expand
+from rolling_stock.language import system
 from rolling_stock.language.errors import InputError, UnfinishedError, is_disk_full, pass_on_interrupt
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Language, tr
 
 _COMMAND_MODULES: tuple[str, ...] = (
     "app",
@@ -28,6 +32,13 @@ _COMMAND_MODULES: tuple[str, ...] = (
 
 
 class _Commands(click.Group):
+    def main(self, args: Sequence[str] | None = None, *others: Any, **options: Any) -> Any:
+        if args is None:
+            args = expand(sys.argv[1:]) if system.ON_WINDOWS else sys.argv[1:]
+        language = terminal_language(language_named_in(args))
+        with click_speaking(language, self):
+            return super().main(args, *others, obj=language, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return self._invoke(ctx)
@@ -54,11 +65,26 @@ class _Commands(click.Group):
             raise
 
 
+@click.pass_obj
+def _notice_misnamed_settings(language: Language) -> None:
+    """Notepad adds .txt to a name, and Explorer hides it."""
+    if (misnamed := SETTINGS_FILE.with_suffix(".toml.txt")).is_file():
+        note = tr(
+            "{file} is not read, because its name ends in .txt. Rename it to {name}: Explorer shows the "
+            "ending under View, File name extensions.",
+            file=str(misnamed),
+            name=str(SETTINGS_FILE),
+        )
+        click.echo(language.say(tr("Warning: {text}", text=note)), err=True)
+
+
 def command_line() -> click.Group:
     group = _Commands(
         "rolling-stock",
         help="From a railway depot's repair log to its monthly reliability report.",
         context_settings={"help_option_names": ["-h", "--help"]},
+        params=[language_option()],
+        callback=_notice_misnamed_settings,
     )
     click.version_option(package_name="rolling-stock")(group)
     for module in _COMMAND_MODULES:

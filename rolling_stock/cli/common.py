@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from rolling_stock.language.errors import InputError
+from rolling_stock.cli.speaking import terminal_language
 from rolling_stock.language.text import Text, tr
 
 if TYPE_CHECKING:
@@ -26,7 +25,8 @@ EXIT_INTERRUPTED = 130
 
 
 def _remember_language(context: click.Context, _: click.Parameter, code: str | None) -> str | None:
-    context.meta["language_code"] = code
+    if code:
+        context.meta["language_code"] = code
     return code
 
 
@@ -68,22 +68,17 @@ def chosen_language() -> str | None:
 
 
 def language() -> Language:
-    """The language of the terminal: --lang, else the settings file's, else English."""
-    from rolling_stock.domain.settings import Settings
-    from rolling_stock.language.catalogues import load_language
-    from rolling_stock.runs.settings import load_settings
-
+    """The language of the terminal: --lang, else the settings file's, else the system's."""
     meta = click.get_current_context().meta
     if "language" not in meta:
-        # A fault in the settings or the language is itself reported through here.
-        settings = Settings(language=chosen_language() or "en")
-        with suppress(InputError):
-            settings = load_settings(meta.get("plugins_dirs", ()), chosen_language())
-        meta["language"] = load_language("en")
-        with suppress(InputError):
-            meta["language"] = load_language(settings.language, settings.plugins_dirs)
+        meta["language"] = terminal_language(chosen_language(), meta.get("plugins_dirs", ()))
     loaded: Language = meta["language"]
     return loaded
+
+
+def output_language() -> Language:
+    """The language of what is written: never the system's, so that every machine writes the same files."""
+    return terminal_language(chosen_language(), default="en")
 
 
 def show(text: Text) -> None:

@@ -39,7 +39,9 @@ def fit(
     from rolling_stock.runs.fit_file import fit_file
 
     prints_json = json_path == common.STANDARD_OUTPUT
-    done = fit_file(file, distribution, intervals, common.language(), out, None if prints_json else json_path)
+    done = fit_file(
+        file, distribution, intervals, common.output_language(), out, None if prints_json else json_path
+    )
     if prints_json:
         common.print_json(done.data)
     else:

@@ -78,13 +78,21 @@ def demo(out: Path) -> None:
     from rolling_stock.runs.demo import run_demo
 
     common.say(tr("Simulating a depot. None of its figures is real."))
-    _conclude(run_demo(out, common.language().code), strict=False)
+    _conclude(run_demo(out, common.output_language().code), strict=False)
 
 
 def _conclude(run: Run, *, strict: bool) -> None:
     for note in run.notes:
         common.say(note)
     common.say(tr("Wrote the report for {month}: {file}", month=str(run.month), file=str(run.page)))
+    if (code := common.language().code) != common.output_language().code:
+        common.say(
+            tr(
+                'The report is in English. For this language, add --lang {code}, or language = "{code}" '
+                "to rolling-stock.toml.",
+                code=code,
+            )
+        )
     common.finish([*run.warnings, *run.faults], strict=strict, failed=bool(run.faults))
 
 

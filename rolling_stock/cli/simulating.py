@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rolling_stock.cli.common import PATH, finish, language, show
+from rolling_stock.cli.common import PATH, finish, output_language, show
 from rolling_stock.language.text import tr
 
 
@@ -22,7 +22,7 @@ def simulate(units: int, years: float, seed: int, out: Path, detailed: bool) -> 
 
     registry = load_registry(load_settings().plugins_dirs)
     # A plain log is the same in every language.
-    code = language().code if detailed else "en"
+    code = output_language().code if detailed else "en"
     truth = simulation.simulate(units, years, seed, out, registry.catalog, language=code, detailed=detailed)
     show(
         tr(

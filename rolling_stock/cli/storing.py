@@ -20,6 +20,7 @@ from rolling_stock.language.text import tr
 @common.replace_option
 @common.add_option
 @click.option("--dry-run", is_flag=True, help="Store nothing. Show how the files were read, and a mapping.")
+@click.option("--out", type=common.PATH, help="With --dry-run, write the mapping to this file.")
 @common.strict_option
 @common.plugins_dir_option
 def ingest_command(
@@ -30,12 +31,23 @@ def ingest_command(
     replace: bool,
     add: bool,
     dry_run: bool,
+    out: Path | None,
     strict: bool,
     plugins_dirs: tuple[Path, ...],
 ) -> None:
     """Read repair logs, or folders or ZIPs of them, into the store."""
+    from rolling_stock.domain.settings import SETTINGS_FILE
+    from rolling_stock.report.render.files import check_destinations, write_whole
     from rolling_stock.runs.ingest import ingest
+    from rolling_stock.runs.settings import load_settings
 
+    if out and not dry_run:
+        raise InputError(tr("--out writes the mapping of a dry run. Add --dry-run, or remove --out."))
+    out = None if out == common.STANDARD_OUTPUT else out
+    if out:
+        settings = load_settings(db=db, mapping=mapping)
+        inputs = [*files, fleet, settings.fleet, settings.db, settings.mapping, SETTINGS_FILE]
+        check_destinations([out], filter(None, inputs))
     result = ingest(
         files,
         db=db,
@@ -50,8 +62,11 @@ def ingest_command(
     for note in result.notes:
         # In a dry run standard output is a mapping file, ready to be redirected.
         lines = common.language().say(note).splitlines()
-        common.show("\n".join(f"# {line}" for line in lines) if dry_run else note)
-    if dry_run:
+        common.show("\n".join(f"# {line}" for line in lines) if dry_run and not out else note)
+    if out:
+        write_whole(out, result.mapping)
+        common.say(tr("Wrote {file}", file=str(out)))
+    elif dry_run:
         click.echo(f"\n{result.mapping}", nl=False)
     if result.refusal:
         raise InputError(result.refusal)

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
+from rolling_stock.intake.files.opening import check_name
 from rolling_stock.intake.staging.stage import OFFLINE, literal
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Text, tr
@@ -165,6 +166,7 @@ class Store:
 @contextmanager
 def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> Iterator[Store]:
     """A store that does not exist comes to be with its first transaction."""
+    check_name(path)
     with TemporaryDirectory(prefix="rolling-stock-", ignore_cleanup_errors=True) as spill:
         store = Store(duckdb.connect(config={"temp_directory": spill}), path)
         try:
@@ -204,6 +206,7 @@ def _exists(path: Path) -> bool:
     try:
         return path.exists()
     except OSError as error:
+        check_name(path, error)
         raise faults.unusable(path, error.strerror) from None
 
 

@@ -30,6 +30,11 @@ def _python_calls(source):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Call) and (count := TEMPLATE_COUNTS.get(getattr(node.func, "id", None))):
             yield tuple(ast.literal_eval(argument) for argument in node.args[:count])
+        # A command's help is translated as it stands.
+        elif isinstance(node, ast.keyword) and node.arg == "help":
+            yield (ast.literal_eval(node.value),)
+        elif any("click.command" in ast.unparse(one) for one in getattr(node, "decorator_list", ())):
+            yield (ast.get_docstring(node),)
 
 
 def _jinja_calls(source):

@@ -2,13 +2,16 @@
 
 import codecs
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
-from rolling_stock.intake.files.opening import opening
+from rolling_stock.intake.files.opening import check_not_garbled, opening
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Text, tr
+
+_BAD_ESCAPE = re.compile(r"(?:Unescaped|Invalid hex value|Escaped character).*at line (\d+)")
 
 
 def read_document(path: Path) -> dict[str, Any]:
@@ -16,9 +19,7 @@ def read_document(path: Path) -> dict[str, Any]:
     try:
         document = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            tr("{file} has a syntax error: {detail}. Mend that line.", file=str(path), detail=str(error))
-        ) from None
+        raise InputError(_syntax_error(path, error)) from None
     if not isinstance(document, dict):
         raise InputError(tr('{file} must hold keys with values, such as {{"key": 1}}.', file=str(path)))
     return document
@@ -30,6 +31,20 @@ def read_text(path: Path) -> str:
     # Notepad and PowerShell add byte-order marks.
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(tr("{file} is not in UTF-8. Save it again as UTF-8.", file=str(path))) from None
+    if is_utf16:
+        check_not_garbled(str(path), text)
+    return text
+
+
+def _syntax_error(path: Path, error: Exception) -> Text:
+    if found := _BAD_ESCAPE.match(str(error)):
+        return tr(
+            "{file}, line {line}: a backslash between double quotes starts a special character. "
+            "Put the value in single quotes, as in 'D:\\Depot\\fleet.xlsx'.",
+            file=str(path),
+            line=found[1],
+        )
+    return tr("{file} has a syntax error: {detail}. Mend that line.", file=str(path), detail=str(error))

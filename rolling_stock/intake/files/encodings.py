@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from rolling_stock.intake.files.hints import Hints
+from rolling_stock.intake.files.opening import check_not_garbled
 
 _SAMPLE_BYTES = 1 << 16
 _MARKS = (
@@ -30,6 +31,8 @@ def detect_encoding(path: Path, hints: Hints) -> str:
         sample = file.read(_SAMPLE_BYTES)
         for mark, encoding in _MARKS:
             if sample.startswith(mark):
+                if encoding == "utf-16":
+                    check_not_garbled(path.name, sample.decode(encoding, "replace"))
                 return encoding
         even, odd = sample[::2].count(0), sample[1::2].count(0)
         if abs(even - odd) > len(sample) / 20:

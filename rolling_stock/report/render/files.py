@@ -5,11 +5,13 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
+from rolling_stock.intake.files.opening import check_name
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 
 def write_whole(path: Path, data: str | bytes | Iterable[str]) -> None:
+    check_name(path)
     draft = _draft_of(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -30,6 +32,7 @@ def check_destinations(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace another file in use."""
     taken = {path.resolve() for path in inputs}
     for path in outputs:
+        check_name(path)
         if path.resolve() in taken:
             raise InputError(
                 tr("{file} is already an input or output of this run. Choose another name.", file=str(path))
@@ -56,6 +59,7 @@ def _draft_of(path: Path) -> Path:
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
+    check_name(path, error)
     return InputError(
         tr(
             "{file} cannot be written ({detail}). Close it in other programs, free some disk space, "
