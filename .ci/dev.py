@@ -5,6 +5,8 @@ python .ci/dev.py test [OPTIONS]     run the tests
 python .ci/dev.py lint               check style and types
 python .ci/dev.py bench [NAME...]    run the benchmarks, with the peers in an environment of their own
 python .ci/dev.py wheel              build the wheel, and run the demo from a fresh install of it
+python .ci/dev.py bundle [--python EMBEDDABLE.zip]     build the portable ZIP for Windows
+python .ci/dev.py windows [--python EMBEDDABLE.zip]    build it, and try it under Wine
 """
 
 import hashlib
@@ -73,10 +75,29 @@ def wheel(_: "list[str]") -> None:
             sys.exit("The installed wheel wrote a report with no charts.")
 
 
+def bundle(options: "list[str]") -> None:
+    from windows.bundle import build, embeddable_from
+
+    embeddable = embeddable_from("bundle", options)
+    build(python_with(), embeddable)
+
+
+def windows(options: "list[str]") -> None:
+    from windows.bundle import build, embeddable_from
+    from windows.trial import try_bundle
+    from windows.wine import Wine
+
+    embeddable, wine = embeddable_from("windows", options), Wine.find()
+    python = python_with()
+    try_bundle(build(python, embeddable), wine, python)
+
+
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (demo, test, bench, lint, wheel)}
+    tasks = {task.__name__: task for task in (demo, test, bench, lint, wheel, bundle, windows)}
     if sys.version_info < (3, 11):  # noqa: UP036 - an older Python may be asked to run this file
         sys.exit("rolling-stock needs Python 3.11 or later.")
+    if sys.maxsize < 2**32:
+        sys.exit("This Python is 32-bit, and DuckDB, which keeps the data, is not. Install 64-bit Python.")
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     tasks[sys.argv[1]](sys.argv[2:])

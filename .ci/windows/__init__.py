@@ -1,0 +1,1 @@
+"""The Windows bundle and its trial under Wine. Standard library only."""

@@ -1,0 +1,151 @@
+"""The bundle under Wine, as a Ukrainian user would meet it."""
+
+import json
+import math
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from windows.browser import Browser
+from windows.bundle import APP, COMMANDS
+from windows.wine import UKRAINIAN, Wine
+
+_LOG = """\
+Номер тепловоза;Серія;Вид ремонту;Дата постановки;Дата випуску;Вузол
+1001;ЧМЕ3;ТО-3;01.03.2025 08:00;01.03.2025 20:00;
+1002;ЧМЕ3;НР;13.03.2025 09:00;15.03.2025 17:00;Паливний насос
+1001;ЧМЕ3;НР;20.03.2025 10:00;21.03.2025 10:00;Компресор
+1002;ЧМЕ3;ТО-3;31.03.2025 08:00;31.03.2025 19:00;
+""".encode("cp1251")
+# pip chose the packages by this machine's markers. Here Windows reads them.
+_UNMET = """
+from importlib.metadata import distributions, version
+from packaging.requirements import Requirement
+for need in (Requirement(text) for one in distributions() for text in one.requires or ()):
+    if not need.marker or need.marker.evaluate({'extra': ''}):
+        assert need.specifier.contains(version(need.name), prereleases=True), need
+"""
+
+
+def try_bundle(bundle: Path, wine: Wine, python: Path) -> None:
+    home, work = wine.drive / "Програми депо" / "Надійність", wine.drive / "Звіти депо"
+    with wine.started(python):
+        with _step("Unpacking"):
+            for earlier in (home, work, *_app_folders(wine)):
+                shutil.rmtree(earlier, ignore_errors=True)
+            work.mkdir()
+            shutil.unpack_archive(bundle, home)
+            unpacked = _files(home)
+            wine.run(home / "python" / "python.exe", "-c", _UNMET)
+        with _step("The demo"):
+            wine.run(home / COMMANDS, "demo", cwd=work)
+        with _step("The same report on Linux"):
+            _compare_demo(work / "demo", python)
+        wine.stop()  # A running Wine keeps its first language.
+        with _step("The commands"):
+            _try_commands(wine, home, work)
+        with _step("The app"):
+            _try_app(wine, home)
+        _expect(_files(home) == unpacked, "the bundle's own folder stays as it was", _files(home) ^ unpacked)
+    print("The bundle works under Wine. Wine is not Windows: see docs/windows.md.")
+
+
+def differences(ours: object, theirs: object, path: str = "") -> Iterator[str]:
+    if isinstance(ours, dict) and isinstance(theirs, dict) and ours.keys() == theirs.keys():
+        for key in ours:
+            yield from differences(ours[key], theirs[key], f"{path}/{key}")
+    elif isinstance(ours, list) and isinstance(theirs, list) and len(ours) == len(theirs):
+        for index, pair in enumerate(zip(ours, theirs, strict=True)):
+            yield from differences(*pair, f"{path}/{index}")
+    elif isinstance(ours, int | float) and isinstance(theirs, int | float):
+        if not math.isclose(ours, theirs, rel_tol=1e-6, abs_tol=1e-9):
+            yield f"{path}: {ours} and {theirs}"
+    elif ours != theirs:
+        yield f"{path}: {ours!r:.100} and {theirs!r:.100}"
+
+
+def _compare_demo(demo: Path, python: Path) -> None:
+    """From the same log: the simulator's draws depend on the last bits of the system's arithmetic."""
+    log, mileage, fleet = (demo / "simulated" / f"{name}.csv" for name in ("log", "mileage", "fleet"))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "rolling-stock.toml").write_text('currency = "UAH"', encoding="ascii")
+        command = [python, "-m", "rolling_stock", "report", log, mileage, "--fleet", fleet, "--json", "-"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
+    _expect(done.returncode == 0, "the report is written on Linux", done.stderr.decode())
+    both = json.loads((demo / "report.json").read_bytes()), json.loads(done.stdout)
+    for one in both:
+        del one["versions"]
+    found = list(differences(*both))
+    _expect(not found, "the demo's JSON is the same as on Linux", "\n".join(found[:20]))
+
+
+def _try_commands(wine: Wine, home: Path, work: Path) -> None:
+    def says(words: str, *command: object, cwd: Path = work, code: int = 0) -> None:
+        said = wine.run(*command, cwd=cwd, locale=UKRAINIAN, code=code)
+        _expect(words in said, f'{command[1:]} says "{words}"', said)
+
+    program = home / COMMANDS
+    # Without the variables that Wine hands on, only Windows itself can tell the language.
+    alone = "import os; os.environ.clear(); from rolling_stock.cli import main; main()"
+    says("Використання:", home / "python" / "python.exe", "-c", alone, "--help")
+    says("own folder", program, "demo", cwd=home, code=2)
+    (work / "ж[1].csv").write_bytes(_LOG)
+    (work / "ж1.csv").write_bytes(_LOG.replace(b"100", b"200"))
+    says("ж[1].csv: 4", program, "ingest", "ж[1].csv")
+    says("ж1.csv: 4", program, "ingest", "ж?.csv")
+    says("не може бути назвою", program, "export", "--out", "звіт 03?.csv", code=2)
+    hold = "import duckdb, subprocess, sys; db = duckdb.connect('depot.duckdb'); subprocess.run(sys.argv[1:])"
+    says("заблоковано", home / "python" / "python.exe", "-c", hold, wine.path(program), "imports")
+
+
+def _try_app(wine: Wine, home: Path) -> None:
+    # A click starts a program in its own folder.
+    with wine.running(home / APP, "--no-browser", cwd=home, locale=UKRAINIAN) as output:
+        browser = Browser(_address_in(output))
+        first = browser.address
+        _expect(browser.status("/") == 403, "the app refuses a request without its token", browser.page)
+        browser.go(first)
+        _expect('lang="uk"' in browser.page, "the app speaks the system's language", browser.page)
+        browser.drop("журнал за березень.csv", _LOG)
+        browser.store()
+        is_report = "/reports/2025-03" in browser.address and "<svg" in browser.page
+        _expect(
+            is_report and "паливний насос" in browser.page.lower(), "the log becomes a report", browser.page
+        )
+    kept = [file for folder in _app_folders(wine) for file in folder.glob("depot.duckdb")]
+    _expect(bool(kept), "the store is in the user's documents", output.read_text(errors="replace"))
+
+
+def _address_in(output: Path) -> str:
+    for _ in range(240):
+        if found := re.search(r"(http://127\.0\.0\.1:\S+)\s", output.read_text(errors="replace")):
+            return found[1]
+        time.sleep(0.5)
+    sys.exit(f"{output.read_text(errors='replace')}\nThe app printed no address.")
+
+
+def _app_folders(wine: Wine) -> list[Path]:
+    return list(wine.drive.glob("users/*/Documents/rolling-stock"))
+
+
+def _files(folder: Path) -> set[Path]:
+    """A bundle that was not precompiled writes its own bytecode."""
+    return {path for path in folder.rglob("*") if "__pycache__" not in path.parts}
+
+
+def _expect(holds: bool, what: str, seen: object) -> None:
+    if not holds:
+        sys.exit(f"{str(seen)[:4000]}\nFailed: {what}.")
+
+
+@contextmanager
+def _step(name: str) -> Iterator[None]:
+    began = time.monotonic()
+    yield
+    print(f"{name}: {time.monotonic() - began:.0f} s", flush=True)
