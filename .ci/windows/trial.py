@@ -2,11 +2,11 @@
 
 import json
 import math
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from windows.browser import Browser
 from windows.bundle import APP, COMMANDS
-from windows.wine import UKRAINIAN, Wine
+from windows.wine import Wine
 
 _LOG = """\
 Номер тепловоза;Серія;Вид ремонту;Дата постановки;Дата випуску;Вузол
@@ -47,7 +47,6 @@ def try_bundle(bundle: Path, wine: Wine, python: Path) -> None:
             wine.run(home / COMMANDS, "demo", cwd=work)
         with _step("The same report on Linux"):
             _compare_demo(work / "demo", python)
-        wine.stop()  # A running Wine keeps its first language.
         with _step("The commands"):
             _try_commands(wine, home, work)
         with _step("The app"):
@@ -87,7 +86,7 @@ def _compare_demo(demo: Path, python: Path) -> None:
 
 def _try_commands(wine: Wine, home: Path, work: Path) -> None:
     def says(words: str, *command: object, cwd: Path = work, code: int = 0) -> None:
-        said = wine.run(*command, cwd=cwd, locale=UKRAINIAN, code=code)
+        said = wine.run(*command, cwd=cwd, code=code)
         _expect(words in said, f'{command[1:]} says "{words}"', said)
 
     program = home / COMMANDS
@@ -106,28 +105,33 @@ def _try_commands(wine: Wine, home: Path, work: Path) -> None:
 
 def _try_app(wine: Wine, home: Path) -> None:
     # A click starts a program in its own folder.
-    with wine.running(home / APP, "--no-browser", cwd=home, locale=UKRAINIAN) as output:
-        browser = Browser(_address_in(output))
-        first = browser.address
-        _expect(browser.status("/") == 403, "the app refuses a request without its token", browser.page)
-        browser.go(first)
-        _expect('lang="uk"' in browser.page, "the app speaks the system's language", browser.page)
-        browser.drop("журнал за березень.csv", _LOG)
-        browser.store()
-        is_report = "/reports/2025-03" in browser.address and "<svg" in browser.page
-        _expect(
-            is_report and "паливний насос" in browser.page.lower(), "the log becomes a report", browser.page
-        )
-    kept = [file for folder in _app_folders(wine) for file in folder.glob("depot.duckdb")]
-    _expect(bool(kept), "the store is in the user's documents", output.read_text(errors="replace"))
+    address = _address_of(wine.start(home / APP, "--no-browser", cwd=home))
+    browser = Browser(address)
+    _expect(browser.status("/") == 403, "the app refuses a request without its token", browser.page)
+    browser.go(address)
+    _expect('lang="uk"' in browser.page, "the app speaks the system's language", browser.page)
+    browser.drop("журнал за березень.csv", _LOG)
+    browser.store()
+    is_report = "/reports/2025-03" in browser.address and "<svg" in browser.page
+    _expect(is_report and "паливний насос" in browser.page.lower(), "the log becomes a report", browser.page)
+    browser.go("/backups", b"")
+    for pattern in ("depot.duckdb", "backups/*.duckdb"):
+        kept = [file for folder in _app_folders(wine) for file in folder.glob(pattern)]
+        _expect(bool(kept), f"{pattern} is in the user's documents", browser.page)
 
 
-def _address_in(output: Path) -> str:
-    for _ in range(240):
-        if found := re.search(r"(http://127\.0\.0\.1:\S+)\s", output.read_text(errors="replace")):
-            return found[1]
-        time.sleep(0.5)
-    sys.exit(f"{output.read_text(errors='replace')}\nThe app printed no address.")
+def _address_of(app: "subprocess.Popen[str]") -> str:
+    output, limit = app.stdout, threading.Timer(180, app.kill)
+    assert output
+    limit.daemon = True
+    limit.start()
+    for line in output:
+        if line.startswith("http://127.0.0.1:"):
+            limit.cancel()
+            threading.Thread(target=sys.stdout.writelines, args=[output], daemon=True).start()
+            return line.strip()
+        print(line, end="")
+    sys.exit("The app printed no address.")
 
 
 def _app_folders(wine: Wine) -> list[Path]:

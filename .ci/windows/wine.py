@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from windows.downloads import CACHE, from_wheel
 
 _PREFIX = CACHE / "wine"
 _LOCALES = CACHE / "locales"
-UKRAINIAN = "uk_UA.UTF-8"
+_UKRAINIAN = "uk_UA.UTF-8"
 _COMPILER = "x86_64-w64-mingw32-gcc"
 # Rust wheels import this function, which Wine 8 lacks.
 _PROCESS_PRNG = """
@@ -44,50 +45,38 @@ class Wine:
     def drive(self) -> Path:
         return _PREFIX / "drive_c"
 
-    def environment(self, locale: str = "C.UTF-8") -> dict[str, str]:
+    def environment(self) -> dict[str, str]:
         """Wine takes Windows' language and code pages from the locale."""
         return os.environ | {
             "WINEPREFIX": str(_PREFIX),
             "WINEDEBUG": "-all",
             # platform.machine() reaches a function that Wine's propsys lacks.
             "WINEDLLOVERRIDES": "mscoree=;mshtml=;ucrtbase=n,b;propsys=;winedbg.exe=;winemenubuilder.exe=",
-            "LC_ALL": locale,
+            "LC_ALL": _UKRAINIAN,
             "LANGUAGE": "",
             "LOCPATH": str(_LOCALES),
         }
 
-    def run(
-        self, *command: object, cwd: Path = CACHE, locale: str = "C.UTF-8", code: int = 0, seconds: int = 300
-    ) -> str:
+    def run(self, *command: object, cwd: Path = CACHE, code: int = 0) -> str:
         """All that the program prints. Any other exit code ends the trial."""
-        done = subprocess.run(
-            [self.program, *map(str, command)],
-            cwd=cwd,
-            env=self.environment(locale),
-            input=b"",
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            timeout=seconds,
-        )
-        said = done.stdout.decode(errors="replace")
-        if done.returncode != code:
-            sys.exit(f"{said}\n{' '.join(map(str, command))}: exit code {done.returncode}, not {code}.")
+        process = self.start(*command, cwd=cwd)
+        said = process.communicate(timeout=300)[0]
+        if process.returncode != code:
+            sys.exit(f"{said}\n{' '.join(map(str, command))}: exit code {process.returncode}, not {code}.")
         return said
 
-    @contextmanager
-    def running(self, *command: object, cwd: Path, locale: str) -> Iterator[Path]:
-        """A program that goes on until the block ends, and the file that takes what it prints."""
-        output = CACHE / "output.txt"
-        with output.open("wb") as file:
-            line, environment = [self.program, *map(str, command)], self.environment(locale)
-            process = subprocess.Popen(
-                line, cwd=cwd, env=environment, stdin=subprocess.DEVNULL, stdout=file, stderr=file
-            )
-            try:
-                yield output
-            finally:
-                self.stop()
-                process.wait(60)
+    def start(self, *command: object, cwd: Path) -> "subprocess.Popen[str]":
+        """Through pipes: under Wine 8, Python does not start with a Linux file for its streams."""
+        return subprocess.Popen(
+            [self.program, *map(str, command)],
+            cwd=cwd,
+            env=self.environment(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
 
     def path(self, file: Path) -> str:
         return "\\".join(["C:", *file.relative_to(self.drive).parts])
@@ -99,16 +88,21 @@ class Wine:
 
     @contextmanager
     def started(self, python: Path) -> Iterator[None]:
+        # So that Wine is stopped when a time limit ends the task, too.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit("The trial was stopped."))
         try:
             self._prepare(python)
+            # Left to itself, Wine would boot for each program, and its services would hold that one's pipe.
+            for command in ([self.server, "--persistent"], [self.program, "wineboot"]):
+                quiet = subprocess.DEVNULL
+                subprocess.run(command, env=self.environment(), stdout=quiet, stderr=quiet, timeout=300)
             yield
         finally:
             self.stop()
 
     def _prepare(self, python: Path) -> None:
         # Wine needs only the locale's name. Were it not installed, no file could have a Cyrillic name.
-        for name in ("C.UTF-8", UKRAINIAN):
-            shutil.copytree("/usr/lib/locale/C.utf8", _LOCALES / name, dirs_exist_ok=True)
+        shutil.copytree("/usr/lib/locale/C.utf8", _LOCALES / _UKRAINIAN, dirs_exist_ok=True)
         ready = _PREFIX / "ready"
         if ready.exists():
             return

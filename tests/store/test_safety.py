@@ -205,6 +205,7 @@ def test_out_of_disk_at_any_size(interrupted, existing):
     assert {(2, nothing), (0, whole)} <= outcomes <= {(2, nothing), (1, whole), (0, whole)}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody copy a store that is open")
 def test_a_copy_of_the_file_alone_is_whole_while_the_report_is_still_running(log, monkeypatch):
     load(log)
     monkeypatch.setattr(orchestrator, "run_models", lambda *_: [] * bool(shutil.copy(DB, "copy.duckdb")))
