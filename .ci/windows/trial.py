@@ -75,7 +75,7 @@ def _compare_demo(demo: Path, python: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "rolling-stock.toml").write_text('currency = "UAH"', encoding="ascii")
         command = [python, "-m", "rolling_stock", "report", log, mileage, "--fleet", fleet, "--json", "-"]
-        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
+        done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, timeout=300)
     _expect(done.returncode == 0, "the report is written on Linux", done.stderr.decode())
     both = json.loads((demo / "report.json").read_bytes()), json.loads(done.stdout)
     for one in both:
