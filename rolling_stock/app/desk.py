@@ -1,7 +1,5 @@
 """What one running app keeps between requests, and how its pages answer."""
 
-import os
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,13 +13,13 @@ from rolling_stock.domain.settings import SETTINGS_FILE
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.system import system_language
 from rolling_stock.language.text import Language, Text
 from rolling_stock.runs.batch import Batch
 from rolling_stock.runs.preview import Preview
 from rolling_stock.runs.settings import load_settings
 
 _WAIT_SECONDS = 1.0
-_UKRAINIAN_WINDOWS = 0x22
 
 
 @dataclass
@@ -41,20 +39,9 @@ def current_desk() -> Desk:
 def first_language(chosen: str | None) -> Language:
     """--lang, else the settings', else the system's. Faulty settings must not keep the page from saying so."""
     with suppress(InputError):
-        code = chosen or read_document(SETTINGS_FILE).get("language") or _system_language()
+        code = chosen or read_document(SETTINGS_FILE).get("language") or system_language()
         return load_language(str(code), load_settings().plugins_dirs)
-    return load_language(chosen or _system_language())
-
-
-def _system_language() -> str:
-    named = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
-    if sys.platform == "win32" and not named:
-        import ctypes
-
-        kernel = ctypes.windll.kernel32
-        codes = (kernel.GetUserDefaultUILanguage(), kernel.GetUserDefaultLCID())
-        named = "uk" if any(code & 0x3FF == _UKRAINIAN_WINDOWS for code in codes) else ""
-    return "uk" if named.startswith("uk") else "en"
+    return load_language(chosen or system_language())
 
 
 def page(template: str, *faults: Text, **values: Any) -> str:

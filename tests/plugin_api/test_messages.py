@@ -88,4 +88,4 @@ def test_a_wrong_parameter(model, params, key, remedy):
 def test_the_message_is_translated_whole():
     Path("p.toml").write_text("years = -1", encoding="utf-8")
     result = run("model", "ktu-schedule", "--params", "p.toml", "--lang", "uk")
-    assert "p.toml, ключ «years»: значення -1 не підходить. Вкажіть 0,1 або більше." in result.stderr
+    assert "p.toml, ключ «years»: значення -1 не підходить. Укажіть 0,1 або більше." in result.stderr

@@ -158,4 +158,5 @@ def test_a_large_fleet_with_long_texts_stays_on_five_pages_and_under_3_mb(browse
     assert Path("large.html").stat().st_size < 3_000_000
     with opened(browser, Path("large.html").resolve()) as page:
         assert page.locator("dialog").count() > 55
-        assert len(printed(page)) <= 5
+        sheets = printed(page)
+        assert len(sheets) <= 5 and SIGNATURE["uk"] in sheets[0].extract_text()
