@@ -2,6 +2,7 @@
 
 from rolling_stock.simulation.depot import simulate
 from rolling_stock.simulation.planted import Planted
+from rolling_stock.simulation.renewing import RenewalRule
 from rolling_stock.simulation.truth import SeriesTruth, Truth
 
-__all__ = ["Planted", "SeriesTruth", "Truth", "simulate"]
+__all__ = ["Planted", "RenewalRule", "SeriesTruth", "Truth", "simulate"]

@@ -58,7 +58,7 @@ def simulate(
     scenarios = [(catalog[name], found) for name in sorted(catalog) if (found := catalog[name].simulation)]
     _check(units, years, seed, scenarios)
     planted = planted or Planted()
-    planted.check_names([scenario for _, scenario in scenarios])
+    planted.check_names(scenarios)
     scenarios = [(series, planted.adjust(series, scenario)) for series, scenario in scenarios]
     spare_real_files(out, detailed)
     origin = LAST_MONTH.shifted(1 - max(1, round(years * 12))).start

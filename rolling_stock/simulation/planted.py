@@ -8,6 +8,7 @@ from math import inf
 from rolling_stock.domain.series import Series
 from rolling_stock.domain.series_checks import check_known
 from rolling_stock.domain.simulation import Simulation
+from rolling_stock.simulation.renewing import RenewalRule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,7 @@ class Planted:
     after_days: float = 30.0
     winter_ratio: float = 1.0
     """The hazard in mid-January over that in mid-July."""
+    renewals: Sequence[RenewalRule] = ()
 
     def __post_init__(self) -> None:
         sizes = (self.overrun, self.slow_factor, self.component_units, self.after_days, self.winter_ratio)
@@ -49,13 +51,26 @@ class Planted:
         ):
             if name is None and factor != 1:
                 raise ValueError("A factor needs its kind or component.")
+        if self.renewals and self.changes_hazards:
+            raise ValueError("Renewal rules cannot be combined with changed hazards.")
+        if len({(rule.series, rule.component) for rule in self.renewals}) < len(self.renewals):
+            raise ValueError("A component takes one renewal rule.")
 
     @property
     def changes_hazards(self) -> bool:
         return self.failures and bool(self.component or self.after_kind or self.winter_ratio != 1)
 
-    def check_names(self, scenarios: Sequence[Simulation]) -> None:
+    def check_names(self, fleet: Sequence[tuple[Series, Simulation]]) -> None:
         """A misspelt name would plant nothing, and the trial would blame the report."""
+        by_name = {series.name: (series, scenario) for series, scenario in fleet}
+        for rule in self.renewals:
+            check_known("renewals.series", [rule.series], by_name)
+            series, scenario = by_name[rule.series]
+            check_known("renewals.component", [rule.component], scenario.components)
+            check_known(
+                "renewals.at_kind", [rule.at_kind], [k for k in series.chain if k in scenario.planned]
+            )
+        scenarios = [scenario for _, scenario in fleet]
         kinds = sorted({kind for scenario in scenarios for kind in scenario.planned})
         check_known("slow_kind", [self.slow_kind], kinds)
         check_known("after_kind", [self.after_kind], kinds)

@@ -48,10 +48,14 @@ def planned_hours(series: Series, scenario: Simulation, kind: str) -> float:
     return scenario.planned[kind].mean_hours or norm * scenario.overrun
 
 
-def series_truth(series: Series, scenario: Simulation, units: int, bad_units: tuple[str, ...]) -> SeriesTruth:
+def idle_stretch(scenario: Simulation) -> float:
+    """Nothing wears while idle, so a life lasts longer on the analysis' clock than on the simulator's."""
     idle = scenario.stays.get("idle")
-    # Nothing wears while idle, so a life lasts longer on the analysis' clock than on the simulator's.
-    stretch = 1 + (idle.mean_hours / idle.every_hours if idle else 0)
+    return 1 + (idle.mean_hours / idle.every_hours if idle else 0)
+
+
+def series_truth(series: Series, scenario: Simulation, units: int, bad_units: tuple[str, ...]) -> SeriesTruth:
+    stretch = idle_stretch(scenario)
     components = {
         name: part.model_copy(update={"scale_hours": part.scale_hours * stretch})
         for name, part in scenario.components.items()

@@ -11,7 +11,8 @@ from rolling_stock.domain.series import Series
 from rolling_stock.domain.simulation import SimulatedComponent, Simulation
 from rolling_stock.simulation.details import OUTSIDE_EVERY_HOURS, waiting_hours
 from rolling_stock.simulation.planted import Planted
-from rolling_stock.simulation.truth import planned_hours
+from rolling_stock.simulation.renewing import RenewalRule, renewed_lives
+from rolling_stock.simulation.truth import idle_stretch, planned_hours
 
 Floats = NDArray[np.float64]
 Positions = NDArray[np.int64]
@@ -26,6 +27,7 @@ COST_SIGMA = 0.3
 _ABSORBED_SHARE = 0.25
 # A punctual depot leaves out only one that falls due together with the higher, up to rounding.
 _TIED_SHARE = 1e-9
+_VISIT_KEY = ["unit", "clock", "kind"]
 
 
 class Visits:
@@ -46,13 +48,19 @@ class Visits:
 
     def draw(self, with_history: bool) -> pd.DataFrame:
         """A row a visit, in each unit's order. The history is what came before the log."""
-        planned = self._schedule()
+        planned = self.schedule()
         parts = [*self._planned_visits(planned), *self._stays()]
-        failures = [self._failures(name, part, planned) for name, part in self._scenario.components.items()]
+        rules = {rule.component: rule for rule in self._planted.renewals if rule.series == self._series.name}
+        lives = {name: self.lives(name, planned, rules.get(name)) for name in self._scenario.components}
+        failures = [failed for failed, _ in lives.values()]
         # Drawn even when left out, so that the next series gets the same random numbers.
         parts += failures if self._planted.failures else []
         visits = pd.concat(parts or [self._random(np.inf)], ignore_index=True)
         visits = visits.reindex(columns=["unit", "clock", "kind", "component", "hours", "cost", "outside"])
+        for name, rule in rules.items():
+            renewed = pd.MultiIndex.from_frame(lives[name][1][_VISIT_KEY])
+            hosts = pd.MultiIndex.from_frame(visits[_VISIT_KEY]).isin(renewed)
+            visits.loc[hosts, ["hours", "cost"]] += [rule.pm_hours, rule.pm_cost]
         if not with_history:
             visits = visits[visits["clock"] >= self._first[visits["unit"]]]
         visits = visits.iloc[np.lexsort((visits["clock"], visits["unit"]))]
@@ -69,7 +77,7 @@ class Visits:
         numbers = self._units["number"].to_numpy()[visits["unit"]]
         return np.where(may_wait, waiting_hours(visits["clock"].to_numpy(), numbers), 0.0)
 
-    def _schedule(self) -> dict[str, pd.DataFrame]:
+    def schedule(self) -> dict[str, pd.DataFrame]:
         series, repairs = self._series, self._scenario.planned
         intervals = series.strategies[series.default_strategy].intervals if series.default_strategy else {}
         planned = {kind: self._random(one.every_hours) for kind, one in repairs.items() if one.every_hours}
@@ -138,24 +146,34 @@ class Visits:
             events = self._random(stay.every_hours)
             yield events.assign(kind=kind, hours=self._rng.exponential(stay.mean_hours, len(events)))
 
-    def _failures(
-        self, name: str, part: SimulatedComponent, planned: dict[str, pd.DataFrame]
-    ) -> pd.DataFrame:
+    def lives(
+        self, name: str, planned: dict[str, pd.DataFrame], rule: RenewalRule | None
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A component's failures, and the visits at which the rule renews it."""
+        part, chain = self._scenario.components[name], self._series.chain
         renewals = [events for kind, events in planned.items() if name in self._series.kinds[kind].renews]
         if self._detailed:
             damage = self._random(OUTSIDE_EVERY_HOURS * len(self._scenario.components))
             renewals.append(damage)
         weak = self._units["bad"].to_numpy() & part.weak_in_bad_units
         scales = part.scale_hours / np.where(weak, BAD_UNIT_FACTOR, 1.0)
-        events = _events(
-            self._segments(renewals),
-            lambda unit, age: scales[unit] * _next_failure(part, age / scales[unit], self._rng),
-        )
+
+        def step(unit: Positions, age: Floats) -> Floats:
+            return np.asarray(scales[unit] * _next_failure(part, age / scales[unit], self._rng))
+
+        segments = self._segments(renewals)
+        if rule:
+            kinds = [kind for kind in chain[chain.index(rule.at_kind) :] if kind in planned]
+            hosts = pd.concat(planned[kind].assign(kind=kind) for kind in kinds)
+            after = rule.after_hours / idle_stretch(self._scenario)
+            events, renewed = renewed_lives(segments, hosts, after, step, part.law != "power_law")
+        else:
+            events, renewed = _events(segments, step), segments.iloc[:0]
         if self._detailed:
             events = pd.concat([events, damage.assign(outside=1.0)])
         hours = lognormal(self._rng, part.repair_hours, part.repair_sigma, len(events))
         cost = lognormal(self._rng, part.cost, COST_SIGMA, len(events))
-        return events.assign(kind=part.kind, component=name, hours=hours, cost=cost)
+        return events.assign(kind=part.kind, component=name, hours=hours, cost=cost), renewed
 
 
 def lognormal(rng: np.random.Generator, mean: float, sigma: float, count: int) -> Floats:
