@@ -64,6 +64,8 @@ class Component(Named):
     """Beginnings of words that point to it in a fault's description, besides its names."""
     exchanged: bool = False
     """Whether its repair is an exchange for a spare, so that the depot holds a stock of it."""
+    safety_critical: bool = False
+    """Whether no advice may lengthen the interval of a repair that renews it."""
 
 
 class Kind(Named):
