@@ -27,7 +27,7 @@ from rolling_stock.plugin_api.blocks import (
     Table,
 )
 from rolling_stock.plugin_api.hooks import hookimpl
-from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome, PlannedWork
+from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome, Peers, PlannedWork
 
 __all__ = [
     "HOURS_PER_MONTH",
@@ -58,6 +58,7 @@ __all__ = [
     "Outcome",
     "ParameterError",
     "Parameters",
+    "Peers",
     "PlannedWork",
     "Reader",
     "Series",

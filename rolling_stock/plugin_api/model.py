@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -59,6 +59,16 @@ class Outcome:
     unit_card: Callable[[str, str], Sequence[Block]] | None = None
 
 
+@dataclass(frozen=True)
+class Peers:
+    """The report's other models by name, in their public forms. By default there are none."""
+
+    options: Callable[[str], Mapping[str, Any] | None] = lambda name: None
+    """Its `[models.NAME]` settings, with the defaults filled in. None if it did not load."""
+    result: Callable[[str], Any] = lambda name: None
+    """Its result as in the JSON. None if it is absent, failed, lacks data, or is itself waiting for the asker."""
+
+
 class NoData(Exception):
     """The log cannot feed this model. Say which column or how many events it lacks."""
 
@@ -93,3 +103,7 @@ class Model(ABC):
     @abstractmethod
     def estimate(self, analysis: Analysis, options: Any) -> Outcome:
         """Work from the month's analysis and an instance of `self.options`, or raise `NoData`."""
+
+    def estimate_among(self, analysis: Analysis, options: Any, peers: Peers) -> Outcome:
+        """What the report calls. Override it to draw on other models, and do without any that give None."""
+        return self.estimate(analysis, options)

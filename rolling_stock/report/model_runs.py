@@ -1,6 +1,7 @@
 """Running each model so that a failure stays inside its own section."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +11,7 @@ from rolling_stock.domain.validation import ParameterError, Parameters, validate
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
-from rolling_stock.plugin_api.model import Model, NoData, NormGap
+from rolling_stock.plugin_api.model import Model, NoData, NormGap, Peers
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.views import Section, make_section
@@ -51,16 +52,30 @@ def model_options(registry: Registry, settings: Settings) -> dict[str, Parameter
 def run_models(
     registry: Registry, analysis: Analysis, options: Mapping[str, Parameters], language: Language
 ) -> Sequence[ModelRun]:
-    return [_run(model, analysis, options[name], language) for name, model in registry.models.items()]
+    """Each runs once: in its turn, or earlier if another asks for its result."""
+    runs: dict[str, ModelRun | None] = {}
+
+    def run(name: str) -> ModelRun | None:
+        if name in registry.models and name not in runs:
+            # Models that ask for each other then get None, and do not recurse.
+            runs[name] = None
+            runs[name] = _run(registry.models[name], analysis, options[name], peers, language)
+        return runs.get(name)
+
+    peers = Peers(
+        options=lambda name: options[name].model_dump(by_alias=True) if name in options else None,
+        result=lambda name: deepcopy(found.result) if (found := run(name)) else None,
+    )
+    return [found for name in registry.models if (found := run(name))]
 
 
-def _run(model: Model, analysis: Analysis, options: Parameters, language: Language) -> ModelRun:
+def _run(model: Model, analysis: Analysis, options: Parameters, peers: Peers, language: Language) -> ModelRun:
     def section_of(blocks: Sequence[Block]) -> Section:
         return make_section(f"model-{model.name}", model.title, blocks, language, appendix=model.appendix)
 
     try:
         try:
-            outcome = model.estimate(analysis, options)
+            outcome = model.estimate_among(analysis, options, peers)
         except NoData as lack:
             section = section_of([Finding(lack.reason)])
             return ModelRun(model.name, "no-data", section, reason=lack.reason)
