@@ -17,6 +17,7 @@ NAMES = (
     "alerts",
     "planned_work",
     "forecasts",
+    "strategy",
 )
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Next month's maintenance: what falls due, and on which day it fits into the shop."""
 
-from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, Peers, hookimpl, tr
 from rolling_stock_plugins.maintenance_plan.basis import basis
 from rolling_stock_plugins.maintenance_plan.calculation import calculate
 from rolling_stock_plugins.maintenance_plan.card import NextDues
@@ -9,6 +9,7 @@ from rolling_stock_plugins.maintenance_plan.estimation import estimate
 from rolling_stock_plugins.maintenance_plan.fleet import planned_series
 from rolling_stock_plugins.maintenance_plan.page import page
 from rolling_stock_plugins.maintenance_plan.params import Options, Params
+from rolling_stock_plugins.maintenance_plan.renewals import with_renewals
 from rolling_stock_plugins.maintenance_plan.section import section
 
 
@@ -24,7 +25,12 @@ class MaintenancePlan(Model):
         return Outcome(placed, page(params, placed))
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
+        return self.estimate_among(analysis, options, Peers())
+
+    def estimate_among(self, analysis: Analysis, options: Options, peers: Peers) -> Outcome:
         plan = estimate(analysis, options)
+        if strategy := peers.result("maintenance-strategy"):
+            plan = with_renewals(plan, strategy["renewals"])
         catalog = Catalog(planned_series(analysis).values())
         blocks = [*section(plan, catalog), *details(plan, catalog), *basis(plan, catalog, analysis)]
         return Outcome(plan, blocks, unit_card=NextDues(plan, catalog))

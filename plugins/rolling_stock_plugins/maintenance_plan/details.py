@@ -20,6 +20,7 @@ def details(plan: Plan, catalog: Catalog) -> list[Block]:
         Heading(tr("The plan in detail"), appendix=True),
         _visits_table(tr("Visits with no free bay"), [*unplaced, *postponed], plan, catalog),
         _visits_table(tr("Visits placed, by date"), placed, plan, catalog),
+        _renewals_table(placed, catalog),
         *_unknown(plan.unknown, catalog),
         *map(Finding, _notes(plan)),
     ]
@@ -35,6 +36,7 @@ def _remarks(visit: PlannedVisit) -> list[Text]:
         (tr("by engine hours"), visit.by_engine_hours),
         (tr("km estimated"), visit.km_estimated),
         (tr("window assumed"), visit.assumed and visit.basis == "norm"),
+        (tr("renew: {components}", components=visit.renewals), bool(visit.renewals)),
     ]
     return [remark for remark, applies in remarks if applies]
 
@@ -59,6 +61,22 @@ def _visits_table(title: Text, visits: Sequence[PlannedVisit], plan: Plan, catal
         columns = {name: cells for name, cells in columns.items() if name not in distances}
     heads = [Column(name, ",.0f" if name in distances else "") for name in columns]
     return Table(title, heads, list(zip(*columns.values(), strict=True)), limit=_ROWS_SHOWN)
+
+
+def _renewals_table(placed: Sequence[PlannedVisit], catalog: Catalog) -> Table:
+    rows = [
+        (
+            v.start,
+            catalog.unit_label(v.series, v.unit),
+            catalog[v.series].kind_label(v.kind),
+            list(v.renewals),
+        )
+        for v in placed
+        if v.renewals
+    ]
+    columns = [Column(title) for title in (tr("Start"), tr("Unit"), tr("Kind"), tr("Components to renew"))]
+    note = tr("Advised by the maintenance strategy. The days in the plan do not include this work.")
+    return Table(tr("Renewals at these visits"), columns, rows, note=note, limit=_ROWS_SHOWN)
 
 
 def _unknown(unknown: Sequence[Unknown], catalog: Catalog) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from rolling_stock.plugin_api import Block, Calendar, CalendarEntry, Catalog, Column, Table, tr
+from rolling_stock.plugin_api import Block, Calendar, CalendarEntry, Catalog, Column, Table, Text, tr
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
 from rolling_stock_plugins.maintenance_plan.evidence import RoughVisit
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit
@@ -29,6 +29,9 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
         shown=len(shown),
         total=len(by_unit),
     )
+    notes = [note] if len(shown) < len(by_unit) else []
+    if any(visit.renewals for visit in plan.visits):
+        notes.append(tr("* With an advised renewal: see the plan in detail."))
     yield Calendar(
         tr("Calendar of repairs, {month}", month=plan.month),
         plan.month,
@@ -40,7 +43,9 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
             "dashed": tr("No free bay; shown where it falls due"),
         },
         days_off=[day.day for day in plan.days_off],
-        note=note if len(shown) < len(by_unit) else None,
+        note=tr("{first} {second}", first=notes[0], second=notes[1])
+        if notes[1:]
+        else next(iter(notes), None),
     )
 
 
@@ -49,7 +54,9 @@ def _weight(visits: Sequence[PlannedVisit]) -> tuple[bool, int]:
 
 
 def _stay(row: int, visit: PlannedVisit, plan: Plan, catalog: Catalog) -> CalendarEntry:
-    label = catalog[visit.series].kind_label(visit.kind)
+    label: Text = catalog[visit.series].kind_label(visit.kind)
+    if visit.renewals:
+        label = tr("{kind}*", kind=label)
     if visit.start is None:
         return CalendarEntry(
             row, max(min(visit.due, visit.latest), plan.month.start.date()).day, 1, label, "dashed"

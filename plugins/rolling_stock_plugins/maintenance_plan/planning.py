@@ -41,6 +41,8 @@ class PlannedVisit:
     km_estimated: bool
     on_day_off: bool
     """It starts on a non-working day, since its window has no other."""
+    renewals: tuple[str, ...] = ()
+    """The components that the maintenance strategy advises renewing at it."""
 
 
 @dataclass(frozen=True, slots=True)

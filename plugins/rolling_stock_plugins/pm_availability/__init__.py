@@ -1,6 +1,6 @@
 """Equipment under preventive maintenance: its availability, and the best interval."""
 
-from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, Peers, hookimpl, tr
 from rolling_stock_plugins.pm_availability.calculation import calculate
 from rolling_stock_plugins.pm_availability.estimation import estimate
 from rolling_stock_plugins.pm_availability.page import page
@@ -21,8 +21,15 @@ class PmAvailability(Model):
         return Outcome(result, page(params, result))
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
+        return self.estimate_among(analysis, options, Peers())
+
+    def estimate_among(self, analysis: Analysis, options: Options, peers: Peers) -> Outcome:
         found = estimate(analysis, options)
-        return Outcome(found, list(section(found, analysis.catalog)))
+        strategy = peers.result("maintenance-strategy")
+        replaced = (
+            {(one["series"], one["component"]) for one in strategy["components"]} if strategy else set()
+        )
+        return Outcome(found, list(section(found, analysis.catalog, replaced)))
 
 
 @hookimpl

@@ -1,6 +1,6 @@
 """The monthly section: which components are worth renewing before they fail, and when."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Table, Text, tr
 from rolling_stock_plugins.pm_availability.advice import Advice, Objective
@@ -13,7 +13,10 @@ _ROWS_SHOWN = 5
 Pick = tuple[ComponentAdvice, Advice]
 
 
-def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
+def section(
+    found: Estimate, catalog: Catalog, replaced: Collection[tuple[str, str | None]]
+) -> Iterator[Block]:
+    """`replaced` are the series and components on which the maintenance strategy has the last word."""
     yield from _lead(found)
     if found.unmatched_options:
         text = tr(
@@ -22,7 +25,16 @@ def section(found: Estimate, catalog: Catalog) -> Iterator[Block]:
         )
         yield Finding(text, "warning")
     by_time, by_cost = _picks(found, "availability"), _picks(found, "cost")
-    yield from _actions(by_time or by_cost, catalog)
+    picks = by_time or by_cost
+    own = [pick for pick in picks if (pick[0].series, pick[0].component) not in replaced]
+    yield from _actions(own, catalog)
+    if len(own) < len(picks):
+        yield Finding(
+            tr(
+                "These intervals assume that a renewal can be done at any moment. "
+                "For advice tied to planned visits, see the maintenance strategy."
+            )
+        )
     if by_time:
         yield _advice_table(by_time, "availability", catalog)
     if by_cost:
