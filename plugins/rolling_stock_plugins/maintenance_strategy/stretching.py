@@ -168,6 +168,8 @@ def _stretch(case: Case, kind: str, percents: Sequence[float], ktu: Array, costs
     one, best = case.series.kinds[kind], curve[_peak(hours[:, 0], percents)]
     bars = [_bar(case, kind, point.percent, percents[-1]) for point in curve]
     allowed, advised, reason = [at for at, bar in enumerate(bars) if not bar], None, bars[curve.index(best)]
+    if one.renews and best.hours_saved_a_month <= _ROUNDING:
+        reason = tr("no interval beats today's")
     if allowed:
         pick = allowed[int(hours[allowed, 0].argmax())]
         worst = np.quantile(hours[pick], _FALSE_ADVICE / len(case.today.chain)) - optimism(hours[allowed])
