@@ -8,7 +8,8 @@ from rolling_stock_plugins.maintenance_strategy.calculation import Result
 from rolling_stock_plugins.maintenance_strategy.interval_views import interval_blocks
 from rolling_stock_plugins.maintenance_strategy.renewal_views import advice, name, renewal_tables
 
-_MOST_ACTIONS = 3
+# These sentences are long, and a third would push the first page over its sheet.
+_MOST_ACTIONS = 2
 _UNITS_NAMED = 4
 
 
