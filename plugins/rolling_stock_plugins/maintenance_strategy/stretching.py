@@ -190,7 +190,7 @@ def _stretch(case: Case, kind: str, percents: Sequence[float], ktu: Array, costs
 
 def _peak(gains: Array, percents: Sequence[float]) -> int:
     """Among equals, the one nearest to today's interval."""
-    equal = np.flatnonzero(gains >= gains.max() - _ROUNDING)
+    equal = np.flatnonzero(gains >= gains.max() - _ROUNDING).tolist()
     return int(min(equal, key=lambda at: abs(percents[at] - percents[-1])))
 
 
