@@ -7,7 +7,6 @@ from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import NormGap, PlannedWork
 
-VERDICTS: dict[str | None, Text] = {"met": tr("met"), "missed": tr("missed")}
 _NAMED = 4
 
 
@@ -44,18 +43,25 @@ def planned_work_data(norms: Sequence[NormGap]) -> dict[str, object]:
     }
 
 
+def in_a_word(work: PlannedWork) -> Text | None:
+    if work.verdict == "met":
+        return tr("met, within chance") if round(work.actual_hours) > round(work.allowed_hours) else tr("met")
+    return tr("missed") if work.verdict else None
+
+
 def verdict(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Finding]:
     if (work := fleet_work(norms)) is None:
         return
-    series = first_few([analysis.catalog.label(name) for name in planned_works(norms)], _NAMED)
-    text, *rest = _sentences(work, series)
+    works = planned_works(norms)
+    alike = [analysis.catalog.label(name) for name, own in works.items() if own.verdict == work.verdict]
+    text, *rest = _sentences(work, first_few(alike, _NAMED), names_all=len(alike) == len(works))
     for sentence in rest:
         text = tr("{sentence} {next}", sentence=text, next=sentence)
     is_good = work.verdict == "met" and not work.overdue_units
     yield Finding(text, "warning" if work.verdict == "missed" else "good" if is_good else "note")
 
 
-def _sentences(work: PlannedWork, series: object) -> Iterator[Text]:
+def _sentences(work: PlannedWork, series: object, *, names_all: bool) -> Iterator[Text]:
     values = {"series": series, "actual": work.actual_hours, "allowed": work.allowed_hours}
     excess = round(work.actual_hours) - round(work.allowed_hours)
     if work.verdict == "met":
@@ -66,10 +72,17 @@ def _sentences(work: PlannedWork, series: object) -> Iterator[Text]:
         if excess > 0:
             yield tr("The difference is within the usual scatter.")
     elif work.verdict == "missed":
-        yield tr(
-            "Planned work missed the month's norm ({series}): {actual:,.0f} h against {allowed:,.0f} h allowed.",
-            **values,
-        )
+        if names_all:
+            yield tr(
+                "Planned work missed the month's norm ({series}): {actual:,.0f} h against {allowed:,.0f} h allowed.",
+                **values,
+            )
+        else:
+            yield tr(
+                "Planned work missed the month's norm ({series}). With the other series: {actual:,.0f} h against "
+                "{allowed:,.0f} h allowed.",
+                **values,
+            )
         if work.main_cause:
             yield tr(
                 "The main cause: {cause}, {hours:,.0f} h.", cause=work.main_cause[0], hours=work.main_cause[1]

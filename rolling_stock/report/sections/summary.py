@@ -15,7 +15,7 @@ from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.report.sections.coverage import coverage_notes, coverage_warnings, part_month
 from rolling_stock.report.sections.indicator_tables import COLUMNS
-from rolling_stock.report.sections.planned_work import VERDICTS, planned_works, verdict
+from rolling_stock.report.sections.planned_work import in_a_word, planned_works, verdict
 from rolling_stock.report.sections.quality import ImportHistory
 
 _TREND_MONTHS = 12
@@ -140,7 +140,7 @@ def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
         (
             analysis.catalog.label(name),
             *(by_series[key].get(name) for key in ("failures", "ktu")),
-            *(work.actual_hours, work.allowed_hours, VERDICTS.get(work.verdict)),
+            *(work.actual_hours, work.allowed_hours, in_a_word(work)),
         )
         for name, work in behind
     ]

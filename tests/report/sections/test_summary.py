@@ -6,9 +6,10 @@ import pytest
 
 from rolling_stock.analysis.changes import Change
 from rolling_stock.language.text import Language
-from rolling_stock.plugin_api import Finding
+from rolling_stock.plugin_api import Finding, NormGap, PlannedWork
 from rolling_stock.report.render.views import make_section
 from rolling_stock.report.sections.actions import rank_actions
+from rolling_stock.report.sections.planned_work import verdict
 from rolling_stock.report.sections.summary import Headline
 from support.analysis_builder import analyse
 from support.commands import report_json, run
@@ -125,3 +126,12 @@ def test_the_sparkline_does_not_bridge_unknown_months():
     unknown = Change(None, None)
     row = Headline("ktu", "", "", "", 3, None, unknown, unknown, [1, math.nan, math.nan, 2, 3])
     assert row.sparkline_runs == [[("92", "3.0"), ("84", "12.0")], [("60", "21.0")]]
+
+
+def test_a_missed_norm_names_only_the_series_that_missed_it():
+    analysis = analyse("2025-03", [{"start": "2025-03-01 00:00", "finish": "2025-03-01 10:00"}])
+    works = {"A": PlannedWork("met", 10, 10, []), "B": PlannedWork("missed", 10, 30, [])}
+    [finding] = verdict(
+        analysis, [NormGap(name, 700, 0.9, 0.9, [], planned_work=works[name]) for name in works]
+    )
+    assert "norm (B). With the other series: 40 h against 20 h" in str(finding.text)
