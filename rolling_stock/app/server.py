@@ -4,6 +4,7 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import socket
 import sys
 import threading
@@ -54,6 +55,8 @@ def serve(folder: Path | None, port: int, language: str | None, *, opens_browser
             "The program works in {folder}. Keep this window open; Ctrl+C stops it.", folder=str(Path.cwd())
         )
         print(desk.language.say(note), file=sys.stderr)
+        # The page's Close button sends it, since a program started in the background ignores Ctrl+C.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             server.run()
         finally:

@@ -2,6 +2,7 @@
 
 import _thread
 import re
+import signal
 import threading
 from pathlib import Path
 from typing import Any
@@ -91,6 +92,6 @@ def choose_language() -> ResponseReturnValue:
 def stop() -> ResponseReturnValue:
     if busy := current_desk().jobs.unfinished():
         return redirect(f"/jobs/{busy[-1].id}", 303)
-    # As Ctrl+C would, once the last page has been sent.
-    threading.Timer(1, _thread.interrupt_main).start()
+    # Once the last page has been sent.
+    threading.Timer(1, _thread.interrupt_main, [signal.SIGTERM]).start()
     return page("stopped.html")
