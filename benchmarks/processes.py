@@ -50,6 +50,10 @@ def first_release(folder: Path) -> Path:
     root, archive = Path(__file__).parents[1], folder / "first-release.zip"
     subprocess.run(["git", "archive", "--output", archive, "e7a7c49"], cwd=root, check=True)
     shutil.unpack_archive(archive, folder / "first-release")
+    # The installed entry points name today's plugins, so the later ones must be there, though empty.
+    plugins = Path("plugins", "rolling_stock_plugins")
+    for package in (root / plugins).glob("*/__init__.py"):
+        (folder / "first-release" / plugins / package.parent.name).mkdir(exist_ok=True)
     return folder / "first-release"
 
 
