@@ -22,7 +22,7 @@ _ODOMETER_BACK = """
     FROM (
         SELECT file_id, sheet, row, unit, odometer_km,
             lag(odometer_km) OVER (PARTITION BY hash(series, unit) ORDER BY start, odometer_km) AS before
-        FROM standing_rows WHERE odometer_km IS NOT NULL)
+        FROM readings)
     WHERE odometer_km < before"""
 _NEVER_CLOSED = """
     SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
@@ -40,14 +40,24 @@ _STORED = """
         SELECT (file_id, sheet, row) FROM (
             FROM fleet_rows JOIN files USING (file_id) WHERE position IS NOT NULL
             QUALIFY position = max(position) OVER (PARTITION BY series, unit))))"""
-_CURRENT = f"""(
-    {_STORED}
-    UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK} UNION ALL {_NEVER_CLOSED})"""
+
+
+def _current(since: str = "TIMESTAMP '-infinity'") -> str:
+    """Of the odometers before `since`, only each unit's last is read, which spares sorting the whole log."""
+    return f"""(
+        WITH readings AS (
+            SELECT file_id, sheet, row, series, unit, start, odometer_km
+            FROM standing_rows WHERE odometer_km IS NOT NULL AND start >= {since}
+            UNION ALL
+            SELECT NULL, NULL, NULL, series, unit, max(start), arg_max(odometer_km, (start, odometer_km))
+            FROM standing_rows WHERE odometer_km IS NOT NULL AND start < {since} GROUP BY series, unit)
+        {_STORED}
+        UNION ALL {_UNREGISTERED} UNION ALL {_ODOMETER_BACK} UNION ALL {_NEVER_CLOSED})"""
 
 
 def count_problems(connection: DuckDBPyConnection) -> list[ProblemCount]:
     rows = connection.execute(f"""
-        SELECT code, set_aside, count(*) FROM {_CURRENT}
+        SELECT code, set_aside, count(*) FROM {_current()}
         GROUP BY ALL ORDER BY 2 DESC, 3 DESC, 1""").fetchall()
     return [ProblemCount(code, set_aside, problem_title(code), count) for code, set_aside, count in rows]
 
@@ -56,7 +66,7 @@ def list_problems(connection: DuckDBPyConnection, limit: int) -> list[Problem]:
     """Rows set aside come first, and the newest file's before the older ones'."""
     rows = connection.execute(f"""
         SELECT code, problem.set_aside, name, sheets[sheet], row, cells, original
-        FROM {_CURRENT} AS problem JOIN files USING (file_id)
+        FROM {_current()} AS problem JOIN files USING (file_id)
         ORDER BY problem.set_aside DESC, file_id DESC, sheet, row, code LIMIT {int(limit)}""").fetchall()
     return [as_problem(*row) for row in rows]
 
@@ -65,10 +75,11 @@ def sample_problems(
     connection: DuckDBPyConnection, file_ids: Sequence[int], each: int
 ) -> list[tuple[list[Problem], int]]:
     """For each kind of problem in these files, its first few rows and its count."""
+    since = f"(SELECT min(start) FROM standing_rows WHERE file_id IN {list(file_ids)})"
     rows = connection.execute(f"""
         SELECT code, problem.set_aside, count(*),
             min_by((name, sheets[sheet], row, cells, original), (file_id, sheet, row), {each})
-        FROM {_CURRENT} AS problem JOIN files USING (file_id)
+        FROM {_current(since)} AS problem JOIN files USING (file_id)
         WHERE file_id IN {list(file_ids)} OR code IN ('not-registered', 'never-closed')
         GROUP BY ALL ORDER BY problem.set_aside DESC, min((file_id, sheet, row)), code""").fetchall()
     return [([as_problem(code, aside, *one) for one in first], count) for code, aside, count, first in rows]

@@ -190,3 +190,12 @@ def test_an_older_register_given_again_is_in_force():
     for fleet in (first, second, first):
         load(fleet=fleet)
     assert query("SELECT year(in_service) FROM register") == [(2001,)]
+
+
+@pytest.mark.parametrize(("km", "warned"), [(1900, True), (2100, False)])
+def test_a_new_files_odometer_is_held_against_the_last_stored_one(km, warned):
+    header = "unit,kind,start,end,odometer_km"
+    earlier = [f"1,НР,2025-0{month}-01 08:00,2025-0{month}-01 09:00,{month}000" for month in (1, 2)]
+    load(log("a", *earlier, header=header))
+    result = load(log("b", f"1,НР,2025-03-01 08:00,2025-03-01 09:00,{km}", header=header))
+    assert any(f"reads {km} km, after 2000 km" in str(one) for one in result.warnings) == warned
