@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +16,17 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Flags = NDArray[Any]
 Positions = NDArray[Any]
+# Beyond this, threads mostly wait for the interpreter's lock.
+_MOST_THREADS = 4
+
+
+def for_each(work: Callable[[slice], None], batches: Sequence[slice]) -> None:
+    """On several cores, since numpy lets go of the interpreter's lock."""
+    if len(batches) == 1:
+        return work(batches[0])
+    with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as pool:
+        list(pool.map(work, batches))
+    return None
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rolling_stock.language.text import tr
-from rolling_stock.stats.arrays import Flags, Floats
+from rolling_stock.stats.arrays import Flags, Floats, for_each
 from rolling_stock.stats.laws import find_family, obstacles
 from rolling_stock.stats.laws.base import Distribution, Family
+from rolling_stock.stats.laws.between import for_intervals
 from rolling_stock.stats.lives import Lives
 
 # Some quantities of a distribution, stacked along a new first axis.
@@ -91,20 +92,28 @@ class Estimates:
         )
 
 
-def estimate(lives: Lives, distribution: str) -> Estimates:
+def estimate(lives: Lives, distribution: str, wanted: Flags | None = None) -> Estimates:
+    """A group that is not `wanted` has no estimate, and no reason."""
     family = find_family(distribution)
     size, groups = len(family.law.parameter_names()), lives.groups
     region = Region(family, *(np.full((*shape, groups), np.nan) for shape in ((), (size,), (size, size))))
     result = Estimates(lives, region, np.full(groups, np.nan), np.full(groups, None))
-    with np.errstate(all="ignore"):
-        for batch in lives.batches(_BATCH_ROWS):
-            _fill(result.part(batch))
+    chosen = np.ones(groups, dtype=bool) if wanted is None else wanted
+
+    def fill(batch: slice) -> None:
+        blank = result.part(batch)
+        inexact = blank.lives.between[0].sizes > 0
+        with np.errstate(all="ignore"):
+            for method, suited in ((family, ~inexact), (for_intervals(family), inexact)):
+                if (suited & chosen[batch]).any():
+                    _fill(blank, method, suited & chosen[batch])
+
+    for_each(fill, list(lives.batches(_BATCH_ROWS)))
     return result
 
 
-def _fill(blank: Estimates) -> None:
+def _fill(blank: Estimates, family: Family, possible: Flags) -> None:
     lives, region, loglik, reasons = blank.lives, blank.region, blank.loglik, blank.reasons
-    family, possible = region.family, np.ones(lives.groups, dtype=bool)
     for blocked, reason in (
         obstacles.no_failures(lives),
         obstacles.no_exposure(lives),
@@ -130,9 +139,11 @@ def _fill(blank: Estimates) -> None:
 
 def _covariance_root(information: Floats) -> Floats:
     """NaN unless the information is positive definite."""
-    first = 1 / np.sqrt(information[0, 0])
-    if len(information) == 1:
-        return np.array([[first]])
-    lean = information[0, 1] / information[0, 0]
-    second = 1 / np.sqrt(information[1, 1] - lean * information[0, 1])
-    return np.array([[first, -lean * second], [np.zeros_like(first), second]])
+    root = np.zeros_like(information)
+    # Gram and Schmidt's method, with the information as the inner product.
+    for column in range(len(information)):
+        root[column, column] = 1
+        leans = np.einsum("icg,ig->cg", root[:, :column], information[:, column])
+        root[:, column] -= np.einsum("icg,cg->ig", root[:, :column], leans)
+        root[:, column] /= np.sqrt(information[column, column] - (leans**2).sum(axis=0))
+    return root

@@ -27,6 +27,8 @@ WALD_FROM = 1000
 _RAYS = 12
 _FINEST_STEP = 1e-4
 _SETTLED = 1e-3
+_SEARCH_ROUNDS = 20
+_LAST_TURN = 0.03
 _BATCH_ROWS = 4000
 _MOST_CELLS = 2_000_000
 
@@ -54,10 +56,10 @@ def _profile(estimates: Estimates, measure: Measure, level: float) -> Floats:
         return _corner_bounds(estimates, measure, level)
     contour = _Contour(estimates, measure, float(ndtri((1 + level) / 2)))
     if len(estimates.region.point) == 1:
-        heights, _ = contour.heights(np.array([[0.0], [np.pi]]), contour.depth)
+        heights, _ = contour.along(np.array([[[1.0], [-1.0]]]), contour.depth)
         peaks = heights.max(axis=1)
     else:
-        peaks = _highest(contour)
+        peaks = _highest(contour) if len(estimates.region.point) == 2 else _searched(contour)
     lows, highs = np.split(peaks, 2)
     return np.array([-lows, highs])
 
@@ -70,7 +72,7 @@ class _Contour:
     measure: Measure
     depth: float
     reach: tuple[float, float] = (60.0, 7.0)
-    """How far a ray may go in each working coordinate before the contour counts as open."""
+    """How far a ray may go in the first working coordinate, and in the others, before the contour counts as open."""
 
     @cached_property
     def centre(self) -> Floats:
@@ -81,12 +83,14 @@ class _Contour:
         return replace(self, estimates=self.estimates.select(groups))
 
     def heights(self, angles: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
+        return self.along(np.array([np.cos(angles), np.sin(angles)]), guess)
+
+    def along(self, directions: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
         """`[target, ray, group]`, where the targets are the negated quantities and then the quantities.
 
         Also gives the rays' lengths.
         """
         region = self.estimates.region
-        directions = np.array([np.cos(angles), np.sin(angles)])[: len(region.point)]
         radius, miss = self.radius(directions, guess)
         values = self.measure(region.shifted(directions * radius))
         heights = np.concatenate([-values, values])
@@ -97,7 +101,7 @@ class _Contour:
     def radius(self, directions: Floats, guess: Floats | float) -> tuple[Floats, Floats]:
         """The length of each ray, and by how much its end misses the contour."""
         pace = np.abs(self.estimates.region.moves(directions))
-        farthest = (np.array(self.reach)[: len(pace), None, None] / pace).min(axis=0)
+        farthest = (np.repeat(self.reach, [1, len(pace) - 1])[:, None, None] / pace).min(axis=0)
         last_radius, last_miss = np.zeros_like(farthest), np.full_like(farthest, -self.depth)
 
         def miss_and_secant(radius: Floats) -> tuple[Floats, Floats]:
@@ -161,6 +165,50 @@ def _vertex(trio: Floats) -> Floats:
     """Where the parabola through three heights peaks, in steps from the middle one."""
     offset = (trio[2] - trio[0]) / (2 * (2 * trio[1] - trio[0] - trio[2]))
     return np.where(np.isfinite(offset), offset, 0)
+
+
+def _searched(contour: _Contour) -> Floats:
+    """With more coordinates: from Wald's direction for each target, step to the best neighbour while one is higher."""
+    slopes = np.moveaxis(contour.estimates.region.slopes(contour.measure), 1, 0)
+    aims = _unit(np.concatenate([-slopes, slopes], axis=1))
+    size, targets, groups = aims.shape
+    turns = np.concatenate([np.zeros((size, 1)), np.eye(size), -np.eye(size)], axis=1)[:, :, None, None]
+    step, radius = np.full((targets, groups), 0.3), np.full((targets, groups), contour.depth)
+    peaks, own = np.full((targets, groups), -np.inf), np.arange(targets)
+
+    def tried(directions: Floats) -> tuple[Floats, Floats]:
+        """Each target's own heights and radii, along `[coordinate, trial, target, group]`."""
+        trials = directions.shape[1]
+        heights, radii = contour.along(directions.reshape(size, -1, groups), np.tile(radius, (trials, 1)))
+        return np.moveaxis(heights.reshape(targets, trials, targets, groups)[own, :, own], 0, 1), radii
+
+    for _ in range(_SEARCH_ROUNDS):
+        around = _unit(aims[:, None] + step * turns)
+        heights, radii = tried(around)
+        # The peak of a parabola along each axis, all at once, is one more neighbour.
+        shift = np.clip(
+            _vertex(np.array([heights[size + 1 :], heights[[0] * size], heights[1 : size + 1]])), -2, 2
+        )
+        leap = _unit(
+            aims + step * np.abs(shift) * np.sign(heights[1 : size + 1] - heights[size + 1 :]).clip(-1, 1)
+        )
+        leap = np.where(np.isfinite(leap), leap, aims)[:, None]
+        leapt, leapt_radius = tried(leap)
+        heights, around = np.concatenate([heights, leapt]), np.concatenate([around, leap], axis=1)
+        radii = np.concatenate([radii, leapt_radius]).reshape(heights.shape)
+        best = heights.argmax(axis=0)[None]
+        peaks, radius = (np.take_along_axis(one, best, axis=0)[0] for one in (heights, radii))
+        aims = np.take_along_axis(around, best[None], axis=1)[:, 0]
+        step = np.where(
+            (best[0] == 0) | (best[0] == 2 * size + 1) & (np.abs(shift).max(axis=0) < 1), step / 2, step
+        )
+        if ((step < _LAST_TURN) | np.isinf(peaks)).all():
+            break
+    return peaks
+
+
+def _unit(directions: Floats) -> Floats:
+    return np.asarray(directions / np.linalg.norm(directions, axis=0))
 
 
 def _corner_bounds(estimates: Estimates, measure: Measure, level: float) -> Floats:

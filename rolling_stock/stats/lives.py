@@ -1,9 +1,9 @@
-"""Checked samples of lives, with right censoring, left truncation and counts."""
+"""Checked samples of lives, with censoring of any kind, left truncation and counts."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -28,6 +28,8 @@ class Lives:
     entry: Floats
     count: Floats
     sizes: Positions
+    left: Floats | None = None
+    """The last age at which each life is known to have been sound. None where that is always its `time`."""
 
     @classmethod
     def of(
@@ -39,26 +41,32 @@ class Lives:
         count: ArrayLike = 1.0,
         group: ArrayLike | None = None,
         groups: int = 1,
+        left: ArrayLike | None = None,
         place: Callable[[int], Text] = _row_number,
     ) -> Lives:
         """`entry` is the age at which a life came under observation, and 0 if it was seen from new.
 
+        A failure whose `left` is below its `time` lies somewhere between the two.
         `group` numbers the samples from 0; there are at least `groups` of them. `place` names a faulty row.
         """
         given = [np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, failed, entry, count)]
-        _check(*given, place=place)
+        lefts = None if left is None else np.asarray(left, dtype=np.float64)
+        _check(*given, left=lefts, place=place)
         times, flags, entries, counts = np.broadcast_arrays(*given)
-        columns = [times, flags == 1, entries, counts]
+        lives = cls(times, flags == 1, entries, counts, np.array([len(times)]))
+        if lefts is not None:
+            lives = replace(
+                lives, left=np.where(lives.failed & (lefts < times), np.maximum(lefts, entries), times)
+            )
         codes = np.zeros(len(times), dtype=np.intp) if group is None else np.asarray(group, dtype=np.intp)
         groups = max(groups, codes.max(initial=0) + 1)
         # A life that was never at risk and did not fail says nothing.
-        telling = (counts > 0) & (columns[1] | (times > entries))
+        telling = (counts > 0) & (lives.failed | (times > entries))
         if not telling.all() or (codes[1:] < codes[:-1]).any():
             rows = np.flatnonzero(telling)
             rows = rows[np.argsort(codes[rows], kind="stable")]
-            codes, columns = codes[rows], [column[rows] for column in columns]
-        sizes = np.diff(np.searchsorted(codes, np.arange(groups + 1)))
-        return cls(columns[0], columns[1], columns[2], columns[3], sizes)
+            codes, lives = codes[rows], lives._rows(rows, lives.sizes)
+        return replace(lives, sizes=np.diff(np.searchsorted(codes, np.arange(groups + 1))))
 
     @property
     def groups(self) -> int:
@@ -73,6 +81,20 @@ class Lives:
         return self.ends.where(self.failed)
 
     @cached_property
+    def exact(self) -> Points:
+        """The failures whose age is known."""
+        return self.failures if self.left is None else self.ends.where(self.failed & (self.left == self.time))
+
+    @cached_property
+    def between(self) -> tuple[Points, Points]:
+        """The left and the right ends of the other failures."""
+        if self.left is None:
+            none = Points(np.empty(0), np.empty(0), np.zeros_like(self.sizes))
+            return none, none
+        inexact = self.left < self.time
+        return self.ends.holding(self.left).where(inexact), self.ends.where(inexact)
+
+    @cached_property
     def survivors(self) -> Points:
         return self.ends.where(~self.failed)
 
@@ -83,7 +105,7 @@ class Lives:
 
     @cached_property
     def exposure(self) -> Floats:
-        return self.ends.total(self.time - self.entry)
+        return self.ends.total((self.time if self.left is None else self.left) - self.entry)
 
     @cached_property
     def at_risk(self) -> tuple[Points, Points]:
@@ -127,11 +149,24 @@ class Lives:
         return np.concatenate([[0], np.cumsum(self.sizes)])
 
     def _rows(self, rows: slice | Flags, sizes: Positions) -> Lives:
-        return Lives(self.time[rows], self.failed[rows], self.entry[rows], self.count[rows], sizes)
+        left = None if self.left is None else self.left[rows]
+        return Lives(self.time[rows], self.failed[rows], self.entry[rows], self.count[rows], sizes, left)
+
+
+def middles(lives: Lives) -> Lives:
+    """A rough sample of exact lives to start a search from. With no truncation, its likelihood has a peak."""
+    time = lives.time if lives.left is None else (lives.left + lives.time) / 2
+    return replace(lives, time=time, entry=np.zeros_like(time), left=None)
 
 
 def _check(
-    time: Floats, failed: Floats, entry: Floats, count: Floats, *, place: Callable[[int], Text]
+    time: Floats,
+    failed: Floats,
+    entry: Floats,
+    count: Floats,
+    *,
+    left: Floats | None,
+    place: Callable[[int], Text],
 ) -> None:
     rules = [
         (np.isfinite(time), tr("the time is blank or not a number. Mend or remove the row.")),
@@ -147,6 +182,9 @@ def _check(
             tr('"count" must be a whole number, 0 or more.'),
         ),
     ]
+    if left is not None:
+        cause = tr("the earlier of the two ages must be 0 or more, and not above the later one.")
+        rules.append((~((left < 0) | (left > time)), cause))
     refuse_broken_rows(rules, place)
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
+from itertools import combinations
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from rolling_stock.stats.arrays import Flags, Floats
 _MOST_STEPS = 200
 # A Newton step this short leaves an error of about its square.
 _ARRIVED = 1e-5
+_DIFFERENCE = 2e-4
 
 
 def find_root(
@@ -66,6 +69,30 @@ class Slopes:
 
     def packed(self) -> Floats:
         return np.array([self.value, self.x, self.y, self.xx, self.xy, self.yy])
+
+
+def differences(function: Callable[[Floats], Floats], point: Floats) -> tuple[Floats, Floats, Floats]:
+    """The value, gradient and Hessian by central differences. The coordinates are the first axis."""
+    steps = _DIFFERENCE * np.eye(len(point)).reshape(len(point), len(point), *[1] * (point.ndim - 1))
+    value = function(point)
+    up, down = (np.array([function(point + sign * step) for step in steps]) for sign in (1, -1))
+    bends = up + down - 2 * value
+    hessian = np.zeros((len(point), *bends.shape))
+    hessian[np.diag_indices(len(point))] = bends
+    for a, b in combinations(range(len(point)), 2):
+        both = function(point + steps[a] + steps[b]) + function(point - steps[a] - steps[b]) - 2 * value
+        hessian[a, b] = hessian[b, a] = (both - bends[a] - bends[b]) / 2
+    return value, (up - down) / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
+
+
+def descend(
+    misfit: Callable[[Floats], tuple[float, Floats]], start: Floats, bounds: Floats, **options: float
+) -> tuple[Floats, float]:
+    """The lowest point within `bounds[coordinate, side]`, and its value. `misfit` gives values and gradients."""
+    # It takes a tenth of a second to import, and most runs never get here.
+    minimize = import_module("scipy.optimize").minimize
+    found = minimize(misfit, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return found.x, found.fun
 
 
 def climb(

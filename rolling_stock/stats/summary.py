@@ -44,6 +44,8 @@ def summarise(estimates: Estimates, intervals: Method | None) -> dict[str, Float
                 columns[f"{name}_low"], columns[f"{name}_high"] = (
                     limits[:, row] if signed else np.exp(limits[:, row])
                 )
+        if "share_high" in columns:
+            columns["share_high"] = np.minimum(columns["share_high"], 1)
         if isinstance(law, Weibull):
             columns["corrected_shape"], columns["corrected_scale"] = _corrected(estimates, law)
     return columns | {
@@ -54,10 +56,11 @@ def summarise(estimates: Estimates, intervals: Method | None) -> dict[str, Float
 
 
 def _corrected(estimates: Estimates, law: Weibull) -> tuple[Floats, Floats]:
-    """The bias is known for neither left-truncated samples nor fewer than three failures."""
+    """The bias is known for exact ages without truncation, from three failures on."""
     lives, failures = estimates.lives, estimates.lives.failures.count
     bias = np.interp(failures / lives.ends.count, (0, 1), _BIAS_RANGE) / failures
-    shape = np.where((failures >= 3) & (lives.entries.sizes == 0), law.shape * (1 - bias), np.nan)
+    known = (failures >= 3) & (lives.entries.sizes == 0) & (lives.between[0].sizes == 0)
+    shape = np.where(known, law.shape * (1 - bias), np.nan)
     return shape, scale_for_shape(lives, shape)
 
 

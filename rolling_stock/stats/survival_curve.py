@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.lives import Lives
+from rolling_stock.stats.turnbull import turnbull
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,12 @@ class SurvivalCurve:
 def kaplan_meier(lives: Lives, level: float = 0.95) -> SurvivalCurve:
     """All groups are pooled. The band is Greenwood's, on the log-log scale.
 
-    If every life is left-truncated, survival is conditional on reaching the first entry age.
+    If every life is left-truncated, survival is conditional on reaching the first entry age. Where failures
+    are known only between two ages, the curve is Turnbull's, and has no band.
     """
+    if lives.between[0].sizes.any():
+        ages, at_risk, survival = turnbull(lives)
+        return SurvivalCurve(ages, at_risk, survival, *np.full((2, len(ages)), np.nan))
     ages, position = np.unique(lives.failures.value, return_inverse=True)
     failures = np.bincount(position, lives.failures.weight)
     at_risk = lives.count_at_risk(ages)

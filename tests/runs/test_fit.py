@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from scipy import stats
 
 import rolling_stock
 from rolling_stock.cli import command_line
@@ -77,7 +78,7 @@ def test_a_hard_sample_gets_a_page_for_all_laws(name):
     ],
 )
 def test_published_results(public_data, file, law, params, loglik):
-    [fit] = fits(public_data / "life" / f"{file}.csv", "--distribution", law)
+    fit, *_ = fits(public_data / "life" / f"{file}.csv", "--distribution", law)
     assert list(fit["params"].values()) == pytest.approx(params, rel=1e-5)
     assert loglik is None or fit["loglik"] == pytest.approx(loglik, abs=6e-5)
 
@@ -164,7 +165,7 @@ def test_several_keys_and_a_missing_one_keep_their_rows():
 @pytest.mark.parametrize(
     ("frame", "options", "message"),
     [
-        (GROUPED.rename(columns={"failed": "event"}), {}, 'needs a column "failed"'),
+        (GROUPED.rename(columns={"failed": "gone"}), {}, '"gone" might'),
         (GROUPED, {"by": "series"}, 'needs a column "series"'),
         (GROUPED[:0], {}, "empty"),
         (GROUPED, {"intervals": "bootstrap"}, "auto, profile, wald"),
@@ -191,3 +192,99 @@ def test_a_hidden_sheet_of_lives_is_named():
     book.save("lives.xlsx")
     result = CliRunner().invoke(command_line(), ["fit", "lives.xlsx", "--distribution", "weibull"])
     assert (result.exit_code, '"Draft" is hidden' in result.stderr) == (0, True)
+
+
+FIELD = Path(__file__).parents[1] / "cases" / "field"
+
+
+def test_the_shock_absorbers_modes_agree_with_scipy(public_data):
+    found = fits(public_data / "life" / "shock_absorbers.csv", "--distribution", "weibull")
+    assert [(fit["mode"], fit["failures"]) for fit in found] == [(None, 11), ("Mode1", 7), ("Mode2", 4)]
+    lives = pd.read_csv(public_data / "life" / "shock_absorbers.csv")
+    for fit in found[1:]:
+        sample = stats.CensoredData.right_censored(lives["km"], lives["mode"] != fit["mode"])
+        shape, _, scale = stats.weibull_min.fit(sample, 3, floc=0, scale=30_000)
+        assert fit["params"] == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
+
+
+MODES = pd.DataFrame(
+    {
+        "time": [10, 20, 30, 40, 50, 60, 70],
+        "failed": [1, 1, 1, 0, 1, 1, 0],
+        "mode": ["Вал", "вал ", "seal", "seal", None, "seal", None],
+        "group": list("aaaaabb"),
+    }
+)
+
+
+def test_each_mode_of_each_group_follows_all_modes_together():
+    found = [
+        (fit["group"], fit["mode"], fit["params"]["scale"])
+        for fit in fits(MODES, "--distribution", "exponential")
+    ]
+    assert found == [
+        ("a", None, 37.5),
+        ("b", None, 130),
+        ("a", "Вал", 75),
+        ("a", "seal", 150),
+        ("b", "seal", 130),
+    ]
+    assert "Failures with no mode: 1" in run(MODES).stderr
+
+
+def test_another_modes_inexact_failure_ends_a_life_midway():
+    table = pd.DataFrame({"left": [10, 20, 50], "right": [10, 40, None], "mode": ["a", "b", None]})
+    assert fits(table, "--distribution", "exponential")[1]["params"]["scale"] == 10 + 30 + 50
+
+
+def test_the_python_call_keeps_to_a_row_a_group_unless_it_is_given_the_modes():
+    table = rolling_stock.fit(MODES, "exponential")
+    assert (table["scale"].tolist(), table.attrs["unused_columns"]) == (pytest.approx([37.5, 130]), ["mode"])
+    with pytest.warns(UserWarning, match="no mode: 1"):
+        table = rolling_stock.fit(MODES, "exponential", columns={"mode": "mode"})
+    assert table["scale"].tolist() == pytest.approx([37.5, 130, 75, 150, 130])
+    assert table["mode"].fillna("").tolist() == ["", "", "Вал", "seal", "seal"]
+
+
+def test_free_text_in_place_of_modes_is_cut_short():
+    table = pd.DataFrame({"time": range(1, 61), "failed": 1, "cause": [f"<i>text {n}" for n in range(60)]})
+    result = run(table, "--distribution", "exponential", "--out", "fit.html")
+    assert "Only the 20 commonest" in result.stderr
+    assert "<i>" not in Path("fit.html").read_text(encoding="utf-8")
+
+
+def test_that_no_law_fits_is_said_first_and_only_then():
+    rng = np.random.default_rng(1)
+    three = pd.DataFrame({"time": rng.weibull(8, 150) * np.repeat([100, 1000, 3000], 50)})
+    assert run(three).stdout.startswith("No law fits")
+    assert run(three, "--json", "-").stderr.startswith("No law fits")
+    assert run(three, "--distribution", "weibull").stdout.startswith("This law does not fit")
+    assert run(three[:50]).stdout.startswith("Failures: 50")
+    assert run(pd.concat([three.assign(group="x"), three[:50].assign(group="y")])).stdout.startswith(
+        'No law that was tried fits: "x".'
+    )
+
+
+def test_two_populations_get_a_mixture_with_its_b10_and_its_plots():
+    file = FIELD / "fit-mixture" / "lives.csv"
+    result, best = run(file, "--out", "fit.html"), fits(file)[0]
+    assert result.stdout.startswith("No single law fits")
+    assert f"B10 of {best['b10']:.4g}" in result.stdout
+    assert Path("fit.html").read_text(encoding="utf-8").count("<svg") == 3
+    table = rolling_stock.fit(pd.read_csv(file), None)
+    assert (table["distribution"].iloc[0], table["b10"].iloc[0]) == (
+        "weibull_mixture",
+        pytest.approx(best["b10"]),
+    )
+
+
+def test_only_the_group_with_two_populations_gets_a_mixture():
+    two = pd.read_csv(FIELD / "fit-mixture" / "lives.csv")
+    lives = pd.concat([two[two["time"] > 1000].assign(group="one"), two.assign(group="two")])
+    assert rolling_stock.fit(lives, None).groupby("group").size().to_dict() == {"one": 8, "two": 9}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_inspections_get_turnbulls_curve():
+    assert run(FIELD / "fit-inspections" / "lives.csv", "--out", "fit.html").exit_code == 0
+    assert "Turnbull" in Path("fit.html").read_text(encoding="utf-8")

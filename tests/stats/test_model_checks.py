@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives, kaplan_meier
-from rolling_stock.stats.ranking import ranked_fits
+from rolling_stock.stats.contest import ranked_fits
 from support.reference_laws import draw
 
 
@@ -49,13 +49,13 @@ def test_a_few_failures_get_no_test():
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal", "uniform"])
 def test_a_large_sample_singles_out_its_law(name):
-    [ranked] = ranked_fits(many(name, 1, 5000), DISTRIBUTIONS, "wald")
+    [ranked] = ranked_fits(many(name, 1, 5000), None, "wald")
     assert [one.fit.distribution for one in ranked if one.plausible] == [name]
     assert ranked[0].fit.distribution == name
 
 
 def test_a_small_sample_is_admitted_to_decide_nothing():
-    [ranked] = ranked_fits(Lives.of([30, 55, 80, 130]), DISTRIBUTIONS, "wald")
+    [ranked] = ranked_fits(Lives.of([30, 55, 80, 130]), None, "wald")
     assert {"exponential", "weibull", "lognormal"} <= {
         one.fit.distribution for one in ranked if one.plausible
     }
@@ -67,5 +67,25 @@ def test_aicc_counts_failures_as_the_sample_size():
 
 
 def test_laws_with_no_estimate_come_last():
-    [ranked] = ranked_fits(Lives.of([0, 4, 5, 6, 7, 9]), DISTRIBUTIONS, "wald")
+    [ranked] = ranked_fits(Lives.of([0, 4, 5, 6, 7, 9]), None, "wald")
     assert [one.fit.status for one in ranked] == ["ok"] * 4 + ["no-estimate"] * 4
+
+
+def test_the_uniform_passes_its_test_on_its_own_lives_and_fails_it_on_others():
+    own, other = (fit_lives(many(name, 200, 150), "uniform", None) for name in ("uniform", "normal"))
+    assert np.mean([fit.goodness_of_fit() < 0.05 for fit in own]) < 0.08
+    assert np.mean([fit.goodness_of_fit() < 0.05 for fit in other]) > 0.95
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        [10, 11, 12, 13, 14, 15, 16],  # Too few for a test.
+        np.repeat([100, 150, 200], 12) + np.tile(np.arange(12) / 100, 3),
+    ],
+)
+def test_a_uniform_that_has_not_passed_its_test_does_not_lead(time):
+    [ranked] = ranked_fits(Lives.of(time, count=1), None, "wald")
+    single = [one.fit for one in ranked if one.fit.distribution in DISTRIBUTIONS]
+    assert max(single, key=lambda fit: fit.loglik).distribution == "uniform"
+    assert single[0].distribution != "uniform"

@@ -1,6 +1,7 @@
 """The table of lifetimes that `fit` reads."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,12 +11,22 @@ import pandas as pd
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.readers import Reader
+from rolling_stock.intake.forms.life_columns import (
+    FIELDS,
+    NUMBERS,
+    Source,
+    check_fields,
+    choose_columns,
+    lacking,
+)
+from rolling_stock.intake.forms.life_headers import meaning_of
+from rolling_stock.intake.forms.life_rows import interpret
 from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form, Rule
+from rolling_stock.intake.layout.header_rows import Table, is_record
+from rolling_stock.intake.layout.headers import Form
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.tables import find_tables
-from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
@@ -25,62 +36,76 @@ from rolling_stock.intake.values.number_text import read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
-_MEASURES = "time life run km hours days minutes thousand"
-_LIVES = Form(
-    ("time", "failed", "censored", "entry", "count", "group"),
-    (),
-    (
-        Rule("entry", "entry", f"{_MEASURES} in on ?"),
-        Rule("count", "count", "vehicle"),
-        Rule("group", "group"),
-        Rule("censored", "censored", "?"),
-        Rule("failed", "failure"),
-        Rule("failed", "status", "failure"),
-        Rule("failed", "failure", "?"),
-        Rule("failed", "repair"),
-        Rule("time", "time"),
-        Rule("time", "time|life|run", f"{_MEASURES} to in failure repair"),
-    ),
-    section=None,
-)
-_YES = "1, true, t, yes, y, f, failed, failure, так, да, істина, истина, відмова, отказ"
-_NO = "0, false, no, n, s, c, censored, suspended, suspension, ні, нет, хибність, ложь, призупинено, працює"
+_NO_END = r"(?i)\s*[+-]?(inf|infinity|∞)\s*"
 
 
-def read_lives(path: Path, readers: Sequence[Reader] = ()) -> pd.DataFrame:
-    """Columns `time` and `failed`, and any of `entry`, `count` and `group`, by the user's row number.
+_LIVES = Form(FIELDS, (), (), section=None)
 
-    Its `attrs["told"]` holds what was left out or guessed.
+
+def read_lives(
+    path: Path, readers: Sequence[Reader] = (), named: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """The lives by the user's row number. `named` gives a field's header or position, or "" for none.
+
+    In `attrs`, `told` holds what was left out or guessed, `columns` each field's header, and `unused` the others.
     """
+    check_fields(named or {})
     formats.check_file(path)
     with (
         duckdb.connect(config={"temp_directory": ""}) as connection,
         open_stage(connection, path.name) as stage,
     ):
         connection.execute(OFFLINE)
-        table = _find_lives(stage, path, readers)
-        frame = _read(stage, table)
-    if frame.empty:
-        raise InputError(tr("{file} has a header but no records under it. Check the export.", file=path.name))
-    frame.attrs["told"] = [*stage.notes, *stage.warnings]
+        table = _with_columns(stage, _find_lives(stage, path, readers, named or {}), named or {})
+        cells = _read(stage, table)
+    if cells.empty:
+        raise _no_records(stage)
+    headers = {field: table.header(field) for field in table.columns}
+    frame = interpret(cells, headers, lambda at: place(path.name, table.grid.sheet, int(cells.index[at])))
+    unused = [table.headers[at] for at in table.unread]
+    frame.attrs = {"told": [*stage.notes, *stage.warnings], "columns": headers, "unused": unused}
     return frame
 
 
-def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader]) -> Table:
-    tables = find_tables(stage, formats.stage_file(stage, path, Layout().hints, readers), _LIVES, Layout())
-    named = [table for table in tables if {"failed", "censored"} & table.columns.keys()]
-    if len(named) > 1:
+def _no_records(stage: Stage) -> InputError:
+    return InputError(tr("{file} has a header but no records under it. Check the export.", file=stage.file))
+
+
+def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapping[str, str]) -> Table:
+    wanted = {fold(header) for header in named.values()} - {""}
+
+    def known(headers: Sequence[str], _: object) -> dict[str, int]:
+        """Only finds the header row. The columns are chosen once it is known."""
+        meanings = (one if fold(one) in wanted and not one.isdigit() else meaning_of(one) for one in headers)
+        return {meaning: at for at, meaning in enumerate(meanings) if meaning and meaning != "LABEL"}
+
+    grids = formats.stage_file(stage, path, Layout().hints, readers)
+    tables = find_tables(stage, grids, replace(_LIVES, first=known), Layout())
+    likely = [
+        table
+        for table in tables
+        if table.columns.keys() & {"failed", "censored", "STATUS", "EVENT", "C", "right"}
+    ]
+    if len(likely) > 1:
         raise InputError(
             tr(
                 "{file} has lifetimes on several sheets: {sheets}. Put them on one, with a group column.",
                 file=stage.file,
-                sheets=[table.grid.sheet for table in named],
+                sheets=[table.grid.sheet for table in likely],
             )
         )
-    table = (named or tables)[0]
+    table = max(likely or tables, key=lambda one: len(one.columns))
+    if others := [one.grid.sheet for one in tables if one is not table and one.columns]:
+        stage.warnings.append(
+            tr(
+                "Only {place} was read, and not: {sheets}.",
+                place=place(stage.file, table.grid.sheet),
+                sheets=others,
+            )
+        )
     headers = [header for header in table.headers if header]
-    if all(read_number(header.replace(",", "."), ".") is not None for header in headers) or not (
-        named or len(headers) == 1
+    if is_record(headers) or all(
+        read_number(header.replace(",", "."), ".") is not None for header in headers
     ):
         raise InputError(
             tr(
@@ -90,91 +115,86 @@ def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader]) -> Table:
                 headers=[header[:40] for header in headers[:30]],
             )
         )
-    if "time" in table.columns:
-        return table
-    # The first column, unless it only numbers the rows.
-    first = [
-        index for index in table.unread if not concepts_in(table.headers[index]) & {"sign", "number", "id"}
-    ]
-    if not first:
-        raise InputError(tr('{file} has no "time" column. Add one.', file=stage.file))
-    return replace(table, candidates={**table.candidates, "time": first[:1]})
+    if not any(table.samples):
+        raise _no_records(stage)
+    return table
+
+
+def _option(field: str, header: str) -> str:
+    choice = f"{field}={header}"
+    return f"--column {choice}" if re.fullmatch(r"[\w=…]+", choice) else f'--column "{choice}"'
+
+
+def _with_columns(stage: Stage, table: Table, named: Mapping[str, str]) -> Table:
+    source = Source(place(stage.file, table.grid.sheet), _option)
+    given: dict[str, int | None] = dict.fromkeys(named)
+    for field, header in named.items():
+        found = table.locate((header,)) or (
+            table.locate(int(header)) if re.fullmatch("[1-9][0-9]{0,3}", header) else []
+        )
+        if header and len(found) != 1:
+            twice = tr("Two of the table's columns have the same name. Rename or remove one.")
+            raise InputError(twice if found else lacking(source, header, table.headers))
+        given[field] = found[0] if header else None
+    columns = choose_columns(table.headers, table.samples, given, source)
+    return replace(table, candidates={field: [at] for field, at in columns.items()})
 
 
 def _read(stage: Stage, table: Table) -> pd.DataFrame:
     line = "array_to_string(original, ' ')"
+    ends = ", ".join(
+        f'if(regexp_full_match("{end}", \'{_NO_END}\'), NULL, "{end}") AS {end}_age'
+        for end in ("left", "right")
+    )
     cells = f"""(
-        FROM {select_cells(stage, [table], _LIVES, Layout())}
+        SELECT *, {ends} FROM {select_cells(stage, [table], _LIVES, Layout())}
         WHERE trim({line}) <> '' AND NOT list_has_all(original, {literals(filter(None, table.headers))})
             AND NOT (regexp_matches({line}, {literal(FOOTER_PATTERN)})
                 AND NOT coalesce(regexp_full_match(trim(original[1]), '[0-9 .,]+'), false)
-                AND coalesce("group", '') <> original[1]))"""
-    fields: list[str] = [field for field in ("time", "entry", "count") if field in table.columns]
+                AND NOT list_contains([coalesce("group", ''), coalesce(mode, '')], coalesce(original[1], ' '))))"""
+    # SQL has its own use for the words left and right.
+    names = {
+        field: f"{field}_age" if field in ("left", "right") else field
+        for field in NUMBERS
+        if field in table.columns
+    }
+    renamed = replace(table, candidates={name: table.candidates[field] for field, name in names.items()})
     remedy = tr("Write the numbers without separators of thousands, or save the table as XLSX.")
-    reader = NumberReader(stage, cells, [table], fields, None, remedy)
-    numbers = {field: reader.column(field) for field in fields}
-    values = {field: column.value for field, column in numbers.items()}
-    values["failed"] = _failed(stage, cells, table)
-    for field, blank in (("entry", 0), ("count", 1)):
-        if field in numbers:
-            values[field] = (
-                f"CASE WHEN NOT {numbers[field].unreadable} THEN coalesce({values[field]}, {blank}) END"
-            )
-    checked = list(values)
-    if "group" in table.columns:
-        values["group"] = plain_text('cells."group"')
-    columns = ", ".join(f'{values[field]} AS "{field}"' for field in _LIVES.fields if field in values)
-    joins = " ".join(column.joins for column in numbers.values())
-    checks = f"shifted, original, {has_error('group')} AS bad_group"
-    lives = stage.table(f"SELECT row, {checks}, {columns} FROM {cells} AS cells {joins}")
-    _refuse_unreadable(stage, table, lives, checked)
-    query = f"SELECT * EXCLUDE (shifted, original, bad_group) FROM {lives} ORDER BY row"
-    return stage.connection.execute(query).df().set_index("row")
-
-
-def _failed(stage: Stage, cells: str, table: Table) -> str:
-    """SQL for 1 or 0. A lone column of times holds failures only."""
-    field = next((field for field in ("failed", "censored") if field in table.columns), None)
-    if field is None:
-        return "1"
-    texts = stage.distinct(field, cells)
-    answers = {fold(word): flag for flag, words in enumerate((_NO, _YES)) for word in words.split(",")}
-    if "T" in map(fold, texts):  # Beside T, F is false rather than a failure.
-        answers["F"] = 0
-
-    def flag(text: str) -> int | None:
-        number = read_number(text.replace(",", "."), ".")
-        answer = answers.get(fold(text)) if number is None else {0.0: 0, 1.0: 1}.get(number)
-        return 1 - answer if field == "censored" and answer is not None else answer
-
-    flags = stage.lookup(((text, flag(text)) for text in texts), text="VARCHAR", flag="INTEGER")
-    return f"(SELECT flag FROM {flags} WHERE text = cells.{field})"
-
-
-def _refuse_unreadable(stage: Stage, table: Table, lives: str, fields: Sequence[str]) -> None:
-    first_bad = " ".join(f"WHEN \"{field}\" IS NULL THEN '{field}'" for field in fields)
-    faults = stage.rows(f"""
-        SELECT row, CASE WHEN shifted THEN 'shifted' {first_bad} WHEN bad_group THEN 'group' END AS field, original
-        FROM {lives}
-        WHERE field IS NOT NULL ORDER BY row LIMIT 1""")
-    for row, field, cells in faults:
+    reader = NumberReader(stage, cells, [renamed], list(names.values()), None, remedy)
+    numbers = {field: reader.column(name) for field, name in names.items()}
+    values = {
+        field: numbers[field].value if field in numbers else plain_text(f'cells."{field}"')
+        for field in table.columns
+    }
+    faults = {field: has_error(field) for field in table.columns}
+    faults |= {
+        field: f"{column.unreadable} OR {column.unknown} OR {faults[field]}"
+        for field, column in numbers.items()
+    }
+    if "time" in numbers:
+        faults["time"] = f"({values['time']}) IS NULL"
+    fault = " ".join(f"WHEN {test} THEN '{field}'" for field, test in faults.items())
+    lives = stage.table(f"""
+        SELECT row, original, CASE WHEN shifted THEN 'shifted' {fault} END AS fault,
+            {", ".join(f'{value} AS "{field}"' for field, value in values.items())}
+        FROM {cells} AS cells {" ".join(column.joins for column in numbers.values())}""")
+    query = f"SELECT row, fault, original FROM {lives} WHERE fault IS NOT NULL ORDER BY row LIMIT 1"
+    for row, field, texts in stage.rows(query):
         where = place(stage.file, table.grid.sheet, row)
-        raise InputError(tr("{place}: {cause}", place=where, cause=_cause(table, field, cells)))
+        raise InputError(tr("{place}: {cause}", place=where, cause=_cause(table, field, texts)))
+    query = f"SELECT * EXCLUDE (original, fault) FROM {lives} ORDER BY row"
+    return stage.connection.execute(query).df().set_index("row")
 
 
 def _cause(table: Table, field: str, cells: Sequence[str | None]) -> Text:
     if field == "shifted":
         return problem_cause(field, {})
-    column = table.columns.get(field, table.columns.get("censored", 0))
+    column = table.columns[field]
     header, text = table.headers[column], (cells[column] or "")[:60]
-    if field == "group" or is_error(text):
+    if field not in NUMBERS or is_error(text):
         return tr(
             '"{text}" in the column "{header}" is an error or a formula with no saved value. Correct it.',
             text=text,
             header=header,
-        )
-    if field == "failed":
-        return tr(
-            '"{text}" in the column "{header}" is neither 1 nor 0. Correct it.', text=text, header=header
         )
     return tr('"{text}" in the column "{header}" is not a number. Correct it.', text=text, header=header)

@@ -35,6 +35,8 @@ _NUMBERS = (
     "km",
     "last_km",
     "time",
+    "left",
+    "right",
     "entry",
     "count",
 )
@@ -48,6 +50,7 @@ _FREE_TEXT = (
     "status",
     "strategy",
     "group",
+    "mode",
     "section",
     "fault",
     "cause",

@@ -14,7 +14,7 @@ from rolling_stock.language.text import Text, tr
 
 # A wrong pick between two columns would change the indicators, so the user must choose.
 _DECISIVE = ("unit", "series", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
-             "in_service", "withdrawn", "period", "km", "time", "failed", "entry", "count", "group")  # fmt: skip
+             "in_service", "withdrawn", "period", "km")  # fmt: skip
 
 
 class NoTableError(InputError):
@@ -139,13 +139,6 @@ def _no_header(where: Text, found: list[str]) -> Text:
 
 
 def _missing_column(where: Text, field: str, found: list[str], form: Form) -> Text:
-    if form.section is None:
-        return tr(
-            '{place} has no "{field}" column. Its headers are: {headers}. Add or rename one.',
-            place=where,
-            field=field,
-            headers=found,
-        )
     if field == "kind":
         return tr(
             '{place} has no "kind" column. Its headers are: {headers}. In a mapping file (--mapping), name '
@@ -195,8 +188,6 @@ def _check_rivals(stage: Stage, table: Table, form: Form) -> None:
             headers=[table.headers[index] for index in columns],
             field=field,
         )
-        if form.section is None:
-            raise InputError(tr("{rivals} Rename all but one.", rivals=rivals))
         choice = f"{form.section}columns.{field} = {columns[-1] + 1}"
         if field in _DECISIVE:
             raise InputError(

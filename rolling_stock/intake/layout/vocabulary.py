@@ -66,7 +66,7 @@ _HEADER_WORDS = {
     "built": "побуд* будівн* постро* виготов* изготов* built build manufactur*",
     "year": "рік року year",
     "strategy": "стратег* strategy",
-    "life": "напрацюв* наработ* ресурс* вік возраст life lifetime age ttf cycles",
+    "life": "напрацюв* наробіт* наработ* ресурс* вік возраст life lifetime age ttf cycles",
     "status": "статус статусу стан состояние status state",
     "censored": "цензур* призупин* приостанов* censor* cens suspen*",
     "entry": "вхід вход* entry truncat*",

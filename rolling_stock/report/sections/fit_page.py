@@ -1,81 +1,36 @@
 """What the `fit` command shows: the same blocks serve its page and the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, LineChart, Table
+from rolling_stock.report.sections.fit_findings import Sample, findings, misfit, sample_label
 from rolling_stock.report.sections.life_charts import hazard_chart, probability_chart, survival_chart
 from rolling_stock.stats import LifeFit
-from rolling_stock.stats.laws import find_family
-from rolling_stock.stats.ranking import RankedFit
+from rolling_stock.stats.contest import RankedFit, none_fits
 
-_MOST_DETAILED_GROUPS = 5
+_MOST_DETAILED = 5
 _MOST_LISTED_GROUPS = 50
 _MOST_CURVES = 3
 
 
-def fit_blocks(groups: Mapping[str | None, Sequence[RankedFit]], *, charts: bool) -> list[Block]:
-    if len(groups) > _MOST_DETAILED_GROUPS:
-        return [_overview(groups)]
-    blocks: list[Block] = []
-    for name, ranked in groups.items():
-        if name is not None or len(groups) > 1:
-            blocks.append(Heading(_group_label(name)))
-        blocks += _findings(ranked)
-        fits = [one.fit for one in ranked if one.fit.status == "ok"]
+def fit_blocks(samples: Sequence[Sample], *, charts: bool) -> list[Block]:
+    blocks: list[Block] = [Finding(text, "warning") for text in [misfit(samples)] if text]
+    together = [sample for sample in samples if sample.mode is None]
+    # With many modes, all of them together are still shown in full.
+    detailed = next((some for some in (samples, together) if len(some) <= _MOST_DETAILED), ())
+    for sample in detailed:
+        if sample.group is not None or len(samples) > 1:
+            blocks.append(Heading(sample_label(sample, samples)))
+        blocks += findings(sample.ranked)
+        fits = [one.fit for one in sample.ranked if one.fit.status == "ok"]
         if fits:
-            blocks += [_estimates(fits[0]), *([_ranking(ranked)] if len(fits) > 1 else [])]
+            blocks += [_estimates(fits[0]), *([_ranking(sample.ranked)] if len(fits) > 1 else [])]
             blocks += _charts(fits[:_MOST_CURVES]) if charts else []
-    return blocks
-
-
-def _group_label(name: str | None) -> Text:
-    return tr("No group") if name is None else name
-
-
-def _findings(ranked: Sequence[RankedFit]) -> list[Block]:
-    best = ranked[0].fit
-    findings = [
-        Finding(
-            tr(
-                "Failures: {failures:,d}. Censored: {censored:,d}.",
-                failures=best.failures,
-                censored=best.censored,
-            )
-        )
-    ]
-    refused: dict[Text, list[Text]] = {}
-    for one in ranked:
-        if one.fit.reason:
-            refused.setdefault(one.fit.reason, []).append(find_family(one.fit.distribution).law.label)
-    for reason, laws in refused.items():
-        findings.append(Finding(tr("No estimate ({laws}). {reason}", laws=laws, reason=reason), "warning"))
-    if best.mtbf_lower_bound is not None:
-        text = tr(
-            "At a constant failure rate, the mean life is at least {bound:sig4}, with 95 % confidence.",
-            bound=best.mtbf_lower_bound,
-        )
-        findings.append(Finding(text))
-    return [*findings, *(_cautions(ranked) if best.status == "ok" else [])]
-
-
-def _cautions(ranked: Sequence[RankedFit]) -> list[Finding]:
-    best, p_value = ranked[0].fit, ranked[0].fit_p_value
-    texts = []
-    if len(plausible := [one.fit.law.label for one in ranked if one.plausible]) > 1:
-        texts.append(tr("The data cannot tell these apart: {laws}.", laws=plausible))
-    if p_value is not None and p_value < 0.05:
-        texts.append(
-            tr("The fit is poor ({law}, p = {p:sig2}). Look at the plots.", law=best.law.label, p=p_value)
-        )
-    if best.distribution != "exponential" and best.law.mean > best.lives.time.max():
-        texts.append(
-            tr("The mean lies beyond the oldest age seen, so it rests on the choice of distribution.")
-        )
-    return [Finding(text, "warning") for text in texts]
+    return blocks if len(detailed) == len(samples) else [*blocks, _overview(samples)]
 
 
 def _estimates(fit: LifeFit) -> Table:
@@ -118,7 +73,7 @@ def _ranking(ranked: Sequence[RankedFit]) -> Table:
     return Table(tr("Distributions, best first"), columns, rows)
 
 
-def _overview(groups: Mapping[str | None, Sequence[RankedFit]]) -> Table:
+def _overview(samples: Sequence[Sample]) -> Table:
     columns = [
         Column(tr("Group")),
         Column(tr("Failures"), ",d"),
@@ -126,12 +81,19 @@ def _overview(groups: Mapping[str | None, Sequence[RankedFit]]) -> Table:
         Column(tr("Parameters")),
         Column(tr("Mean life"), "sig4"),
         Column(tr("95 % interval"), "sig4"),
+        Column("B10", "sig4"),
     ]
     rows = []
-    for name, ranked in groups.items():
-        fit = ranked[0].fit
-        law = [tr("No estimate"), fit.reason] if fit.reason else [fit.law.label, parameters(fit)]
-        rows.append([_group_label(name), fit.failures, *law, fit.mean, fit.intervals.get("mean")])
+    for sample in samples:
+        fit = sample.ranked[0].fit
+        law: list[object] = (
+            [tr("No estimate"), fit.reason] if fit.reason else [fit.law.label, parameters(fit)]
+        )
+        if none_fits(sample.ranked):
+            law[0] = tr("{law} (poor fit)", law=law[0])
+        rows.append(
+            [sample_label(sample, samples), fit.failures, *law, fit.mean, fit.intervals.get("mean"), fit.b10]
+        )
     note = tr("The JSON output has every group and distribution.")
     return Table(tr("Each group's best fit"), columns, rows, note=note, limit=_MOST_LISTED_GROUPS)
 
@@ -150,7 +112,8 @@ def _with_fitted_band(chart: LineChart, fit: LifeFit) -> LineChart:
     if fit.lives.entry.min() > 0:
         return chart
     observed, fitted = chart.lines
-    low, high = fit.survival_band(np.array(fitted.x))
+    # A mixture's profile takes a search for each age.
+    low, high = fit.survival_band(np.array(fitted.x), "wald" if len(fit.params) > 2 else "auto")
     return replace(
         chart, lines=[observed, replace(fitted, low=(100 * low).tolist(), high=(100 * high).tolist())]
     )

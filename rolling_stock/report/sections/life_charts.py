@@ -1,6 +1,7 @@
 """A fitted law beside its sample: survival, probability paper, hazard, and an ageing unit's failure count."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Line, LineChart
 from rolling_stock.stats import LifeFit, kaplan_meier
 from rolling_stock.stats.arrays import Floats, Positions
+from rolling_stock.stats.lives import middles
 
 _MOST_POINTS = 150
 _CURVE_POINTS = 40
@@ -23,8 +25,9 @@ def survival_chart(title: Text, fit: LifeFit, age_label: Text) -> LineChart:
         for values in (curve.survival, curve.low, curve.high)
     )
     ages = np.linspace(youngest, oldest, _CURVE_POINTS)
+    observed = Line(tr("Observed, with its 95 % band"), steps, seen, style="steps", low=low, high=high)
     lines = [
-        Line(tr("Observed, with its 95 % band"), steps, seen, style="steps", low=low, high=high),
+        Line(tr("Observed (Turnbull's curve)"), steps, seen, style="steps") if _is_inexact(fit) else observed,
         Line(fit.law.label, ages.tolist(), (100 * np.exp(-_hazard_since_entry(fit, ages))).tolist()),
     ]
     note = tr("Of those that reached the age of {age:sig3}.", age=youngest) if youngest else None
@@ -38,6 +41,9 @@ def probability_chart(title: Text, fits: Sequence[LifeFit], age_label: Text) -> 
     curve = kaplan_meier(fits[0].lives)
     # The middle of each step keeps the last failure on the paper.
     middle = (curve.survival + np.concatenate([[1], curve.survival[:-1]])) / 2
+    if _is_inexact(fits[0]):
+        # Turnbull's curve says where it has got to by a step's end, and not where it was on the way.
+        middle = curve.survival[curve.survival > 0]
     shown = _thinned(len(middle))
     shown = shown[curve.ages[shown] > _watched_ages(fits[0])[0]]
     with np.errstate(divide="ignore"):
@@ -68,7 +74,7 @@ def hazard_chart(
 
 
 def growth_chart(title: Text, power_law: LifeFit, age_label: Text) -> LineChart:
-    lives = power_law.lives
+    lives = replace(middles(power_law.lives), entry=power_law.lives.entry)
     ages, position = np.unique(lives.failures.value, return_inverse=True)
     counted = np.cumsum(np.bincount(position, lives.failures.weight) / lives.count_at_risk(ages))
     shown, smooth = _thinned(len(ages)), np.linspace(*_watched_ages(power_law), _CURVE_POINTS)
@@ -78,6 +84,10 @@ def growth_chart(title: Text, power_law: LifeFit, age_label: Text) -> LineChart:
     ]
     note = tr("A unit that does not age would follow a straight line.")
     return LineChart(title, lines, x_label=age_label, y_label=tr("Failures so far, a unit"), note=note)
+
+
+def _is_inexact(fit: LifeFit) -> bool:
+    return bool(fit.lives.between[0].sizes.any())
 
 
 def _watched_ages(fit: LifeFit) -> tuple[float, float]:

@@ -8,19 +8,27 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.stats.laws.base import Distribution, Family
 from rolling_stock.stats.laws.gamma import GAMMA
+from rolling_stock.stats.laws.mixture import MIXTURE
 from rolling_stock.stats.laws.normal import LOGNORMAL, NORMAL, TRUNCATED_NORMAL
 from rolling_stock.stats.laws.uniform import UNIFORM
 from rolling_stock.stats.laws.weibull import EXPONENTIAL, RAYLEIGH, WEIBULL
 
 _FAMILIES = (EXPONENTIAL, WEIBULL, GAMMA, LOGNORMAL, RAYLEIGH, NORMAL, TRUNCATED_NORMAL, UNIFORM)
-FAMILIES: Mapping[str, Family] = MappingProxyType({family.law.name: family for family in _FAMILIES})
-DISTRIBUTIONS = tuple(FAMILIES)
+FAMILIES: Mapping[str, Family] = MappingProxyType(
+    {family.law.name: family for family in (*_FAMILIES, MIXTURE)}
+)
+# The mixture joins a ranking only where two populations show.
+DISTRIBUTIONS = tuple(family.law.name for family in _FAMILIES)
 
 
 def find_family(name: str) -> Family:
     if name not in FAMILIES:
         raise InputError(
-            tr('"{name}" is not a known distribution. Choose from: {known}.', name=name, known=DISTRIBUTIONS)
+            tr(
+                '"{name}" is not a known distribution. Choose from: {known}.',
+                name=name,
+                known=tuple(FAMILIES),
+            )
         )
     return FAMILIES[name]
 
@@ -43,4 +51,6 @@ def distribution(name: str, /, **params: float) -> Distribution:
             raise InputError(tr('"{key}" must be above 0.', key=key))
     if "low" in params and not 0 <= params["low"] < params["high"]:
         raise InputError(tr('"low" must be 0 or more, and below "high".'))
+    if params.get("share", 0) >= 1:
+        raise InputError(tr('"share" must be below 1.'))
     return law(**{key: float(value) for key, value in params.items()})

@@ -16,6 +16,7 @@ from rolling_stock.stats.lives import Lives
 
 # A number, or an array where one object stands for many distributions.
 Value = Any
+_NARROW = 1e-4
 
 
 @dataclass(frozen=True)
@@ -77,13 +78,26 @@ class Distribution(ABC):
     def loglik(self, lives: Lives) -> Floats:
         """Each group's log-likelihood. The parameters are arrays whose last axis is the groups."""
 
-        def total(points: Points, term: Callable[[Any, Floats], Floats]) -> Floats:
+        def total(term: Callable[..., Floats], points: Points, *more: Points) -> Value:
+            if not len(points.value):
+                return 0.0
             by_row = type(self)(*(points.spread(value) for value in self.params.values()))
-            return points.total(term(by_row, points.value))
+            return points.total(term(by_row, points.value, *(one.value for one in more)))
 
         density, survival = type(self).log_density, type(self).log_survival
-        ends = total(lives.failures, density) + total(lives.survivors, survival)
-        return np.asarray(ends - total(lives.entries, survival))
+        failures = total(density, lives.exact) + total(_log_chance_between, *lives.between)
+        return np.asarray(failures + total(survival, lives.survivors) - total(survival, lives.entries))
+
+
+def _log_chance_between(law: Distribution, left: Floats, right: Floats) -> Floats:
+    """From 0 it is the chance of failing by `right`, with whatever share a normal puts below 0."""
+    before = np.where(left > 0, law.log_survival(left), 0)
+    chance = before + np.log(-np.expm1(law.log_survival(right) - before))
+    # There the difference of two survivals would be mostly rounding.
+    narrow = right - left < _NARROW * right
+    if narrow.any():
+        chance = np.where(narrow, law.log_density((left + right) / 2) + np.log(right - left), chance)
+    return np.asarray(chance)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ def no_failures(lives: Lives) -> Obstacle:
 
 
 def no_exposure(lives: Lives) -> Obstacle:
-    return lives.exposure == 0, tr("No life was watched for any time.")
+    return lives.exposure == 0, tr("No life is known to have lasted for any time.")
 
 
 def failure_at_zero(lives: Lives) -> Obstacle:
@@ -30,6 +30,14 @@ def no_spread(lives: Lives) -> Obstacle:
     return lives.failures.smallest >= ends.largest * (1 - _ROUNDING), tr(
         "Every failure is at the largest time, so the likelihood grows without bound as the spread shrinks. "
         "Wait for more data, or use the exponential."
+    )
+
+
+def one_common_age(lives: Lives) -> Obstacle:
+    sound = lives.ends.holding(lives.time if lives.left is None else lives.left)
+    return lives.failures.smallest >= sound.largest * (1 - _ROUNDING), tr(
+        "Every life may have ended at one and the same age, so the data say nothing of the spread. "
+        "Add inspections at other ages, or use the exponential."
     )
 
 

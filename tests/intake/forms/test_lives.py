@@ -56,7 +56,7 @@ def test_ways_to_say_what_failed(lines, failed):
         (["time,failed,count", "1,1,x"], 'column "count"'),
         (["time,failed", "1,1,0"], "line 2.*more cells"),
         (["time\tfailed", "1,234\t1"], "decimals or thousands"),
-        (["time,dead", "1,1"], "needs a header"),
+        (["time,gone", "1,1"], '"gone" might'),
         (["10", "20"], "needs a header"),
         (["time,failed"], "no records"),
     ],

@@ -1,0 +1,76 @@
+"""What a header in a table of lives may mean, in the words of Weibull++, surpyval, lifelines and Ukrainian tables."""
+
+from functools import lru_cache
+
+from rolling_stock.domain.codes import fold
+from rolling_stock.intake.layout.headers import Rule
+from rolling_stock.intake.layout.vocabulary import concept_of, concepts_in, words_of
+
+_UNITS = "km hours days minutes miles engine"
+_MEASURES = f"time life run {_UNITS}"
+_BESIDE = f"{_MEASURES} thousand in"
+_LABELS = {"sign", "number", "id", "vehicle", "series", "section", "depot", "order", "date", "built"}
+
+# A header takes the first meaning that fits. A meaning in capitals needs the other columns to settle it.
+_RULES = (
+    Rule("N", names="n"),
+    Rule("C", names="c"),
+    Rule("WEIGHT", names="weight"),
+    Rule("RIGHT_TRUNCATION", names="tr, right truncation"),
+    Rule("entry", names="tl, left truncation"),
+    Rule("entry", "entry", f"{_BESIDE} ?"),
+    Rule("count", "count", "vehicle"),
+    Rule(
+        "count",
+        names="counts, weights, number in state, number in group, number of units, number of events, "
+        "number of items, к-сть, к-ть, кол-во, шт, частота, кількість шт, количество шт, к-сть шт",
+    ),
+    Rule("FAILURE_COUNT", "count|number failure", "in"),
+    Rule("group", "group"),
+    Rule("mode", names="mode, failure mode, mode of failure"),
+    Rule("mode", "failure kind|type|cause|note"),
+    Rule("mode", "cause"),
+    Rule("censored", "censored", "?"),
+    Rule("failed", "failure"),
+    Rule("STATUS", "status", "failure"),
+    Rule("STATUS", names="state f or s, f or s, f/s"),
+    Rule("EVENT", "failure", "?"),
+    Rule("EVENT", "repair"),
+    Rule(
+        "EVENT",
+        names="e, observed, event observed, delta, dead, death, condition, category, ознака, признак, результат",
+    ),
+    Rule("START", "start", _BESIDE),
+    Rule("FROM", "from", _BESIDE),
+    Rule("TO", "to", _BESIDE),
+    Rule("STOP", "end", f"{_BESIDE} status"),
+    Rule("TIME", names="t, x, duration, durations, тривалість"),
+    Rule("AGE", names="age, вік, возраст"),
+    Rule("UNIT", _UNITS.replace(" ", "|"), "thousand in"),
+    Rule("UNIT", names="week, weeks, months, years"),
+    Rule("LABEL", names="serial, serial no, serial number, sn, index, unnamed 0, name"),
+)
+# These may have a unit beside them, as in "Last Inspected (hr)".
+_ENDS = {
+    "left": "left, xl, l, lower, lower bound, lower limit, left end, ліва межа, нижня межа, левая граница, "
+    "нижняя граница",
+    "right": "right, xr, r, u, upper, upper bound, upper limit, right end, права межа, верхня межа, "
+    "правая граница, верхняя граница",
+    "INSPECTED": "last inspected, last inspection, останній огляд, попередній огляд, останньому огляді, "
+    "последний осмотр, предыдущий осмотр",
+    "STOP": "stop, exit",
+}
+
+
+@lru_cache(maxsize=1024)
+def meaning_of(header: str) -> str | None:
+    words = [word for word in words_of(header[:200]) if concept_of(word) not in [*_BESIDE.split(), "filler"]]
+    for meaning, names in _ENDS.items():
+        if fold("".join(words)) in map(fold, names.split(",")) and not any(map(str.isdigit, header)):
+            return meaning
+    if rule := next((rule for rule in _RULES if rule.fits(header, ())), None):
+        return rule.field
+    concepts = concepts_in(header)
+    if concepts & set(_MEASURES.split()) and not concepts & {"downtime", "date", "cost", "other"}:
+        return "LIFE"
+    return "LABEL" if concepts & _LABELS else None
