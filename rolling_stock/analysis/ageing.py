@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.life_fit import LifeFit, fit_lives
 from rolling_stock.stats.lives import Lives
@@ -17,25 +18,26 @@ AgeOrigin = Literal["renewal", "build", "log"]
 _LEAST_FAILURES = 10
 # The repair's effect takes some forty fits, so a large fleet gives only its first lives to it.
 _MOST_REPAIR_LIVES = 3000
+_MOST_INEXACT = 0.1
 
 # Only lives of one unit and one cycle are compared, so neither wear-out nor bad units look like a trend.
 _COMPLETE_LIVES = """
 SELECT part, (unit_id::BIGINT << 24) + cycle AS run, hours AS value FROM lives
-WHERE failed AND entry = 0 ORDER BY part, unit_id, start_hours
+WHERE failed AND whole ORDER BY part, unit_id, start_hours
 """
 
 # A unit that gets worse from one planned renewal to the next shows only in its whole cycles.
 _COMPLETE_CYCLES = """
 WITH cycles AS (
     SELECT part, unit_id, cycle, count(*) FILTER (failed) AS failures, sum(hours) AS hours FROM lives
-    WHERE cycle > 0 GROUP BY part, unit_id, cycle HAVING bool_or(ends_cycle) AND max(entry) = 0
+    WHERE cycle > 0 GROUP BY part, unit_id, cycle HAVING bool_or(ends_cycle) AND bool_and(whole)
 )
-SELECT part, unit_id AS run, failures - hours * sum(failures) OVER whole / sum(hours) OVER whole AS value
-FROM cycles WINDOW whole AS (PARTITION BY part) ORDER BY part, unit_id, cycle
+SELECT part, unit_id AS run, failures - hours * sum(failures) OVER own / sum(hours) OVER own AS value
+FROM cycles WINDOW own AS (PARTITION BY part) ORDER BY part, unit_id, cycle
 """
 
 _STARTING_AGES = """
-SELECT hours, failed, start_hours AS log, CASE WHEN prior_hours IS NOT NULL
+SELECT hours, failed, unsure, start_hours AS log, CASE WHEN prior_hours IS NOT NULL
            THEN greatest(0, prior_hours + start_hours) END AS build,
        CASE WHEN cycle > 0 THEN start_hours - min(start_hours) OVER w + max(entry) OVER w END AS renewal
 FROM lives JOIN unit_clocks USING (unit_id) WHERE part = ?
@@ -81,9 +83,14 @@ def fit_ageing(connection: DuckDBPyConnection, part: int, *, since_renewal: bool
     origin = _age_origin(rows, since_renewal=since_renewal)
     rows = rows.dropna(subset=origin)
     age, hours, failed = (rows[column].to_numpy() for column in (origin, "hours", "failed"))
-    [power_law] = fit_lives(Lives.of(age + hours, failed, entry=age), "weibull")
+    unsure = rows["unsure"].to_numpy()
+    left = age + (hours - unsure) if unsure.any() else None
+    [power_law] = fit_lives(Lives.of(age + hours, failed, entry=age, left=left), "weibull")
     some = slice(_MOST_REPAIR_LIVES)
-    effect = repair_effect(hours[some], failed[some], lambda q: q * age[some], refinements=3)
+    if np.count_nonzero(unsure) > _MOST_INEXACT * failed.sum():
+        effect = RepairEffect(tr("The failures' times are too rough to show what a repair restores."))
+    else:
+        effect = repair_effect(hours[some], failed[some], lambda q: q * age[some], refinements=3)
     return Ageing(origin, power_law, effect, float((age + hours).max()))
 
 

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.ageing import Ageing, Trends, find_trends, fit_ageing
 from rolling_stock.analysis.components import Part, find_parts
+from rolling_stock.analysis.coverage import Dating
 from rolling_stock.analysis.lifetimes import build_lives
 from rolling_stock.domain.series import Catalog
 from rolling_stock.stats.arrays import Flags
@@ -29,17 +30,18 @@ _REPAIR_LAWS = ("exponential", "lognormal", "weibull", "gamma")
 # A large part's lives are rounded to four digits, which turns millions of rows into thousands of counts.
 _LIVES = """
 WITH measured AS (
-    SELECT part, {entry} AS entry, {length} AS length, failed, count(*) OVER (PARTITION BY part) > 20000 AS large
+    SELECT part, {entry} AS entry, {length} AS length, failed, 1 - unsure / hours AS sure,
+           if(count(*) OVER (PARTITION BY part) > 20000, 3 - floor(log10(length))::INTEGER, NULL) AS digits
     FROM lives WHERE length > 0
 )
-SELECT part, entry, entry + if(large, round(length, 3 - floor(log10(length))::INTEGER), length) AS time, failed,
-       count(*) AS count
+SELECT part, entry, entry + coalesce(round(length, digits), length) AS time, failed,
+       entry + coalesce(round(sure * length, digits), sure * length) AS left, count(*) AS count
 FROM measured GROUP BY ALL ORDER BY ALL
 """
 
 # A few repairs of no length are slips. Many are real, as in a log of dates, and only the exponential fits them.
 _REPAIRS = """
-SELECT part, 0 AS entry, hours AS time, finished AS failed, count FROM repair_times
+SELECT part, 0 AS entry, hours AS time, finished AS failed, hours AS left, count FROM repair_times
 WINDOW whole AS (PARTITION BY part)
 QUALIFY hours > 0 OR sum(count) FILTER (hours = 0) OVER whole > 0.05 * sum(count) OVER whole ORDER BY ALL
 """
@@ -78,12 +80,11 @@ class _Choice:
 
 
 def fit_components(
-    connection: DuckDBPyConnection, catalog: Catalog, *, dated: bool = True
+    connection: DuckDBPyConnection, catalog: Catalog, dating: Dating
 ) -> Sequence[ComponentFit]:
-    """Lives need failures `dated` at least to the day. A month's dates would make any law look like wear."""
     parts = find_parts(connection, catalog)
-    frequent = [part for part in parts if dated and part.failures >= LEAST_FAILURES]
-    fitted = dict(zip(frequent, _fit(connection, frequent), strict=True)) if frequent else {}
+    frequent = [part for part in parts if part.failures >= LEAST_FAILURES]
+    fitted = dict(zip(frequent, _fit(connection, frequent, dating), strict=True)) if frequent else {}
     return [fitted.get(part) or _counted(part) for part in parts]
 
 
@@ -93,8 +94,8 @@ def _counted(part: Part) -> ComponentFit:
     )
 
 
-def _fit(connection: DuckDBPyConnection, parts: Sequence[Part]) -> list[ComponentFit]:
-    build_lives(connection, parts)
+def _fit(connection: DuckDBPyConnection, parts: Sequence[Part], dating: Dating) -> list[ComponentFit]:
+    build_lives(connection, parts, dating)
     trends = find_trends(connection, len(parts))
     hours = _read(connection, _LIVES.format(entry="entry", length="hours"), len(parts))
     km = _read(connection, _LIVES.format(entry="entry_km", length="km"), len(parts))
@@ -149,6 +150,7 @@ def _read(connection: DuckDBPyConnection, query: str, parts: int) -> Lives:
         count=rows["count"],
         group=rows["part"],
         groups=parts,
+        left=rows["left"] if (rows["left"] < rows["time"]).any() else None,
     )
 
 

@@ -2,7 +2,7 @@
 
 `lives` has a row for each stretch of a part on a unit, from a repair, a renewal or the build to the next
 failure, renewal or the end of observation. The stretch before a part's first such event has no known start
-and is left out.
+and is left out. A failure lies somewhere in the last `unsure` of its life's hours.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.components import Part
+from rolling_stock.analysis.coverage import Dating
+from rolling_stock.analysis.inspections import place_found_defects
+from rolling_stock.domain.month import HOURS_PER_MONTH
 
 # `unseen_hours` is set only for a unit known to have come here new: its service before the log began.
 _UNIT_AGES = """
@@ -28,23 +31,23 @@ FROM units WHERE observed_to > observed_from
 _MARKS = """
 CREATE OR REPLACE TEMP TABLE marks AS
 SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::DOUBLE AS entry,
-       false AS blind
+       false AS blind, NULL::TIMESTAMP AS sound
 FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
 UNION ALL
-SELECT part, unit_id, start, false, true, 0, false
+SELECT part, unit_id, start, false, true, 0, false, NULL
 FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE start >= observed_from AND start < observed_to
 UNION ALL
-SELECT part, unit_id, start, false, true, 0, false
+SELECT part, unit_id, start, false, true, 0, false, NULL
 FROM events e JOIN parts p ON p.series = e.series AND (p.component IS NULL OR p.component = e.component)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE outside AND kind_class = 'unplanned' AND start >= observed_from AND start < observed_to
 UNION ALL
-SELECT part, unit_id, first_seen, false, true, unseen_hours, false
+SELECT part, unit_id, first_seen, false, true, unseen_hours, false, NULL
 FROM unit_ages JOIN parts USING (series) WHERE unseen_hours <= unbroken_hours
 UNION ALL
-SELECT part, unit_id, greatest(start, observed_from), false, false, 0, true
+SELECT part, unit_id, greatest(start, observed_from), false, false, 0, true, NULL
 FROM unit_ages JOIN parts USING (series) JOIN holes ON finish > observed_from AND start < observed_to
 """
 
@@ -53,7 +56,7 @@ FROM unit_ages JOIN parts USING (series) JOIN holes ON finish > observed_from AN
 _CLOCKS = """
 CREATE OR REPLACE TEMP TABLE clocks AS
 WITH moments AS (
-    SELECT unit_id, moment FROM marks
+    SELECT unit_id, moment FROM marks UNION SELECT unit_id, sound FROM marks WHERE isfinite(sound)
     UNION SELECT unit_id, unnest([observed_from, observed_to]) FROM unit_ages
 ), stops AS (
     SELECT unit_id, start, epoch_us(finish) AS finish_us,
@@ -93,28 +96,50 @@ JOIN clocks z ON z.unit_id = u.unit_id AND z.moment = observed_to
 _LIVES = """
 CREATE OR REPLACE TEMP TABLE lives AS
 WITH merged AS (
-    SELECT part, unit_id, up_us, bool_or(failed) AS failed, bool_or(renewed) AS renewed,
-           bool_or(blind) AS blind,
+    SELECT part, unit_id, up_us, min(if(isinf(sound), '-inf', sound_us::DOUBLE)) AS sound_us,
+           bool_or(failed) AS failed, bool_or(renewed) AS renewed, bool_or(blind) AS blind,
            if(bool_or(failed), 0, min(entry)) AS entry,
            min(moment) AS moment, min(read_km) AS read_km, min(read_us) AS read_us
-    FROM marks JOIN clocks USING (unit_id, moment) GROUP BY part, unit_id, up_us
+    FROM marks JOIN clocks USING (unit_id, moment)
+    LEFT JOIN (SELECT unit_id, moment AS sound, up_us AS sound_us FROM clocks
+               WHERE EXISTS (FROM marks WHERE sound IS NOT NULL)) USING (unit_id, sound)
+    GROUP BY part, unit_id, up_us
 ), stretches AS (
-    SELECT part, unit_id, entry, km_an_hour, blind,
+    SELECT part, unit_id, entry, km_an_hour, blind, moment AS began, lead(moment) OVER w AS ended,
            (up_us - first_us) / 3600e6 AS start_hours,
            (coalesce(lead(up_us) OVER w, last_us) - up_us) / 3600e6 AS hours,
            coalesce(lead(read_km) OVER w, last_km) - read_km AS km_read,
            (coalesce(lead(read_us) OVER w, last_read_us) - read_us)
                / (epoch_us(coalesce(lead(moment) OVER w, observed_to)) - epoch_us(moment)) AS share_read,
            coalesce(lead(failed) OVER w, false) AS failed,
+           coalesce(lead(up_us - sound_us) OVER w, 0) / 3600e6 AS since_sound,
            coalesce(lead(renewed) OVER w, false) AS ends_cycle,
            (count(*) FILTER (renewed OR blind) OVER w)::INTEGER
                * if(arg_max(blind, up_us) FILTER (renewed OR blind) OVER w, -1, 1) AS cycle
     FROM merged JOIN unit_clocks USING (unit_id)
     WINDOW w AS (PARTITION BY part, unit_id ORDER BY up_us ROWS UNBOUNDED PRECEDING)
 )
-SELECT part, unit_id, cycle, ends_cycle, start_hours, entry, hours, failed, entry * km_an_hour AS entry_km,
+SELECT part, unit_id, cycle, ends_cycle, start_hours, entry = 0 AS whole, entry, hours, failed,
+       least(since_sound, hours) AS unsure, began, ended, km_an_hour, entry * km_an_hour AS entry_km,
        km_read + greatest(0, 1 - share_read) * hours * km_an_hour AS km
 FROM stretches WHERE hours > 0 AND NOT blind
+"""
+
+# In a log dated by month, a life starts in mid-month on average, and that month's later failures are hidden in
+# its first. A month with a renewal is left out, since a failure in it may have come before or after.
+_BY_MONTH = f"""
+CREATE OR REPLACE TEMP TABLE lives AS
+WITH months AS (
+    SELECT *, 24 * day(last_day(began)) AS first_month,
+           if(failed AND NOT ends_cycle, 24 * day(last_day(ended)), 0)::DOUBLE AS last_month
+    FROM lives
+), moved AS (
+    SELECT part, unit_id, cycle, ends_cycle, whole, km_an_hour, start_hours + first_month AS start_hours,
+           entry + {HOURS_PER_MONTH / 2} AS entry, last_month > 0 AS failed, last_month AS unsure,
+           greatest(0, hours - first_month) + last_month AS hours
+    FROM months
+)
+SELECT *, entry * km_an_hour AS entry_km, hours * km_an_hour AS km FROM moved WHERE hours > 0
 """
 
 _REPAIR_TIMES = """
@@ -131,7 +156,7 @@ INSERT INTO parts BY NAME FROM listed_parts
 """
 
 
-def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part]) -> None:
+def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part], dating: Dating) -> None:
     """`part` in the tables is a position in `parts`.
 
     A `cycle` is the time between two planned renewals. Cycle 0 began before the log, and a negative one
@@ -142,6 +167,12 @@ def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part]) -> None:
     connection.register("listed_parts", pd.DataFrame(rows, columns=columns, dtype=object))
     connection.execute(_PARTS)
     connection.unregister("listed_parts")
-    for statement in (_UNIT_AGES, _MARKS, _CLOCKS, _UNIT_CLOCKS, _LIVES, _REPAIR_TIMES):
+    connection.execute(_UNIT_AGES)
+    connection.execute(_MARKS)
+    if dating == "month":
+        connection.execute("UPDATE marks SET moment = date_trunc('month', moment)")
+    else:
+        place_found_defects(connection)
+    for statement in (_CLOCKS, _UNIT_CLOCKS, _LIVES, *[_BY_MONTH] * (dating == "month"), _REPAIR_TIMES):
         connection.execute(statement)
     connection.execute("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE clocks")

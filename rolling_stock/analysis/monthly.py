@@ -81,7 +81,7 @@ class Analysis:
     @cached_property
     def fits(self) -> Sequence[ComponentFit]:
         """The life and repair-time laws of each series' components."""
-        return fit_components(self._connection, self.catalog, dated=self.coverage.dating != "month")
+        return fit_components(self._connection, self.catalog, self.coverage.dating)
 
     @cached_property
     def practice(self) -> Mapping[str, Series]:

@@ -32,8 +32,8 @@ def coverage_warnings(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
         )
     if coverage.dating == "month":
         yield tr(
-            "The rows are dated only to the month, so lives, wear and repeated failures cannot be told, and a unit's "
-            "failures in one month count as one."
+            "The rows are dated only to the month, so lives are known only roughly, repeated failures cannot be "
+            "told, and a unit's failures in one month count as one."
         )
     if gaps.unseen_units:
         yield trn(

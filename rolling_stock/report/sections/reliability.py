@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.ageing import Ageing
 from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.report.sections.fit_tables import (
     WEARS_OUT,
@@ -18,6 +18,7 @@ from rolling_stock.report.sections.fit_tables import (
 from rolling_stock.report.sections.life_charts import growth_chart, hazard_chart, survival_chart
 
 _MOST_FINDINGS = 2
+_MOST_NAMED = 5
 _SURVIVAL_CHARTS = 2
 _HAZARD_CURVES = 4
 _AGE_LABELS = {
@@ -40,6 +41,7 @@ def reliability_blocks(analysis: Analysis) -> list[Block]:
     fits = [(_label(analysis, fit, with_series=several), fit) for fit in judged]
     return [
         *_findings(fits),
+        *_inexact(analysis, fits),
         summary_table(fits, len(analysis.fits) - len(judged)),
         detail_table(fits),
         *_charts(fits),
@@ -71,6 +73,22 @@ def _findings(fits: Labelled) -> Iterator[Block]:
             total=len(fits),
         )
     )
+
+
+def _inexact(analysis: Analysis, fits: Labelled) -> Iterator[Block]:
+    if analysis.coverage.dating == "month":
+        yield Finding(
+            tr("Each failure is taken to lie somewhere within its month, not on the day that the log gives.")
+        )
+        return
+    laws = ((label, fit.ageing.power_law if fit.ageing else fit.life) for label, fit in fits)
+    if found := [label for label, law in laws if law and law.lives.between[0].sizes.any()]:
+        text = tr(
+            "Defects that were found at planned visits are taken to have arisen at some time since the visit "
+            "before: {names}.",
+            names=first_few([tr('"{name}"', name=label) for label in found], _MOST_NAMED),
+        )
+        yield Finding(text)
 
 
 def _worsening(label: Text, ageing: Ageing) -> Text:
