@@ -1,41 +1,34 @@
-"""Ingest of a simulated log, checks included, beside DuckDB's bare load of the same rows.
+"""Ingest of a million simulated rows, and the report on them, beside DuckDB's bare load. All are whole processes."""
 
-    python benchmarks/ingest_speed.py [--rows N]
-
-Both write a new database file, in this process, with start-up left out.
-"""
-
-import argparse
 import shutil
-import time
-from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import duckdb
+from processes import PRODUCT, run_python, verdict
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import literal
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.ingest import ingest
-from rolling_stock.simulation import simulate
 
-YEARS = 10
-ROWS_A_UNIT_YEAR = 11
 ROUNDS = 3
+BARE = """
+import duckdb
+with duckdb.connect("bare.db") as connection:
+    connection.execute("CREATE TABLE log AS FROM read_csv('log.csv')")
+"""
+# Each command with its target.
+COMMANDS = {
+    "Ingest": ((*PRODUCT, "ingest", "log.csv", "--fleet", "fleet.csv", "--db", "plain.db"), 3),
+    "Ingest in Windows-1251": ((*PRODUCT, "ingest", "cp1251.csv", "--db", "ukrainian.db"), 7),
+    "Report": ((*PRODUCT, "report", "--db", "plain.db"), 7),
+}
 TOTALS = """
     SELECT count(*), count(DISTINCT (series, unit::BIGINT)), sum(hash(series, kind, component)),
         sum(epoch(start)::BIGINT), sum(epoch("{end}")::BIGINT), sum(round(cost * 100)::BIGINT),
         sum(odometer_km::BIGINT)
     FROM {table}"""
-
-
-def write_clean(folder: Path, rows: int, catalog: Catalog) -> Path:
-    units = max(len(catalog), rows // (YEARS * ROWS_A_UNIT_YEAR))
-    simulated = simulate(units, YEARS, seed=1, out=folder, catalog=catalog, language="uk").log
-    with simulated.open("rb") as source, (folder / "utf-8.csv").open("wb") as target:
-        target.writelines(line for _, line in zip(range(rows + 1), source, strict=False))
-    return folder / "utf-8.csv"
 
 
 def write_ukrainian(clean: Path, catalog: Catalog) -> Path:
@@ -58,51 +51,37 @@ def write_ukrainian(clean: Path, catalog: Catalog) -> Path:
     return path
 
 
-def load_bare(log: Path, db: Path) -> None:
-    with duckdb.connect(db) as connection:
-        connection.execute(f"CREATE TABLE log AS FROM read_csv({literal(str(log))})")
-
-
-def seconds(load: Callable[..., object], log: Path, db: Path) -> float:
-    db.unlink(missing_ok=True)
-    began = time.perf_counter()
-    load(log, db=db)
-    return time.perf_counter() - began
-
-
 def totals(db: Path, table: str, end: str) -> list[tuple[object, ...]]:
     with duckdb.connect(db, read_only=True) as connection:
         return connection.execute(TOTALS.format(table=table, end=end)).fetchall()
 
 
-def main(rows: int = 1_000_000) -> None:
-    catalog = load_registry().catalog
+def one_round(folder: Path) -> list[float]:
+    for store in folder.glob("*.db"):
+        store.unlink()
+    commands = [("-c", BARE), *(command for command, _ in COMMANDS.values())]
+    return [run_python(*command, cwd=folder).seconds for command in commands]
+
+
+def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        clean = write_clean(folder, rows, catalog)
-        runs = {
-            "bare": (load_bare, clean),
-            "UTF-8": (ingest, clean),
-            "Windows-1251": (ingest, write_ukrainian(clean, catalog)),
-        }
-        # Taking turns spreads any other load on the machine over all three.
-        rounds = [
-            {key: seconds(*run, folder / f"{key}.db") for key, run in runs.items()} for _ in range(ROUNDS)
-        ]
-        best = {key: min(one[key] for one in rounds) for key in runs}
+        simulation = ("simulate", "--units", 8400, "--years", 10, "--seed", 1, "--lang", "uk", "--out", ".")
+        run_python(*PRODUCT, *simulation, cwd=folder)
+        write_ukrainian(folder / "log.csv", load_registry().catalog)
+        # Taking turns spreads any other load on the machine over all of them.
+        bare, *others = map(median, zip(*(one_round(folder) for _ in range(ROUNDS)), strict=True))
         expected = totals(folder / "bare.db", "log", "end")
-        print(f"{expected[0][0]:,} simulated rows; DuckDB's bare load takes {best['bare']:.2f} s")
-        for key, target in (("UTF-8", 5), ("Windows-1251", 7)):
-            if totals(folder / f"{key}.db", "records", "finish") != expected:
-                raise SystemExit(f"{key}: the stored rows differ from the bare load's")
-            ratio = best[key] / best["bare"]
-            verdict = "met" if ratio <= target else "missed"
-            print(
-                f"Ingest in {key}: {best[key]:.2f} s, {ratio:.1f} times the bare load (target {target}: {verdict})"
+        for store in ("plain.db", "ukrainian.db"):
+            assert totals(folder / store, "records", "finish") == expected, (
+                f"{store} differs from the bare load"
             )
+    print(f"{expected[0][0]:,} simulated rows; DuckDB's bare load takes {bare:.2f} s (medians of {ROUNDS})")
+    for (label, (_, target)), seconds in zip(COMMANDS.items(), others, strict=True):
+        print(
+            f"{label}: {seconds:.2f} s, {seconds / bare:.1f} times; target {target}: {verdict(seconds / bare <= target)}"
+        )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Time ingest beside DuckDB's bare load.")
-    parser.add_argument("--rows", type=int, default=1_000_000)
-    main(parser.parse_args().rows)
+    main()

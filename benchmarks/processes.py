@@ -29,7 +29,8 @@ def run_python(*arguments: object, cwd: Path, source: Path | None = None) -> Cos
             cwd=cwd,
             stdout=output,
             stderr=output,
-            env=os.environ | paths,
+            # As after an install, compiled modules are kept.
+            env=os.environ | paths | {"PYTHONDONTWRITEBYTECODE": ""},
         )
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(child.pid, 0)

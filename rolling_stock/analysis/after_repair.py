@@ -29,38 +29,39 @@ WITH visits AS MATERIALIZED (
               coalesce(max(finish), start) + INTERVAL 1 MINUTE) AS opens
     FROM events WHERE kind_class = 'planned' AND start >= $start GROUP BY unit_id, series, kind, start
 ), kinds AS MATERIALIZED (
-    SELECT series, kind, count(*) AS made, row_number() OVER (PARTITION BY series ORDER BY made, kind) AS place,
+    SELECT series, kind, count(*) AS made, (row_number() OVER (ORDER BY series, made, kind))::INTEGER AS place,
            greatest(1, least({WINDOW_DAYS}, floor(median(gap) / 3)))::INTEGER AS days
-    FROM (SELECT *, date_diff('day', start, lead(start) OVER (PARTITION BY unit_id, kind ORDER BY start)) AS gap
+    FROM (SELECT series, kind,
+                 date_diff('day', start, lead(start) OVER (PARTITION BY unit_id, kind ORDER BY start)) AS gap
           FROM visits)
     GROUP BY series, kind
 ), lined_up AS (
-    SELECT unit_id, v.series, studied.kind, studied.days, opens, ongoing, own.place = studied.place AS is_own,
+    SELECT unit_id, studied.place, opens, own.place = studied.place AND NOT ongoing AS is_studied,
            lead(start) OVER turn AS next_visit,
-           max(opens + to_days(own.days)) FILTER (own.place < studied.place) OVER turn AS taken_until
+           max(if(own.place < studied.place, opens + to_days(own.days), NULL)) OVER turn AS taken_until
     FROM visits v JOIN kinds own USING (series, kind)
     JOIN kinds studied ON studied.series = v.series AND studied.place >= own.place
     WHERE studied.made >= {_FEWEST_VISITS}
-    WINDOW turn AS (PARTITION BY unit_id, studied.place ORDER BY start, own.place)
+    WINDOW turn AS (PARTITION BY unit_id, studied.place ORDER BY start, own.place ROWS UNBOUNDED PRECEDING)
 )
-SELECT row_number() OVER () AS visit, unit_id, l.series, kind, days, opens, opens + to_days(days) AS closes,
+SELECT unit_id, kinds.series, kind, place, days, opens, opens + to_days(days) AS closes,
        least(next_visit, books_to, covered.finish, opens + to_days({_FOLLOWED_WINDOWS} * days)) AS ends
-FROM lined_up l JOIN postings USING (unit_id) JOIN covered ON opens >= covered.start AND opens < covered.finish
-WHERE is_own AND NOT ongoing AND (opens < taken_until) IS NOT TRUE AND opens >= books_from
-  AND ends >= closes + to_hours(12 * days)
+FROM lined_up JOIN kinds USING (place) JOIN postings USING (unit_id)
+JOIN covered ON opens >= covered.start AND opens < covered.finish
+WHERE is_studied AND (opens < taken_until) IS NOT TRUE AND opens >= books_from AND ends >= closes + to_hours(12 * days)
 """
 
-# Running totals, read at each window's edges, keep this linear. Hours are weighted by the fleet's season,
-# or repairs that are made before winter would take the blame for it. A failure's own downtime shortens its
-# window and puts off the next visit, so the expected share is taken over all of the unit's visits.
+# Hours are weighted by the fleet's season, or repairs that are made before winter would take the blame for it.
+# A failure's own downtime shortens its window and puts off the next visit, so the expected share is taken over all of the unit's visits.
 _PAIRS = """
-WITH failures AS (
-    SELECT *, row_number() OVER (PARTITION BY unit_id ORDER BY start) AS so_far
-    FROM (SELECT DISTINCT unit_id, start FROM events WHERE kind_class = 'unplanned' AND NOT outside)
-), edges AS MATERIALIZED (
-    SELECT visit, e.unit_id, edge, moment, coalesce(so_far, 0) AS failed
-    FROM (SELECT visit, unit_id, unnest([0, 1, 2]) AS edge, unnest([opens, closes, ends]) AS moment FROM followed) e
-    ASOF LEFT JOIN failures f ON e.unit_id = f.unit_id AND moment > f.start
+WITH failures AS MATERIALIZED (
+    SELECT DISTINCT unit_id, start FROM events
+    WHERE kind_class = 'unplanned' AND NOT outside AND start >= (SELECT min(opens) FROM followed)
+), visits AS (
+    SELECT rowid AS visit, unit_id, place, opens, closes, ends FROM followed
+), struck AS (
+    SELECT visit, sum((start < closes)::INTEGER) AS early, count(*) - early AS late
+    FROM visits JOIN failures USING (unit_id) WHERE start >= opens AND start < ends GROUP BY visit
 ), season AS (
     SELECT month(month) AS number, (sum(failures) + 10) / (sum(usual) + 10) AS factor
     FROM (SELECT month, failures, up_hours * sum(failures) OVER own / nullif(sum(up_hours) OVER own, 0) AS usual
@@ -70,33 +71,36 @@ WITH failures AS (
     SELECT month, coalesce(factor, 1) AS weight,
            sum(weight * epoch(month_end - month)) OVER (ORDER BY month) - weight * epoch(month_end - month) AS passed
     FROM months LEFT JOIN season ON number = month(month)
-), stops AS (
-    SELECT unit_id, start, finish, sum(epoch(finish - start)) OVER (PARTITION BY unit_id ORDER BY start) AS stood
-    FROM spans WHERE kind_class IN ('unplanned', 'planned', 'storage')
-), readings AS (
-    SELECT visit, edge, failed, epoch(moment) AS clock, passed + weight * epoch(moment - month) AS weighted,
-           clock - coalesce(stood - greatest(0, epoch(finish - moment)), 0) AS up
-    FROM edges e ASOF JOIN calendar ON moment >= month
-    ASOF LEFT JOIN stops s ON e.unit_id = s.unit_id AND moment >= s.start
-), windows AS (
-    SELECT b.visit, b.edge, b.failed - a.failed AS failures,
-           (b.up - a.up) * (b.weighted - a.weighted) / (b.clock - a.clock) AS exposure
-    FROM readings a JOIN readings b ON a.visit = b.visit AND b.edge = a.edge + 1
+), stood AS (
+    SELECT visit, sum(shared_us(start, finish, opens, closes) / 1e6) AS soon,
+           sum(shared_us(start, finish, closes, ends) / 1e6) AS later
+    FROM visits JOIN (
+        SELECT unit_id, start, finish FROM spans
+        WHERE kind_class IN ('unplanned', 'planned', 'storage') AND finish > (SELECT min(opens) FROM followed)
+    ) USING (unit_id) WHERE finish > opens AND start < ends GROUP BY visit
+), weighted AS (
+    SELECT visits.*, a.passed + a.weight * epoch(opens - a.month) AS at_opening,
+           b.passed + b.weight * epoch(closes - b.month) AS at_closing,
+           c.passed + c.weight * epoch(ends - c.month) AS at_end
+    FROM visits JOIN calendar a ON a.month = date_trunc('month', opens)
+    JOIN calendar b ON b.month = date_trunc('month', closes)
+    JOIN calendar c ON c.month = date_trunc('month', ends - INTERVAL 1 MICROSECOND)
 ), pairs AS (
-    SELECT unit_id, series, kind, sum(if(edge = 1, failures, 0))::DOUBLE AS early,
-           sum(if(edge = 2, failures, 0))::DOUBLE AS late, sum(if(edge = 1, exposure, 0)) AS soon,
-           sum(exposure) AS whole
-    FROM windows JOIN followed USING (visit) GROUP BY visit, unit_id, series, kind
+    SELECT unit_id, place, coalesce(early, 0)::DOUBLE AS early, coalesce(late, 0)::DOUBLE AS late,
+           (1 - coalesce(stood.soon, 0) / epoch(closes - opens)) * (at_closing - at_opening) AS at_first,
+           at_first + (1 - coalesce(later, 0) / epoch(ends - closes)) * (at_end - at_closing) AS whole
+    FROM weighted LEFT JOIN struck USING (visit) LEFT JOIN stood USING (visit)
+), usually AS (
+    SELECT unit_id, place, sum(at_first) / sum(whole) AS usual FROM pairs WHERE whole > 0 GROUP BY ALL
 )
-SELECT series, kind, early, late, soon / whole AS share, sum(soon) OVER own / sum(whole) OVER own AS usual
-FROM pairs WHERE whole > 0 WINDOW own AS (PARTITION BY unit_id, kind)
-QUALIFY early + late > 0 AND usual BETWEEN 1e-6 AND 1 - 1e-6
+SELECT place, early, late, at_first / whole AS share, usual FROM pairs JOIN usually USING (unit_id, place)
+WHERE whole > 0 AND early + late > 0 AND usual BETWEEN 1e-6 AND 1 - 1e-6
 """
 
 _KINDS = """
-SELECT series, kind, coalesce(visits, 0) AS visits, days, since
+SELECT series, kind, coalesce(visits, 0) AS visits, days, since, coalesce(place, 0) AS place
 FROM (SELECT DISTINCT series, kind FROM events WHERE kind_class = 'planned' AND start >= ?)
-LEFT JOIN (SELECT series, kind, count(*) AS visits, min(days) AS days, min(opens) AS since FROM followed GROUP BY ALL)
+LEFT JOIN (SELECT series, kind, place, days, count(*) AS visits, min(opens) AS since FROM followed GROUP BY ALL)
 USING (series, kind) ORDER BY series, kind
 """
 
@@ -108,11 +112,11 @@ def failures_after_repairs(connection: DuckDBPyConnection, month: Month, dating:
     start = month.shifted(1 - LOOK_BACK_MONTHS).start
     connection.execute(_FOLLOWED, {"start": start, "by_day": dating == "day"})
     kinds = connection.execute(_KINDS, [start]).df()
-    pairs = dict(iter(connection.execute(_PAIRS).df().groupby(["series", "kind"])))
+    pairs = dict(iter(connection.execute(_PAIRS).df().groupby("place")))
     connection.execute("DROP TABLE followed")
     rows = []
     for kind in kinds.to_dict("records"):
-        own, visits = pairs.get((kind["series"], kind["kind"])), kind["visits"]
+        own, visits = pairs.get(kind["place"]), kind["visits"]
         if own is not None and visits >= _FEWEST_VISITS and len(own) >= _FEWEST_FAILURES:
             found = early_excess(*(own[name].to_numpy() for name in ("early", "late", "share", "usual")))
             kind |= {

@@ -33,14 +33,16 @@ class Gaps:
 
 
 _COUNTS = """
+WITH described AS (
+    SELECT max(component) AS component FROM events WHERE kind_class = 'unplanned' AND fault IS NOT NULL
+    GROUP BY unit_id, start
+)
 SELECT count(component) > 0 AS has_components, count(cost) > 0 AS has_costs,
        EXISTS (FROM legs) AS has_odometers,
        count(*) FILTER (kind_class = 'planned') > 0 AS has_planned_repairs,
        count(*) FILTER (timed AND finish IS NULL) AS rows_without_duration,
-       count(DISTINCT (unit_id, start)) FILTER (kind_class = 'unplanned' AND fault IS NOT NULL)
-           AS described_failures,
-       count(DISTINCT (unit_id, start))
-           FILTER (kind_class = 'unplanned' AND fault IS NOT NULL AND component IS NOT NULL) AS described_and_named,
+       (SELECT count(*) FROM described) AS described_failures,
+       (SELECT count(component) FROM described) AS described_and_named,
        count(*) FILTER (coarse) AS rows_with_date_only,
        count(*) FILTER (start < observed_from OR start >= observed_to) AS rows_off_the_books
 FROM events JOIN units USING (unit_id)

@@ -118,12 +118,21 @@ _BY_LABEL = """
 WITH exposure AS (
     SELECT series, month, sum(up_hours) AS up
     FROM group_months WHERE month >= $start GROUP BY ALL
+), known AS (
+    SELECT series, {label}, dense_rank() OVER (ORDER BY total DESC, {label}) AS place
+    FROM (SELECT series, {label}, sum(sum(failures)) OVER (PARTITION BY {label}) AS total
+          FROM {label}_months GROUP BY series, {label})
+), cells AS (
+    SELECT series, {label}, month, up FROM known JOIN exposure USING (series) WHERE {listed}
+    UNION ALL
+    SELECT series, {label}, month, up FROM (FROM known WHERE NOT ({listed}))
+    JOIN (SELECT {label}, month FROM {label}_months UNION SELECT {label}, (SELECT max(month) FROM months) FROM known)
+    USING ({label}) JOIN exposure USING (series, month)
 ), sums AS (
     SELECT {label}, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
            sum(with_duration) AS with_duration, coalesce(sum(unplanned_hours), 0) AS hours, sum(cost) AS cost,
            coalesce(sum(waiting_hours), 0) AS waiting, $has_durations AND coalesce(bool_and(timed), true) AS timed
-    FROM (SELECT DISTINCT series, {label} FROM {label}_months) JOIN exposure USING (series)
-    LEFT JOIN {label}_months USING (series, {label}, month) GROUP BY ALL
+    FROM cells LEFT JOIN {label}_months USING (series, {label}, month) GROUP BY ALL
 )
 SELECT {label}, period AS month, up AS up_hours,
        if(timed AND (hours > 0 OR with_duration > 0 OR failures = 0), hours, NULL) AS unplanned_hours,
@@ -144,18 +153,30 @@ def build_sums(connection: DuckDBPyConnection) -> None:
             label == "component"
             or connection.execute(f"FROM events WHERE {label} IS NOT NULL LIMIT 1").fetchall()
         )
-        connection.execute(_LABEL_MONTHS.format(label=label) + ("" if stated else " LIMIT 0"))
+        empty = f"""CREATE OR REPLACE TEMP TABLE {label}_months AS
+            SELECT * RENAME (component AS {label}) FROM component_months LIMIT 0"""
+        connection.execute(_LABEL_MONTHS.format(label=label) if stated else empty)
 
 
 def indicator_table(
-    connection: DuckDBPyConnection, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
+    connection: DuckDBPyConnection,
+    by: Grouping,
+    since: Month,
+    *,
+    monthly: bool,
+    has_durations: bool,
+    most_cells: int | None = None,
 ) -> pd.DataFrame:
-    """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
+    """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown.
+
+    Only the commonest components that make up `most_cells` rows are listed in the months that have nothing of them.
+    """
     sql = (_BY_LABEL if by in _LABELS else _BY_UNITS).format(
         label=by,
         here="_here" if by == "depot" else "",
         keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
         source="unit_sums" if by == "unit" else "group_months",
+        listed="true" if most_cells is None else f"place * (SELECT count(*) FROM months) <= {most_cells}",
         period="month" if monthly else "$start::TIMESTAMP",
     )
     table = connection.execute(sql, {"start": since.start, "has_durations": has_durations}).df()

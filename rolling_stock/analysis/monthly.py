@@ -20,6 +20,8 @@ from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.settings import StatedCoverage
 
+_MOST_CELLS = 50_000
+
 
 class Analysis:
     """What a model is given. Its tables are described in docs/plugins.md."""
@@ -108,3 +110,15 @@ class Analysis:
                 self._connection, by, key[1], monthly=monthly, has_durations=self.has_durations
             )
         return self._indicators[key].copy()
+
+
+def indicator_history(analysis: Analysis, by: Grouping) -> pd.DataFrame:
+    """`monthly_indicators`, kept in proportion to the log where it names very many components or causes."""
+    return indicator_table(
+        analysis._connection,
+        by,
+        analysis.first_month,
+        monthly=True,
+        has_durations=analysis.has_durations,
+        most_cells=_MOST_CELLS,
+    )

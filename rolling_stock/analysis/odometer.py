@@ -77,10 +77,11 @@ def build_legs(connection: DuckDBPyConnection, catalog: Catalog, month: Month) -
         on_sheets = f"SELECT unit_id, finish AS moment, {column} AS reading FROM {_SHEETS}"
         on_sheets += f" WHERE start IS NULL AND finish <= {end}"
         logged = f"SELECT unit_id, start AS moment, {in_log} AS reading FROM events"
+        is_logged = bool(connection.execute(f"FROM events WHERE {in_log} > 0 LIMIT 1").fetchall())
         sources = [
             (has_sheets and _PERIODS.format(end=end, column=column), False),
             (has_sheets and _BETWEEN_READINGS.format(readings=on_sheets, most=most, may_stand=True), False),
-            (_BETWEEN_READINGS.format(readings=logged, most=most, may_stand=False), True),
+            (is_logged and _BETWEEN_READINGS.format(readings=logged, most=most, may_stand=False), True),
             (column == "km" and since_repair_legs(connection, catalog), True),
         ]
         for source, from_log in sources:

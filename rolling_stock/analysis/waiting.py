@@ -55,5 +55,6 @@ FROM events WHERE kind_class IN ('planned', 'unplanned') AND repair_start > star
 
 
 def build_waits(connection: DuckDBPyConnection, end: datetime) -> None:
-    connection.execute(_CLOSED, {"end": end})
+    if connection.execute("FROM events WHERE left_open AND kind_class = 'waiting' LIMIT 1").fetchall():
+        connection.execute(_CLOSED, {"end": end})
     connection.execute(_WAITS)

@@ -1,5 +1,6 @@
 """The `rolling-stock` command. Each subcommand imports its machinery only when it runs."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -100,4 +101,9 @@ def main() -> None:
         # A redirected Windows stream uses a legacy code page, which may lack Cyrillic.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    command_line()(prog_name="rolling-stock")
+    # Imports and a report's blocks make many objects and few cycles, so frequent collections find nothing.
+    gc.set_threshold(200_000)
+    try:
+        command_line()(prog_name="rolling-stock")
+    finally:
+        gc.freeze()  # Spares the last collections on the way out.

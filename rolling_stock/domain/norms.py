@@ -35,13 +35,8 @@ class Interval(Parameters):
 
     @property
     def time_hours(self) -> float | None:
-        parts = [
-            (self.hours, 1),
-            (self.days, 24),
-            (self.months, HOURS_PER_MONTH),
-            (self.years, HOURS_PER_YEAR),
-        ]
-        return sum(amount * size for amount, size in parts if amount) or None
+        short = (self.hours or 0) + (self.days or 0) * 24
+        return short + (self.months or 0) * HOURS_PER_MONTH + (self.years or 0) * HOURS_PER_YEAR or None
 
     def in_hours(self, daily_km: float | None) -> float | None:
         """By time and distance alone. None when it has no time limit, and no distance or daily run."""

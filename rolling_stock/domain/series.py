@@ -175,6 +175,7 @@ class Catalog(Mapping[str, Series]):
 
     def __init__(self, series: Iterable[Series] = ()) -> None:
         self._by_name = {one.name: one for one in series}
+        self._labels = {name: one.label for name, one in self._by_name.items() if name}
         self._by_spelling = {fold(text): one for one in self._by_name.values() for text in one.spellings}
 
     def __getitem__(self, name: str) -> Series:
@@ -200,7 +201,7 @@ class Catalog(Mapping[str, Series]):
 
     def label(self, name: str) -> Text:
         """How to show a stored series name, which may be unknown here or empty."""
-        return self[name].label if name and name in self else name or tr("No series")
+        return self._labels.get(name) or name or tr("No series")
 
     def unit_label(self, series: str, unit: str) -> Text:
         name = tr("{series} {unit}", series=self.label(series), unit=unit)

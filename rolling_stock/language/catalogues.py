@@ -1,8 +1,10 @@
 """Loading a language from gettext catalogues."""
 
 import gettext
+import io
 import sys
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from babel import Locale, UnknownLocaleError
@@ -57,20 +59,24 @@ def _catalogue_files(folder: Path, code: str) -> list[Path]:
 
 
 def _translations(files: Iterable[Path]) -> dict[str, tuple[str, ...]]:
+    return {template: forms for file in files for template, forms in _read_catalogue(file).items()}
+
+
+@lru_cache(maxsize=64)
+def _parsed(content: bytes) -> dict[str, tuple[str, ...]]:
+    """A run needs the catalogues for its terminal and again for its page, and they are slow to parse."""
     translations = {}
-    for file in files:
-        for message in _read_catalogue(file):
-            template = message.id if isinstance(message.id, str) else message.id[0]
-            forms = (message.string,) if isinstance(message.string, str) else tuple(message.string or ())
-            if template and forms and all(forms) and not message.fuzzy:
-                translations[template] = forms
+    for message in read_po(io.BytesIO(content), abort_invalid=True):
+        template = message.id if isinstance(message.id, str) else message.id[0]
+        forms = (message.string,) if isinstance(message.string, str) else tuple(message.string or ())
+        if template and forms and all(forms) and not message.fuzzy:
+            translations[template] = forms
     return translations
 
 
-def _read_catalogue(file: Path) -> Catalog:
+def _read_catalogue(file: Path) -> dict[str, tuple[str, ...]]:
     try:
-        with file.open("rb") as stream:
-            return read_po(stream, abort_invalid=True)
+        return _parsed(file.read_bytes())
     except (OSError, ValueError, PoFileError) as error:
         raise InputError(
             tr("{file} has a syntax error: {detail}. Mend that line.", file=str(file), detail=str(error))

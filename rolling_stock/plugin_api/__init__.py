@@ -1,7 +1,8 @@
 """All that a plugin needs: the hook marker, what a model receives and the blocks it returns."""
 
-from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.fits import ComponentFit
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
 from rolling_stock.domain.norms import Interval
 from rolling_stock.domain.series import Catalog, Series
@@ -28,6 +29,10 @@ from rolling_stock.plugin_api.blocks import (
 )
 from rolling_stock.plugin_api.hooks import hookimpl
 from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome, Peers, PlannedWork
+
+if TYPE_CHECKING:
+    from rolling_stock.analysis import Analysis
+    from rolling_stock.analysis.fits import ComponentFit
 
 __all__ = [
     "HOURS_PER_MONTH",
@@ -71,3 +76,12 @@ __all__ = [
     "tr",
     "trn",
 ]
+
+# Imported on first use, so that reading a log does not wait for pandas and scipy.
+_HOMES = {"Analysis": "rolling_stock.analysis", "ComponentFit": "rolling_stock.analysis.fits"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return globals().setdefault(name, getattr(import_module(_HOMES[name]), name))

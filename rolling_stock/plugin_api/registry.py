@@ -49,12 +49,15 @@ class Registry:
     """The package or file that each loaded thing came from."""
 
 
-def load_registry(folders: Sequence[Path] = ()) -> Registry:
+def load_registry(folders: Sequence[Path] = (), *, needs_models: bool = True) -> Registry:
     """Load the installed plugins, then those in `folders`."""
     distinct = {folder.resolve(): folder for folder in folders}.values()
     local = [candidate for folder in distinct for candidate in folder_plugins(folder)]
-    loader = _Loader()
-    for candidate in (*installed_plugins(), *local):
+    candidates, loader = [*installed_plugins(), *local], _Loader()
+    # The models are slow to import. Only an outsider's plugin has to be checked against them.
+    if not needs_models and all(candidate.built_in for candidate in candidates):
+        candidates = [candidate for candidate in candidates if candidate.name == "series"]
+    for candidate in candidates:
         # Standard output may be carrying JSON, which a plugin's stray print would spoil.
         with redirect_stdout(sys.stderr):
             loader.load(candidate)

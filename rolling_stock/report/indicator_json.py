@@ -7,6 +7,7 @@ import pandas as pd
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.indicators import GROUP_KEYS, Grouping
+from rolling_stock.analysis.monthly import indicator_history
 from rolling_stock.language.text import Language
 from rolling_stock.report.render.json_output import plain
 
@@ -21,7 +22,7 @@ def indicators_json(analysis: Analysis) -> dict[str, Any]:
     """The month's indicators. `by_month` repeats them for every month, all but the units'."""
     by_month: dict[str, dict[str, Any]] = {}
     for by in _MONTH_BY_MONTH:
-        table = analysis.monthly_indicators(by)
+        table = indicator_history(analysis, by)
         for month, values in zip(table["month"].dt.strftime("%Y-%m"), _rows(table), strict=True):
             _place(by_month.setdefault(month, _empty()), by, values)
     current: dict[str, Any] = _empty() | by_month.get(str(analysis.month), {}) | {"by_unit": {}}

@@ -16,7 +16,7 @@ def list_imports(db: Path | None) -> list[ImportSummary]:
 
 
 def undo(number: int, db: Path | None) -> ImportSummary:
-    catalog = load_registry(load_settings().plugins_dirs).catalog
+    catalog = load_registry(load_settings().plugins_dirs, needs_models=False).catalog
     with existing_store(db, write=True) as store, store.transaction():
         return undo_import(store.connection, catalog, number)
 

@@ -27,7 +27,7 @@ def ingest(
     """Read logs, or folders or ZIPs of them, into the store as one import. A refusal raises `InputError`."""
     settings = load_settings(plugins_dirs, db=db, mapping=mapping)
     mode = mode_of(replace=replace, add=add)
-    registry = load_registry(settings.plugins_dirs)
+    registry = load_registry(settings.plugins_dirs, needs_models=False)
     paths = [Path(one) for one in several(files)]
     register = Path(fleet) if fleet else settings.fleet
     if not paths and not register:

@@ -16,10 +16,15 @@ USED = """
 rules AS (
     SELECT unnest($rules::STRUCT(series VARCHAR, strategy VARCHAR, kind VARCHAR, hours DOUBLE, km DOUBLE,
         engine_hours DOUBLE, opens DOUBLE, closes DOUBLE, after VARCHAR[], km_after DOUBLE[])[], recursive := true)
+), latest AS (
+    -- Of the repairs before the first moment asked for, only the last of each kind can matter.
+    SELECT unit_id, kind, max(start) AS start FROM events
+    WHERE kind_class = 'planned' AND start < (SELECT min(moment) FROM asked) GROUP BY ALL
 ), done AS (
     SELECT unit_id, kind AS after, start AS began, coalesce(finish, start) AS ended, start AS place,
            NULL::DOUBLE AS km_before, coarse, section
-    FROM events WHERE kind_class = 'planned'
+    FROM events LEFT JOIN (SELECT unit_id, kind, start AS needed_from FROM latest) USING (unit_id, kind)
+    WHERE kind_class = 'planned' AND (start < needed_from) IS NOT TRUE
     UNION ALL
     SELECT unit_id, 'build', built, built, built, NULL, true, NULL FROM units WHERE built >= $first
     UNION ALL

@@ -74,15 +74,15 @@ def due(rule: Rule, clock: Clock, pace: Pace) -> Due | None:
         (rule.interval.engine_hours, clock.engine_hours, pace.engine_hours),
     )
 
-    def days(share: float) -> list[float]:
-        return [
-            (share * limit - used) / daily if limit and daily and used is not None else math.inf
-            for limit, used, daily in meters
-        ]
-
-    early, late = (1 + percent / 100 for percent in rule.tolerance_percent)
-    opens, day, closes = (min(days(share)) for share in (early, 1, late))
-    first = days(1).index(day)
+    early, late = rule.tolerance_percent
+    opens = day = closes = math.inf
+    first = None
+    for number, (limit, used, daily) in enumerate(meters):
+        if limit and daily and used is not None:
+            opens = min(opens, ((1 + early / 100) * limit - used) / daily)
+            closes = min(closes, ((1 + late / 100) * limit - used) / daily)
+            if (left := (limit - used) / daily) < day:
+                day, first = left, number
     return Due(rule, clock, opens, day, closes, first == 1, first == 2) if math.isfinite(day) else None
 
 

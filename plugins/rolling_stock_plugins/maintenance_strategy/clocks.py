@@ -13,23 +13,22 @@ _FEWEST_GAPS = 5
 # How far the measured kinds may move those that the log is too short to measure.
 _PACE = (0.8, 1.1)
 
-# `up` is a unit's clock at each moment of `marks`, in up hours from an arbitrary origin.
-_CLOCKED = """
-stops AS (
+# A gap runs to a visit from the last one that restarted its kind. Quartiles shrug off a missed row.
+# `up` is a unit's clock in up hours, from an arbitrary origin.
+_GAPS = """
+WITH pairs AS (
+    SELECT unnest($logged::VARCHAR[]) AS kind, unnest($restarted::VARCHAR[]) AS target, unnest($own::BOOLEAN[]) AS own
+), marks AS (
+    SELECT DISTINCT unit_id, kind, start AS moment FROM events WHERE series = $series AND kind_class = 'planned'
+), stops AS (
     SELECT unit_id, start, finish,
            sum(epoch(finish - start)) OVER (PARTITION BY unit_id ORDER BY start ROWS UNBOUNDED PRECEDING) AS down
-    FROM spans SEMI JOIN marks USING (unit_id) WHERE kind_class IN ('unplanned', 'planned', 'storage')
+    FROM spans SEMI JOIN (FROM units WHERE series = $series) USING (unit_id)
+    WHERE kind_class IN ('unplanned', 'planned', 'storage')
 ), clocked AS (
     SELECT m.*, (epoch(moment) - coalesce(down - greatest(0, epoch(finish - moment)), 0)) / 3600 AS up
     FROM marks m ASOF LEFT JOIN stops s ON s.unit_id = m.unit_id AND s.start <= moment
-)"""
-
-# A gap runs to a visit from the last one that restarted its kind. Quartiles shrug off a missed row.
-_GAPS = f"""
-WITH pairs AS (SELECT unnest($logged::VARCHAR[]) AS kind, unnest($restarted::VARCHAR[]) AS target,
-                      unnest($own::BOOLEAN[]) AS own),
-marks AS (SELECT DISTINCT unit_id, kind, start AS moment FROM events WHERE series = $series AND kind_class = 'planned'),
-{_CLOCKED}, gaps AS (
+), gaps AS (
     SELECT target, own, moment, lag(moment) OVER w AS since, up - lag(up) OVER w AS hours
     FROM clocked JOIN pairs USING (kind) WINDOW w AS (PARTITION BY unit_id, target ORDER BY moment, own)
 )
@@ -40,7 +39,7 @@ WHERE own GROUP BY target
 """
 
 # An age is unknown if no start is on record, or if a hole in the log may hide a later one.
-_AGES = f"""
+_AGES = """
 WITH present AS (SELECT * FROM units WHERE series = $series AND observed_to >= $end),
 starts AS (
     SELECT unit_id, start AS moment FROM events SEMI JOIN present USING (unit_id)
@@ -48,12 +47,14 @@ starts AS (
        OR (kind_class = 'unplanned' AND component = $component AND ($by_repair OR outside))
     UNION ALL SELECT unit_id, built FROM present WHERE built >= observed_from
 ), marks AS (
-    SELECT unit_id, max(moment) AS moment, false AS is_now FROM starts GROUP BY unit_id
+    SELECT unit_id, max(moment) AS moment FROM starts GROUP BY unit_id
     HAVING max(moment) >= coalesce((SELECT max(finish) FROM holes), '-infinity')
-    UNION ALL SELECT unit_id, $end, true FROM present
-), {_CLOCKED}
-SELECT unit, max(up) FILTER (is_now) - max(up) FILTER (NOT is_now) AS age
-FROM clocked JOIN present USING (unit_id) GROUP BY unit_id, unit ORDER BY age DESC, unit
+), stood AS (
+    SELECT unit_id, sum(epoch(finish - greatest(start, moment))) AS down FROM spans JOIN marks USING (unit_id)
+    WHERE finish > moment AND kind_class IN ('unplanned', 'planned', 'storage') GROUP BY unit_id
+)
+SELECT unit, (epoch($end - moment) - coalesce(down, 0)) / 3600 AS age
+FROM present LEFT JOIN marks USING (unit_id) LEFT JOIN stood USING (unit_id) ORDER BY age DESC, unit
 """
 
 

@@ -146,7 +146,8 @@ def best_rule(case: Case, part: Part) -> Renewal | Text:
     if gains.max() <= least:
         return tr("the gain lies beyond the ages that the log has seen")
     row = np.flatnonzero(gains.max(axis=1) >= _NEARLY * gains.max())[-1]
-    kind, best = list(hosts)[row], int(gains[row].argmax())
+    # Where several ages renew at the same visits, rounding must not choose among them.
+    kind, best = list(hosts)[row], int(np.flatnonzero(gains[row] >= (1 - 1e-9) * gains[row].max())[-1])
     near = slice(max(0, best - _NEIGHBOURS), best + _NEIGHBOURS + 1)
     failures, renewals = cycles.rates([(hosts[kind], age) for age in ages[near]], drawn=True)
     blur = _blur(ages[near], case.scatter.get(kind))

@@ -9,8 +9,6 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.files.records import split_records, without_strays
 from rolling_stock.intake.staging import limits
@@ -22,6 +20,7 @@ from rolling_stock.language.text import tr
 _SEPARATORS = "\t;,| "
 _BLOCK_BYTES = 1 << 18
 _BLANK_LINE = re.compile(rb"^(?=\n)", re.MULTILINE)
+_TWO_BREAKS = re.compile(rb"\n\n")
 _NUMBER = re.compile(r"[\d \xa0]*(,\d+)?\n?")
 
 
@@ -91,11 +90,10 @@ def _stage_whole(stage: Stage, path: Path, encoding: str, separator: str, width:
         for block in _utf8_blocks(path, encoding):
             if block is None:
                 return None
-            breaks = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n"))
-            lines += len(breaks)
+            lines += block.count(b"\n")
             quoted = quoted or b'"' in block
             # DuckDB would skip a blank line.
-            has_blank = 1 in np.diff(breaks, prepend=-1)
+            has_blank = block.startswith(b"\n") or _TWO_BREAKS.search(block)
             target.write(_BLANK_LINE.sub(lambda _: separator.encode(), block) if has_blank else block)
     columns = {f"c{index}": "VARCHAR" for index in range(width)}
     table = stage.table(f"FROM {csv_source(copy, columns, separator, parallel=not quoted, skip_faults=True)}")

@@ -73,9 +73,12 @@ class Stage:
 
     def lookup(self, rows: Iterable[Sequence[object]], /, **types: str) -> str:
         """A table of answers worked out in Python, with these columns and SQL types."""
-        records = json.dumps([dict(zip(types, row, strict=True)) for row in rows], default=str)
-        shape = json.dumps([types])
-        return self.table(f"SELECT unnest(from_json({literal(records)}, '{shape}'), recursive := true)")
+        columns = list(zip(*rows, strict=True)) or [()] * len(types)
+        lists = (
+            f"""unnest(from_json({literal(json.dumps(values, default=str))}, '["{kind}"]')) AS "{name}" """
+            for (name, kind), values in zip(types.items(), columns, strict=True)
+        )
+        return self.table(f"SELECT {', '.join(lists)}")
 
     def drop_tables(self) -> None:
         while self._tables:

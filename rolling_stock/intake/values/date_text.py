@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 from rolling_stock.intake.layout.mapping import DateOrder
 
@@ -44,6 +45,8 @@ _NUMERIC = re.compile(r"(\d{1,4}) ?([./, -]) ?(\d\d?) ?[./, -] ?(\d{1,4})")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 _DAY_COMPACT = re.compile(r"([0-3]\d)([01]\d)((?:19|20)\d\d)")
 _SERIAL = re.compile(r"(\d{1,5})(?:[.,](\d{1,20}))?")
+# The commonest form by far, which needs no tidying.
+_PLAIN_DAY = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2}) ?")
 _DASHES = str.maketrans("‐‑‒–—−\\", "------/", "\u200b\u200e\u200f")
 
 
@@ -56,6 +59,9 @@ class Moment:
 
 def read_moment(text: str, order: DateOrder, today: date) -> Moment | None:
     """None if the text is not a date or a time, or names one that does not exist."""
+    if plain := _PLAIN_DAY.fullmatch(text):
+        day = _date(plain[1], int(plain[2]), plain[3], today)
+        return day and Moment(day)
     text = _tidy(text)
     if serial := _SERIAL.fullmatch(text):
         if int(serial[1]) not in _SERIALS:
@@ -110,10 +116,11 @@ def read_month(text: str) -> tuple[int, int | None] | None:
 
 def open_order_mark(text: str) -> str | None:
     """The separator of a date whose order of day and month is not shown by its form."""
-    match = _NUMERIC.fullmatch(_split(_tidy(text))[0])
+    match = None if _PLAIN_DAY.fullmatch(text) else _NUMERIC.fullmatch(_split(_tidy(text))[0])
     return match[2] if match and len(match[1]) <= 2 else None
 
 
+@lru_cache(maxsize=1 << 14)
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:100]).lower().translate(_DASHES)
     # Python would read any script's digits, and then fail on some of them.

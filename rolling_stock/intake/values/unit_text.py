@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
 
@@ -16,6 +16,7 @@ from rolling_stock.intake.staging.error_cells import is_error
 # A code page that lacks "№" or a long dash saves it as "?".
 _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)
 _WHOLE_NUMBER = re.compile(r"([0-9][0-9 ]*|[0-9]{1,3}(?:[,.'][0-9]{3})+)(?:[.,]0{1,2})?")
+_NO_DIGIT = re.compile(r"\D")
 _SPOILT_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d+", re.I)
 _NAMED_NUMBER = re.compile(r"(.*?\w)[\s\-‐‑‒–—−_/:]+([0-9]+(?:[\s\-/]?[^\W\d]|/[0-9])?)")
 _WITH_SECTION = re.compile(
@@ -57,9 +58,10 @@ class Roster:
                 return None
             series_text, unit_text, section = self._split_all(series_text, _tidy(unit_text), hint)
         number = _WHOLE_NUMBER.fullmatch(unit_text)
-        name = self._without_zeros(re.sub(r"\D", "", number[1])) if number else unit_text
-        unit = replace(self._note(self._series_name(series_text) or hint, name), section=section)
-        if self._series_name(series_text):
+        name = self._without_zeros(_NO_DIGIT.sub("", number[1])) if number else unit_text
+        series = self._series_name(series_text)
+        unit = Unit(series or hint, self._note(series or hint, name), section)
+        if series:
             self._typed_as[unit].append(series_text)
         return unit
 
@@ -67,7 +69,7 @@ class Roster:
         """Units whose number was met under two members of one family, which may be two vehicles."""
         for unit, spellings in self._typed_as.items():
             pairs = (pair for pair in combinations(dict.fromkeys(spellings), 2) if _are_variants(*pair))
-            if pair := next(pairs, None):
+            if len(spellings) > 1 and (pair := next(pairs, None)):
                 yield unit, *pair
 
     def series_of(self, name: str) -> list[str]:
@@ -91,12 +93,12 @@ class Roster:
                 return its_series, number, section
         return *self._split(series, text), None
 
-    def _note(self, series: str, name: str) -> Unit:
+    def _note(self, series: str, name: str) -> str:
         if not (name.isascii() and name.isdigit()):
             name = self._names.setdefault(self._key(name), name)
         if series:
             self._series_of[name].add(series)
-        return Unit(series, name)
+        return name
 
     def _key(self, name: str) -> str:
         parts = re.findall(r"\d+|[^\W\d_]+", name)
