@@ -125,6 +125,48 @@ def compare_fits(law, groups, size, target):
     show(f"{groups:,} x {size:,} lives, {law}", seconds, peer, spent / len(samples) * groups, target)
 
 
+def inspected_peers(left, right):
+    """Calls for a Weibull's shape and scale. reliability takes no such failures, and ReLife 3.0 raises on them."""
+    import lifelines
+    import surpyval
+    from scipy import stats
+
+    def with_lifelines():
+        fit = lifelines.WeibullFitter().fit_interval_censoring(left, right)
+        return fit.rho_, fit.lambda_
+
+    return {
+        "surpyval": lambda: surpyval.Weibull.fit(xl=left, xr=right).params[::-1],
+        "lifelines": with_lifelines,
+        "scipy": lambda: stats.weibull_min.fit(stats.CensoredData.interval_censored(left, right), floc=0)[
+            ::2
+        ],
+    }
+
+
+def compare_inspected(groups, target):
+    """Each unit is inspected at a pace of its own, until an age of its own."""
+    rng, count = np.random.default_rng(1), groups * SIZE
+    life, pace, visits = DRAWS["weibull"](rng, count), rng.uniform(10, 40, count), rng.integers(1, 9, count)
+    left = np.minimum(life // pace, visits) * pace
+    right = np.where(life < visits * pace, left + pace, np.inf)
+    frame = pd.DataFrame({"left": left, "right": right, "group": np.arange(count) // SIZE})
+    seconds, ours = timed(partial(rolling_stock.fit, frame), 5)
+    calls = [
+        inspected_peers(left[at : at + SIZE], right[at : at + SIZE])
+        for at in range(0, PEER_GROUPS * SIZE, SIZE)
+    ]
+    spent = {}
+    for name in calls[0]:
+        took, theirs = timed(lambda name=name: [one[name]() for one in calls], 2)
+        if np.allclose(theirs, parameters("weibull", ours)[:PEER_GROUPS], rtol=AGREEMENT, atol=0):
+            spent[name] = took / PEER_GROUPS * groups
+        else:
+            print(f"  ({name} disagrees on inspected lives, and is left out)")
+    peer = min(spent, key=spent.get)
+    show(f"{groups:,} x {SIZE} inspected, weibull", seconds, peer, spent[peer], target)
+
+
 def compare_ranking(target):
     import surpyval
 
@@ -152,7 +194,8 @@ if __name__ == "__main__":
     if missing := [name for name in PEERS if not find_spec(name)]:
         sys.exit(f'Not installed: {", ".join(missing)}. Run: pip install ".[bench]"')
     warnings.simplefilter("ignore")
-    for law, target in (("weibull", 100), ("lognormal", 50), ("gamma", 20)):
+    for law, target in (("weibull", 300), ("lognormal", 50), ("gamma", 20)):
         compare_fits(law, GROUPS, SIZE, target)
+    compare_inspected(1000, 50)
     compare_fits("weibull", 1, LARGE, 10)
     compare_ranking(50)

@@ -42,9 +42,7 @@ def fit(
     def place(position: int) -> Text:
         return tr("Row {row}", row=str(frame.index[position]))
 
-    table = frame_lives(
-        frame.drop(columns=[key for key in keys if key not in _read(named)]), named | {"group": None}, place
-    )
+    table = frame_lives(frame, named | {"group": None}, keys, place)
     group, groups = _groups(frame, keys)
     samples = samples_of(table, group, place)
     for warning in samples.warnings:
@@ -70,11 +68,6 @@ def fit(
     return result
 
 
-def _read(named: Mapping[str, Hashable]) -> list[Hashable]:
-    """A key of the groups may be read as a field too."""
-    return [*named.values(), "time", "failed", "entry", "count"]
-
-
 def _keys(frame: pd.DataFrame, by: str | Sequence[str] | None, group: Hashable) -> list[Hashable]:
     if frame.empty:
         raise InputError(tr("The table of lives is empty."))
@@ -92,6 +85,12 @@ def _groups(frame: pd.DataFrame, keys: list[Hashable]) -> tuple[Positions | None
     """Each row's group, and each group's keys."""
     if not keys:
         return None, pd.DataFrame(index=[0])
+    values = frame[keys[0]].to_numpy() if len(keys) == 1 and frame[keys[0]].dtype == np.int64 else None
+    if values is not None and (values[1:] >= values[:-1]).all():
+        # Numbered groups that come in order need no hashing, which would take a fifth of the whole time.
+        firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+        numbers = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(values)))
+        return numbers, pd.DataFrame({keys[0]: values[firsts]})
     grouping = frame.groupby(keys, dropna=False, observed=True)
     return grouping.ngroup().to_numpy(), grouping.size().index.to_frame(index=False)
 
@@ -103,8 +102,8 @@ def _figures(lives: Lives, contest: Contest, intervals: Method | None) -> dict[s
             "distribution": np.full(lives.groups, one.region.family.law.name, dtype=object),
             "status": np.where(one.found, "ok", "no-estimate"),
             "reason": np.array([reason and str(reason) for reason in one.reasons], dtype=object),
-            "failures": lives.failures.count.astype(np.int64),
-            "censored": lives.survivors.count.astype(np.int64),
+            "failures": lives.failure_count.astype(np.int64),
+            "censored": (lives.ends.count - lives.failure_count).astype(np.int64),
             **summarise(one, intervals),
         }
         for one in contest.candidates

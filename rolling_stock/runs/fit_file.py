@@ -12,6 +12,7 @@ from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces, plain
+from rolling_stock.report.render.page import model_page
 from rolling_stock.report.sections.fit_findings import Sample, columns_read, misfit
 from rolling_stock.report.sections.fit_page import fit_blocks
 from rolling_stock.runs.life_samples import samples_of
@@ -85,9 +86,6 @@ def fit_file(
     ]
     done = Fitted(fitted, told["columns"], told["unused"], language, [*told["told"], *samples.warnings])
     if page:
-        # matplotlib takes a second to import.
-        from rolling_stock.report.render.page import model_page
-
         title = tr("Life distributions: {file}", file=file.name)
         write_whole(page, model_page(title, done.blocks(charts=True), language))
     if json:

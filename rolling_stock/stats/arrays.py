@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Flags = NDArray[Any]
 Positions = NDArray[Any]
+BATCH_ROWS = 125_000
 # Beyond this, threads mostly wait for the interpreter's lock.
 _MOST_THREADS = 4
 
@@ -29,6 +30,11 @@ def for_each(work: Callable[[slice], None], batches: Sequence[slice]) -> None:
     return None
 
 
+def one_value(values: Floats) -> float | None:
+    """The number that was broadcast to make the array, if it was. Most samples have no counts and no entries."""
+    return float(values[0]) if values.strides == (0,) and len(values) else None
+
+
 @dataclass(frozen=True)
 class Points:
     """Weighted values in groups. `sizes` holds each group's number of rows, which may be 0."""
@@ -39,7 +45,10 @@ class Points:
 
     def total(self, terms: Floats) -> Floats:
         """Each group's weighted sum of `terms`."""
-        return self.reduce(np.add, self.weight * terms, 0.0)
+        return self.reduce(np.add, self.weighted(terms), 0.0)
+
+    def weighted(self, terms: Floats) -> Floats:
+        return terms if one_value(self.weight) == 1 else self.weight * terms
 
     def reduce(self, operation: np.ufunc, terms: Floats, empty: float) -> Floats:
         if len(self._starts) == len(self.sizes):
@@ -57,18 +66,23 @@ class Points:
             return self
         rows = np.flatnonzero(keep)
         sizes = np.diff(np.searchsorted(rows, np.cumsum(self.sizes)), prepend=0)
-        return Points(self.value[rows], self.weight[rows], sizes)
+        weight = self.weight[rows] if one_value(self.weight) is None else self.weight[: len(rows)]
+        return Points(self.value.take(rows), weight, sizes)
 
     def only(self, groups: Flags) -> Points:
         """The other groups stay in place, with no rows."""
         return self if groups.all() else self.where(np.repeat(groups, self.sizes))
+
+    def none(self) -> Points:
+        return Points(self.value[:0], self.weight[:0], np.zeros_like(self.sizes))
 
     def holding(self, value: Floats) -> Points:
         return replace(self, value=value)
 
     @cached_property
     def count(self) -> Floats:
-        return self.reduce(np.add, self.weight, 0.0)
+        weight = one_value(self.weight)
+        return self.reduce(np.add, self.weight, 0.0) if weight is None else weight * self.sizes
 
     @cached_property
     def mean(self) -> Floats:

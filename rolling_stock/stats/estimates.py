@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rolling_stock.language.text import tr
-from rolling_stock.stats.arrays import Flags, Floats, for_each
+from rolling_stock.stats.arrays import BATCH_ROWS, Flags, Floats, for_each
 from rolling_stock.stats.laws import find_family, obstacles
 from rolling_stock.stats.laws.base import Distribution, Family
 from rolling_stock.stats.laws.between import for_intervals
@@ -18,7 +18,6 @@ from rolling_stock.stats.lives import Lives
 # Some quantities of a distribution, stacked along a new first axis.
 Measure = Callable[[Distribution], Floats]
 
-_BATCH_ROWS = 50_000
 _NUDGE = 1e-5
 
 
@@ -77,7 +76,7 @@ class Estimates:
     def aicc(self) -> Floats:
         """NaN where there are too few failures for it. Under censoring, failures are the sample's size."""
         size = self.freedom
-        spare = self.lives.failures.count - size - 1
+        spare = self.lives.failure_count - size - 1
         penalty = 2 * size + 2 * size * (size + 1) / np.where(spare > 0, spare, np.nan)
         return np.asarray(penalty - 2 * self.loglik)
 
@@ -108,7 +107,7 @@ def estimate(lives: Lives, distribution: str, wanted: Flags | None = None) -> Es
                 if (suited & chosen[batch]).any():
                     _fill(blank, method, suited & chosen[batch])
 
-    for_each(fill, list(lives.batches(_BATCH_ROWS)))
+    for_each(fill, list(lives.batches(BATCH_ROWS)))
     return result
 
 

@@ -41,7 +41,7 @@ def bounds(estimates: Estimates, measure: Measure, method: Method, level: float)
     with np.errstate(all="ignore"):
         centre, margin = measure(region.law), ndtri((1 + level) / 2) * region.errors(measure)
         limits = np.array([centre - margin, centre + margin])
-        small = (estimates.lives.failures.count < WALD_FROM) | (not region.family.smooth)
+        small = (estimates.lives.failure_count < WALD_FROM) | (not region.family.smooth)
         profiled = estimates.found & (small if method == "auto" else method == "profile")
         if profiled.any():
             chosen = estimates.select(profiled)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
-from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
+from rolling_stock.stats.arrays import Flags, Floats, Points, Positions, one_value
 
 
 def _row_number(position: int) -> Text:
@@ -49,11 +49,13 @@ class Lives:
         A failure whose `left` is below its `time` lies somewhere between the two.
         `group` numbers the samples from 0; there are at least `groups` of them. `place` names a faulty row.
         """
-        given = [np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, failed, entry, count)]
+        given = [np.atleast_1d(np.asarray(one, dtype=np.float64)) for one in (time, entry, count)]
+        flags = np.atleast_1d(failed)
+        given.insert(1, flags if flags.dtype == bool else flags.astype(np.float64))
         lefts = None if left is None else np.asarray(left, dtype=np.float64)
         _check(*given, left=lefts, place=place)
         times, flags, entries, counts = np.broadcast_arrays(*given)
-        lives = cls(times, flags == 1, entries, counts, np.array([len(times)]))
+        lives = cls(times, flags.astype(bool), entries, counts, np.array([len(times)]))
         if lefts is not None:
             lives = replace(
                 lives, left=np.where(lives.failed & (lefts < times), np.maximum(lefts, entries), times)
@@ -61,7 +63,7 @@ class Lives:
         codes = np.zeros(len(times), dtype=np.intp) if group is None else np.asarray(group, dtype=np.intp)
         groups = max(groups, codes.max(initial=0) + 1)
         # A life that was never at risk and did not fail says nothing.
-        telling = (counts > 0) & (lives.failed | (times > entries))
+        telling = (given[3] > 0) & (lives.failed | (times > given[2]))
         if not telling.all() or (codes[1:] < codes[:-1]).any():
             rows = np.flatnonzero(telling)
             rows = rows[np.argsort(codes[rows], kind="stable")]
@@ -81,6 +83,11 @@ class Lives:
         return self.ends.where(self.failed)
 
     @cached_property
+    def failure_count(self) -> Floats:
+        """As `failures.count`, without copying the failures out."""
+        return self.ends.total(self.failed.astype(np.float64))
+
+    @cached_property
     def exact(self) -> Points:
         """The failures whose age is known."""
         return self.failures if self.left is None else self.ends.where(self.failed & (self.left == self.time))
@@ -89,8 +96,7 @@ class Lives:
     def between(self) -> tuple[Points, Points]:
         """The left and the right ends of the other failures."""
         if self.left is None:
-            none = Points(np.empty(0), np.empty(0), np.zeros_like(self.sizes))
-            return none, none
+            return self.ends.none(), self.ends.none()
         inexact = self.left < self.time
         return self.ends.holding(self.left).where(inexact), self.ends.where(inexact)
 
@@ -101,6 +107,8 @@ class Lives:
     @cached_property
     def entries(self) -> Points:
         """The entry ages of the left-truncated lives."""
+        if one_value(self.entry) == 0:
+            return self.ends.none()
         return self.ends.holding(self.entry).where(self.entry > 0)
 
     @cached_property
@@ -110,7 +118,7 @@ class Lives:
     @cached_property
     def at_risk(self) -> tuple[Points, Points]:
         """The ends, and the entries after 0, of the lives that were watched for some time."""
-        watched = self.time > self.entry
+        watched = self.time > (0 if one_value(self.entry) == 0 else self.entry)
         if watched.all():
             return self.ends, self.entries
         return self.ends.where(watched), self.ends.holding(self.entry).where(watched & (self.entry > 0))
@@ -172,7 +180,7 @@ def _check(
         (np.isfinite(time), tr("the time is blank or not a number. Mend or remove the row.")),
         (time >= 0, tr("the time is negative. Mend or remove the row.")),
         (
-            (failed == 0) | (failed == 1),
+            failed == failed.astype(bool),
             tr('"failed" must be 1 for a failure, or 0 for a life that went on.'),
         ),
         (entry >= 0, tr('"entry" must be an age of 0 or more.')),

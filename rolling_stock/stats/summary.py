@@ -57,7 +57,7 @@ def summarise(estimates: Estimates, intervals: Method | None) -> dict[str, Float
 
 def _corrected(estimates: Estimates, law: Weibull) -> tuple[Floats, Floats]:
     """The bias is known for exact ages without truncation, from three failures on."""
-    lives, failures = estimates.lives, estimates.lives.failures.count
+    lives, failures = estimates.lives, estimates.lives.failure_count
     bias = np.interp(failures / lives.ends.count, (0, 1), _BIAS_RANGE) / failures
     known = (failures >= 3) & (lives.entries.sizes == 0) & (lives.between[0].sizes == 0)
     shape = np.where(known, law.shape * (1 - bias), np.nan)
@@ -68,5 +68,5 @@ def _bound(estimates: Estimates) -> Floats:
     """Where there is no estimate: the one-sided bound on the mean life at a constant failure rate."""
     lives, bound = estimates.lives.select(~estimates.found), np.full(estimates.lives.groups, np.nan)
     if lives.groups:
-        bound[~estimates.found] = 1 / rate_interval(lives.failures.count, lives.exposure, 2 * LEVEL - 1)[1]
+        bound[~estimates.found] = 1 / rate_interval(lives.failure_count, lives.exposure, 2 * LEVEL - 1)[1]
     return bound

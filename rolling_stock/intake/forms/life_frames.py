@@ -1,6 +1,6 @@
 """A table of lives that a program hands over as a DataFrame."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,14 @@ FRAME = Source(tr("The table"), lambda field, header: f"columns={{{field!r}: {he
 _SAMPLE_ROWS = 30
 
 
-def frame_lives(frame: pd.DataFrame, named: Mapping[str, Hashable], place: Place) -> pd.DataFrame:
-    """What `read_lives` gives for a file."""
+def frame_lives(
+    frame: pd.DataFrame, named: Mapping[str, Hashable], keys: Sequence[Hashable], place: Place
+) -> pd.DataFrame:
+    """What `read_lives` gives for a file. The groups' `keys` are the caller's to read."""
     check_fields(named)
-    labels: list[Hashable] = list(frame.columns)
+    # A key may be read as a field too.
+    fields = [*named.values(), "time", "failed", "entry", "count"]
+    labels: list[Hashable] = [label for label in frame.columns if label not in keys or label in fields]
     headers = [str(label) for label in labels]
     for label in named.values():
         if label is not None and label not in labels:

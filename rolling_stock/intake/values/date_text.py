@@ -61,7 +61,7 @@ def read_moment(text: str, order: DateOrder, today: date) -> Moment | None:
     """None if the text is not a date or a time, or names one that does not exist."""
     if plain := _PLAIN_DAY.fullmatch(text):
         day = _date(plain[1], int(plain[2]), plain[3], today)
-        return day and Moment(day)
+        return Moment(day) if day else None
     text = _tidy(text)
     if serial := _SERIAL.fullmatch(text):
         if int(serial[1]) not in _SERIALS:

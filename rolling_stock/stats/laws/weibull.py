@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.special import gammainc, gammaln, hyp1f1, xlogy
+from scipy.special import gammainc, gammaln, xlogy
 
 from rolling_stock.language.text import tr
-from rolling_stock.stats.arrays import Floats, Points
+from rolling_stock.stats.arrays import BATCH_ROWS, Floats, Points, for_each
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
 from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import find_root
 
 _LOG_SHAPE_RANGE = (-12.0, 30.0)
+_SETTLED = 1e-7
+_SERIES_TERMS = 18
 
 
 class _PowerHazard(Distribution):
@@ -49,9 +51,20 @@ class _PowerHazard(Distribution):
         shape, _ = self._shape_and_scale
         with np.errstate(all="ignore"):
             spent = -self.log_survival(np.asarray(age, dtype=np.float64))
+            spent, power, ages, mean = np.broadcast_arrays(spent, 1 / shape, age, self.mean)
             # Early on, the incomplete gamma function would underflow for a large shape.
-            early = age * hyp1f1(1 / shape, 1 + 1 / shape, -np.clip(spent, 1e-17, 1))
-            return np.where(spent < 1, early, self.mean * gammainc(1 / shape, spent))[()]
+            early, result = spent < 1, np.empty(spent.shape)
+            result[early] = ages[early] * _early_share(power[early], spent[early])
+            result[~early] = mean[~early] * gammainc(power[~early], spent[~early])
+            return result[()]
+
+
+def _early_share(power: Floats, spent: Floats) -> Floats:
+    """The restricted mean over the age, as a series in the cumulative hazard, which is below 1."""
+    total = np.ones_like(spent)
+    for term in range(_SERIES_TERMS, 0, -1):
+        total = 1 + total * spent / (power + term)
+    return np.asarray(total * np.exp(-spent))
 
 
 @dataclass(frozen=True)
@@ -98,19 +111,25 @@ class _Profile:
         ends, entries = lives.at_risk
         self.top = np.log(ends.largest)
         self._ends, self._entries = ends.logs.less(self.top), entries.logs.less(self.top)
+        self._last: tuple[Floats, Floats, Floats, Floats] | None = None
 
     def moments(self, shape: Floats) -> tuple[Floats, Floats, Floats]:
         """The sum of age**shape over the time at risk, and its weighted mean and variance of log age."""
+        if self._last and (np.abs((step := shape - self._last[0]) / shape) <= 2 * _SETTLED).all():
+            # After the search's last small step, the tangent is exact to rounding and spares a pass.
+            _, total, mean, variance = self._last
+            return total * np.exp(mean * step), mean + variance * step, variance
         sums = self._sums(self._ends, shape)
         if len(self._entries.value):
             sums -= self._sums(self._entries, shape)
         mean = sums[1] / sums[0]
-        return sums[0], mean, sums[2] / sums[0] - mean**2
+        self._last = shape, sums[0], mean, sums[2] / sums[0] - mean**2
+        return self._last[1:]
 
     @staticmethod
     def _sums(points: Points, shape: Floats) -> Floats:
-        terms = np.exp(points.spread(shape) * points.value)
-        terms *= points.weight
+        terms = points.spread(shape) * points.value
+        terms = points.weighted(np.exp(terms, out=terms))
         sums = [points.reduce(np.add, terms, 0.0)]
         for _ in range(2):
             terms *= points.value
@@ -130,7 +149,7 @@ def _maximise(lives: Lives) -> Maximum:
 
     deviation = np.sqrt(logs.total(logs.less(logs.mean).value ** 2) / failures)
     start = np.where(deviation > lag / 100, 1.2 / deviation, 1 / lag)
-    log_shape = find_root(falling_score, np.log(start), *_LOG_SHAPE_RANGE, tolerance=1e-7)
+    log_shape = find_root(falling_score, np.log(start), *_LOG_SHAPE_RANGE, tolerance=_SETTLED)
     shape = np.exp(log_shape)
     total, mean, variance = profile.moments(shape)
     level = np.log(failures / total) - shape * lag
@@ -147,14 +166,23 @@ def _weibull_at(point: Floats, anchor: Floats) -> Weibull:
 
 def scale_for_shape(lives: Lives, shape: Floats) -> Floats:
     """The most likely Weibull scale when the shape is given."""
-    top = lives.ends.largest
+    scale, failures = np.empty(lives.groups), lives.failure_count
 
-    def powers(points: Points) -> Floats:
-        return points.total((points.value / points.spread(top)) ** points.spread(shape))
+    def fill(batch: slice) -> None:
+        part, power = lives.part(batch), shape[batch]
+        top = part.ends.largest
 
-    return np.asarray(
-        top * ((powers(lives.ends) - powers(lives.entries)) / lives.failures.count) ** (1 / shape)
-    )
+        def powers(points: Points) -> Floats:
+            terms = points.value / points.spread(top)
+            np.log(terms, out=terms)
+            terms *= points.spread(power)
+            return points.total(np.exp(terms, out=terms))
+
+        with np.errstate(all="ignore"):
+            scale[batch] = top * ((powers(part.ends) - powers(part.entries)) / failures[batch]) ** (1 / power)
+
+    for_each(fill, list(lives.batches(BATCH_ROWS)))
+    return scale
 
 
 def _maximise_scale(lives: Lives, shape: int) -> Maximum:
