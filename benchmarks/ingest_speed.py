@@ -78,9 +78,8 @@ def main() -> None:
             )
     print(f"{expected[0][0]:,} simulated rows; DuckDB's bare load takes {bare:.2f} s (medians of {ROUNDS})")
     for (label, (_, target)), seconds in zip(COMMANDS.items(), others, strict=True):
-        print(
-            f"{label}: {seconds:.2f} s, {seconds / bare:.1f} times; target {target}: {verdict(seconds / bare <= target)}"
-        )
+        ratio = seconds / bare
+        print(f"{label}: {seconds:.2f} s, {ratio:.1f} times; target {target}: {verdict(ratio <= target)}")
 
 
 if __name__ == "__main__":

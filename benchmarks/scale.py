@@ -1,4 +1,4 @@
-"""Ingest and report at 100 thousand, 1 million and 10 million simulated rows."""
+"""From the log to the page, JSON and workbook as one command: at national sizes, and on logs of awkward shapes."""
 
 import json
 import sys
@@ -8,58 +8,77 @@ from tempfile import TemporaryDirectory
 import duckdb
 from processes import PRODUCT, Cost, run_python, verdict
 
-# Two units in five are wagons, so the largest fleet has 100,000 of them.
-FLEETS = (2_500, 25_000, 250_000)
-YEARS = 3.25
-MEMORY_GB = 4
+# Units and years. Two units in five are wagons, so the last fleet has 100,000 of them.
+FLEETS = ((8_400, 10), (84_000, 10), (250_000, 3.25))
+MEMORY_GB, GROWTH = 4, 10
+REPORT = (*PRODUCT, "report", "log.csv", "--json", "report.json", "--xlsx", "report.xlsx")
 
 COUNTS = """
 SELECT count(*), count(DISTINCT (series, unit, start)) FILTER (
-           kind IN ('unplanned', 'TOV-1', 'TOV-2') AND start >= '2025-12-01'),
-       (SELECT count(*) FROM read_csv($fleet) WHERE series = 'wagon')
-FROM read_csv($log)
+           kind IN ('unplanned', 'TOV-1', 'TOV-2') AND start >= '2025-12-01')
+FROM read_csv('log.csv')
+"""
+# Each gives a `unit`, a `component` and the `days` from the row to the log's end.
+SHAPES = {
+    "20,000 rows, each with a component of its own": """
+        SELECT range % 200 AS unit, 'part ' || range || ' x' AS component, 1 + range % 3650 AS days
+        FROM range(20000)""",
+    "3,000 units, each with a row mistyped as 1931": """
+        SELECT range % 3000 AS unit, 'pump' AS component, 1 + if(range < 3000, 34333 + range % 365, range % 730) AS days
+        FROM range(15000)""",
+    "The same, with the mistyped years anywhere since 1931": """
+        SELECT range % 3000 AS unit, 'pump' AS component, 1 + if(range < 3000, hash(range) % 34333, range % 730) AS days
+        FROM range(15000)""",
+}
+SHAPED_LOG = """
+COPY (SELECT 1000 + unit AS unit, 'ChME3' AS series, 'unplanned' AS kind, component,
+             TIMESTAMP '2026-01-01 08:00' - to_days(days::INTEGER) AS start, start + INTERVAL 5 HOUR AS "end"
+      FROM ({rows})) TO 'log.csv'
 """
 
 
-def measure(units: int, folder: Path) -> tuple[int, dict[str, Cost]]:
+def measure(units: int, years: float, folder: Path) -> tuple[int, Cost]:
     run_python(
-        *PRODUCT, "simulate", "--units", units, "--years", YEARS, "--seed", 1, "--out", ".", cwd=folder
+        *PRODUCT, "simulate", "--units", units, "--years", years, "--seed", 1, "--out", ".", cwd=folder
     )
-    costs = {
-        "ingest": run_python(*PRODUCT, "ingest", "log.csv", "--fleet", "fleet.csv", cwd=folder),
-        "report": run_python(*PRODUCT, "report", "--out", "report.html", "--json", "report.json", cwd=folder),
-    }
+    cost = run_python(*REPORT, "--fleet", "fleet.csv", cwd=folder)
     # In a child, since a later child's peak memory would otherwise start from this process's.
-    run_python(__file__, "check", cwd=folder)
-    rows, wagons = json.loads((folder / "size.json").read_text())
-    page_mb = (folder / "report.html").stat().st_size / 1e6
-    print(f"{rows:,} rows, {units:,} units of which {wagons:,} wagons, a page of {page_mb:.2f} MB")
-    return rows, costs
+    run_python(Path(__file__).resolve(), "check", cwd=folder)
+    return int((folder / "rows.txt").read_text()), cost
 
 
 def check() -> None:
     """Hold the report in the current folder against a direct count of the CSV."""
-    [(rows, failures, wagons)] = duckdb.execute(COUNTS, {"log": "log.csv", "fleet": "fleet.csv"}).fetchall()
+    [(rows, failures)] = duckdb.execute(COUNTS).fetchall()
     report = json.loads(Path("report.json").read_bytes())
     assert report["indicators"]["fleet"]["failures"] == failures
     assert {model["status"] for model in report["models"].values()} == {"ok"}
-    Path("size.json").write_text(json.dumps([rows, wagons]))
+    Path("rows.txt").write_text(str(rows))
+
+
+def shapes() -> None:
+    for label, rows in SHAPES.items():
+        with TemporaryDirectory() as scratch:
+            run_python(
+                "-c", f"import duckdb; duckdb.sql({SHAPED_LOG.format(rows=rows)!r})", cwd=Path(scratch)
+            )
+            cost = run_python(*REPORT, cwd=Path(scratch))
+        print(f"{label}: {cost.seconds:.1f} s, {cost.peak_gb:.2f} GB", flush=True)
 
 
 def main() -> None:
-    before: tuple[int, dict[str, Cost]] | None = None
-    for units in FLEETS:
+    shapes()
+    million = None
+    for units, years in FLEETS:
         with TemporaryDirectory() as scratch:
-            rows, costs = measure(units, Path(scratch))
-        for step, cost in costs.items():
-            line = (
-                f"  {step}: {cost.seconds:.1f} s, {cost.peak_gb:.2f} GB ({verdict(cost.peak_gb < MEMORY_GB)})"
-            )
-            if before:
-                growth, allowed = cost.seconds / before[1][step].seconds, rows / before[0]
-                line += f", {growth:.1f} times the time for {allowed:.1f} times the rows ({verdict(growth <= allowed)})"
-            print(line, flush=True)
-        before = rows, costs
+            rows, cost = measure(units, years, Path(scratch))
+        million = million or cost.seconds
+        growth = cost.seconds / million
+        print(
+            f"{rows:,} rows, {units:,} units: {cost.seconds:.1f} s, {growth:.1f} times the first "
+            f"({verdict(growth <= GROWTH)}), {cost.peak_gb:.2f} GB ({verdict(cost.peak_gb < MEMORY_GB)})",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

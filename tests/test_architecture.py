@@ -149,3 +149,11 @@ def test_help_loads_no_heavy_library():
 @pytest.mark.parametrize("name", rolling_stock.__all__)
 def test_every_public_name_loads(name):
     assert getattr(rolling_stock, name).__doc__
+
+
+def test_reading_a_log_loads_no_numerical_library(cases):
+    script = (
+        f"import sys, rolling_stock; rolling_stock.ingest({str(cases / 'depot' / 'log.csv')!r});"
+        "sys.exit(str({'numpy', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == "set()\n"

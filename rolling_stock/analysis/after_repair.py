@@ -52,7 +52,8 @@ WHERE is_studied AND (opens < taken_until) IS NOT TRUE AND opens >= books_from A
 """
 
 # Hours are weighted by the fleet's season, or repairs that are made before winter would take the blame for it.
-# A failure's own downtime shortens its window and puts off the next visit, so the expected share is taken over all of the unit's visits.
+# A failure's own downtime shortens its window and puts off the next visit, so the expected share is taken over all
+# of the unit's visits.
 _PAIRS = """
 WITH failures AS MATERIALIZED (
     SELECT DISTINCT unit_id, start FROM events

@@ -22,7 +22,10 @@ _ODOMETER_BACK = """
     FROM (
         SELECT file_id, sheet, row, unit, odometer_km,
             lag(odometer_km) OVER (PARTITION BY hash(series, unit) ORDER BY start, odometer_km) AS before
-        FROM readings)
+        FROM readings WHERE hash(series, unit) IN (
+            -- A first look with only the numbers is much quicker, and few units pass it.
+            SELECT key FROM (SELECT hash(series, unit) AS key, start, odometer_km FROM readings)
+            QUALIFY odometer_km < lag(odometer_km) OVER (PARTITION BY key ORDER BY start, odometer_km)))
     WHERE odometer_km < before"""
 _NEVER_CLOSED = """
     SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
@@ -45,7 +48,7 @@ _STORED = """
 def _current(since: str = "TIMESTAMP '-infinity'") -> str:
     """Of the odometers before `since`, only each unit's last is read, which spares sorting the whole log."""
     return f"""(
-        WITH readings AS (
+        WITH readings AS NOT MATERIALIZED (
             SELECT file_id, sheet, row, series, unit, start, odometer_km
             FROM standing_rows WHERE odometer_km IS NOT NULL AND start >= {since}
             UNION ALL

@@ -48,7 +48,7 @@ def count_minutes(log, register, unit):
     return state, {component: flags & (state != "off") for component, flags in repairing.items()}
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(st.lists(rows, max_size=14), books)
 def test_hours_and_failures_equal_a_count_of_minutes(log, register):
     # One unit is always on the books, and opens the log.

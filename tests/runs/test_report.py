@@ -133,3 +133,18 @@ def test_ingest_takes_one_plugin_folder_as_a_string(cases):
     Path("extra/broken.py").write_text("raise RuntimeError('from the folder')")
     done = rolling_stock.ingest(cases / "depot" / "log.csv", plugins_dirs="extra")
     assert any("from the folder" in str(warning) for warning in done.warnings)
+
+
+def test_past_months_list_rare_components_only_where_they_have_something():
+    rows = [
+        f"1,unplanned,{2020 + n % 60 // 12}-{1 + n % 12:02}-{1 + n // 60:02} 08:00,2,{'pump' if n < 120 else f'p{n}x'}"
+        for n in range(1500)
+    ]
+    Path("log.csv").write_text("\n".join(["unit,kind,start,downtime_hours,component", *rows]))
+    Path("rolling-stock.toml").write_text('coverage.covered = ["2020-01..2024-12"]')
+    indicators = report_json("log.csv")["indicators"]
+    months = [month["by_component"] for month in indicators["by_month"].values()]
+    assert len(indicators["by_component"]) == 1381
+    assert {sum(one["failures"] for one in month.values()) for month in months} == {25}
+    assert all("pump" in month for month in months)
+    assert sum(map(len, months)) <= 50_000 + 1381 + 1500

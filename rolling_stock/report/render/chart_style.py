@@ -30,6 +30,7 @@ STYLE = {
     "axes.spines.left": False,
     "axes.axisbelow": True,
     "axes.facecolor": "none",
+    "axes.titley": 1.0,
     "grid.color": RULE,
     "xtick.color": INK,
     "ytick.color": INK,
@@ -42,7 +43,11 @@ def colour(index: int) -> str:
 
 
 def new_axes(height: float, *, width: float = WIDTH) -> Axes:
-    return Figure(figsize=(width / 72, height / 72)).add_axes((0, 0, 1, 1))
+    axes = Figure(figsize=(width / 72, height / 72)).add_axes((0, 0, 1, 1))
+    # The axes have no titles, and finding room for them would measure every tick's label.
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)
+    return axes
 
 
 def set_margins(axes: Axes, left_labels: list[str], *, right: float = 22, bottom: float = 20) -> None:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import ClassVar
 
 from jinja2 import (
+    BytecodeCache,
     ChoiceLoader,
     Environment,
     FileSystemLoader,
@@ -11,13 +13,27 @@ from jinja2 import (
     StrictUndefined,
     TemplateError,
     TemplateSyntaxError,
+    pass_context,
 )
+from jinja2.bccache import Bucket
 
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block
 from rolling_stock.report.render.links import without_dead_links
 from rolling_stock.report.render.views import make_section
+
+
+class _CompiledOnce(BytecodeCache):
+    """Spares the app compiling the templates for every page. Jinja drops an entry whose source has changed."""
+
+    _compiled: ClassVar[dict[str, bytes]] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._compiled.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._compiled[bucket.key] = bucket.bytecode_to_string()
 
 
 def render_page(template: str, language: Language, templates_dirs: Sequence[Path], **context: object) -> str:
@@ -31,11 +47,13 @@ def render_page(template: str, language: Language, templates_dirs: Sequence[Path
                 PrefixLoader({"builtin": builtin}),
             ]
         ),
+        bytecode_cache=_CompiledOnce(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: value if isinstance(value, str) else language.say(value),
+        # With the context asked for, no constant is worded while compiling, and so in one language for good.
+        finalize=pass_context(lambda _, value: value if isinstance(value, str) else language.say(value)),
     )
     environment.globals.update(tr=tr, trn=trn, say=language.say, language=language.code)
     try:

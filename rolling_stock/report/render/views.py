@@ -23,7 +23,6 @@ from rolling_stock.plugin_api.blocks import (
     Table,
     Timeline,
 )
-from rolling_stock.report.render import charts
 from rolling_stock.report.render.calendar_grid import calendar_view
 from rolling_stock.report.render.links import clipped, linked
 
@@ -177,6 +176,9 @@ def _sort_key(value: object) -> str | None:
 
 
 def _chart_view(chart: Chart, id: str, language: Language) -> View:
+    # matplotlib is slow to import, and a table in the terminal does not need it.
+    from rolling_stock.report.render import charts
+
     return {
         "title": clipped(language.say(chart.title), _LONGEST_CELL),
         "svg": charts.draw(chart, language, id),
