@@ -165,8 +165,7 @@ def _after_repairs(analysis: Analysis, repairs: pd.DataFrame) -> Iterator[Alert]
 
 def _priced(analysis: Analysis, alert: Alert) -> Alert:
     """At what such a failure has taken over the last year, or since the alert began if that is longer."""
-    months = analysis.month.months_after(alert.since) + 1
-    covered = sum(analysis.coverage.share(alert.since.shifted(step)) for step in range(months))
+    covered = analysis.coverage.months(alert.since, analysis.month)
     start = min(alert.since, analysis.since(12)).start
     each = analysis.query(_STAKE, {"start": start, **vars(alert.subject)}).astype(float).iloc[0]
     excess = (alert.observed - alert.expected) / covered

@@ -6,6 +6,7 @@ from math import inf
 
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.coverage import Dating
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog, Series
 
@@ -29,12 +30,36 @@ SELECT series, component, any_value(component_key) AS component_key, unit_id, st
 FROM assigned GROUP BY series, component, unit_id, start
 """
 
+# A planned row that names a component tells of a defect found there. Not so where nearly all such visits name it,
+# which is their routine, nor where the kind is only "planned", which may be any preventive job.
+_DEFECTS = """
+CREATE OR REPLACE TEMP TABLE part_defects AS
+WITH named AS MATERIALIZED (
+    SELECT DISTINCT series, kind, component, component_key, unit_id, start
+    FROM events JOIN (SELECT unit_id, observed_from, observed_to FROM units) USING (unit_id)
+    WHERE kind_class = 'planned' AND kind <> 'planned' AND component IS NOT NULL AND NOT outside
+      AND start >= observed_from AND start < observed_to AND $dated
+), visits AS (
+    SELECT series, kind, count(DISTINCT (unit_id, start)) AS visits FROM events SEMI JOIN named USING (series, kind)
+    GROUP BY ALL
+)
+SELECT named.* FROM named JOIN visits USING (series, kind)
+QUALIFY count(*) OVER (PARTITION BY series, kind, component) <= $routine * visits
+"""
+_ROUTINE_SHARE = 0.8
+
 _GROUPS = """
 WITH exposure AS (
-    SELECT series, sum(up_hours) AS up_hours FROM unit_months JOIN units USING (unit_id) GROUP BY series
+    SELECT series, sum(up_hours) AS up_hours FROM group_months GROUP BY series
+), ends AS (
+    SELECT series, component, component_key, true AS failed FROM part_failures
+    UNION ALL
+    SELECT series, component, component_key, false
+    FROM (SELECT DISTINCT * EXCLUDE (kind) FROM part_defects) ANTI JOIN part_failures USING (component, unit_id, start)
 )
-SELECT series, component, any_value(component_key), count(*), any_value(up_hours)
-FROM part_failures JOIN exposure USING (series)
+SELECT series, component, any_value(component_key), count(*) FILTER (failed), count(*) FILTER (NOT failed),
+       any_value(up_hours)
+FROM ends JOIN exposure USING (series)
 GROUP BY series, component ORDER BY series, component NULLS FIRST
 """
 
@@ -50,22 +75,24 @@ class Part:
     component: str | None
     component_key: str | None
     failures: int
+    defects: int
     up_hours: float
     renewed_by: tuple[str, ...]
     unbroken_hours: float
     """For how long from new neither a planned repair nor its own failure is likely to have renewed it."""
 
 
-def find_parts(connection: DuckDBPyConnection, catalog: Catalog) -> Sequence[Part]:
-    """Also makes the table `part_failures`, with a row for each part, unit and start."""
+def find_parts(connection: DuckDBPyConnection, catalog: Catalog, dating: Dating) -> Sequence[Part]:
+    """Also makes the tables `part_failures` and `part_defects`, with a row for each part, unit and start."""
     connection.execute(_FAILURES)
+    connection.execute(_DEFECTS, {"dated": dating != "month", "routine": _ROUTINE_SHARE})
     parts = []
-    for name, component, key, failures, up_hours in connection.execute(_GROUPS).fetchall():
+    for name, component, key, failures, defects, up_hours in connection.execute(_GROUPS).fetchall():
         series = catalog.get(name)
         kinds = _renewing_kinds(series, component, key) if series else ()
         first_renewal = min((_earliest_hours(series, kind) for kind in kinds if series), default=inf)
-        unbroken = min(first_renewal, _UNSEEN_FAILURES * up_hours / failures)
-        parts.append(Part(name, component, key, failures, up_hours, kinds, unbroken))
+        unbroken = min(first_renewal, _UNSEEN_FAILURES * up_hours / (failures + defects))
+        parts.append(Part(name, component, key, failures, defects, up_hours, kinds, unbroken))
     return parts
 
 

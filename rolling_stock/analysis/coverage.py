@@ -50,6 +50,10 @@ class Coverage:
         inside = (min(end, month.end) - max(start, month.start) for start, end in self.holes)
         return 1 - sum(max(0, one.days) for one in inside) * 24 / month.hours
 
+    def months(self, first: Month, last: Month) -> float:
+        """How many months' worth of days the log covers, from `first` to `last`."""
+        return sum(self.share(first.shifted(step)) for step in range(last.months_after(first) + 1))
+
 
 class _Calendar:
     """Each day of the log's months, with its visits."""

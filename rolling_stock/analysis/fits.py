@@ -71,6 +71,8 @@ class ComponentFit:
     life_km: LifeFit | None = None
     ageing: Ageing | None = None
     repair: LifeFit | None = None
+    defects: int = 0
+    """Those found at planned repairs. They end lives as failures do, but are not among the `failures`."""
 
 
 @dataclass(frozen=True)
@@ -82,15 +84,21 @@ class _Choice:
 def fit_components(
     connection: DuckDBPyConnection, catalog: Catalog, dating: Dating
 ) -> Sequence[ComponentFit]:
-    parts = find_parts(connection, catalog)
-    frequent = [part for part in parts if part.failures >= LEAST_FAILURES]
+    parts = find_parts(connection, catalog, dating)
+    frequent = [part for part in parts if part.failures + part.defects >= LEAST_FAILURES]
     fitted = dict(zip(frequent, _fit(connection, frequent, dating), strict=True)) if frequent else {}
     return [fitted.get(part) or _counted(part) for part in parts]
 
 
 def _counted(part: Part) -> ComponentFit:
     return ComponentFit(
-        part.series, part.component, part.component_key, part.failures, part.up_hours, part.renewed_by
+        part.series,
+        part.component,
+        part.component_key,
+        part.failures,
+        part.up_hours,
+        part.renewed_by,
+        defects=part.defects,
     )
 
 

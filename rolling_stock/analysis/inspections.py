@@ -1,6 +1,7 @@
 """Defects that are found at planned visits: each arose at some time since the visit before.
 
-A log shows one as a failure that starts during a planned visit of its unit. Reads and changes the `marks` table.
+A log shows one as a planned row that names the component, or as a failure that starts during a planned visit.
+Reads and changes the `marks` table.
 """
 
 from duckdb import DuckDBPyConnection
@@ -20,8 +21,8 @@ JOIN (SELECT *, unnest(month_indexes(start, until)) AS idx FROM looks) l
 ON l.unit_id = m.unit_id AND idx = month_index(moment) AND moment BETWEEN start AND until
 """
 
-# A kind finds a part's defects if far more of them fall on its visits than their days would get by chance.
-# Rarer kinds, which are the more thorough, are taken to find them too.
+# A kind finds a part's defects if its rows name them, or if far more failures fall on its visits than their days
+# would get by chance. Rarer kinds, which are the more thorough, are taken to find them too.
 _INSPECTING = """
 CREATE OR REPLACE TEMP TABLE inspecting AS
 WITH kinds AS (
@@ -32,13 +33,15 @@ WITH kinds AS (
 ), failures AS (
     SELECT part, count(*) AS failures FROM marks WHERE failed GROUP BY ALL
 ), finders AS (
-    SELECT part, series, max(made) AS most
+    SELECT part, series, made FROM part_defects JOIN parts USING (series, component) JOIN kinds USING (series, kind)
+    UNION
+    SELECT part, series, made
     FROM (SELECT part, kind, count(*) AS seen FROM found GROUP BY ALL)
     JOIN parts USING (part) JOIN failures USING (part) JOIN kinds USING (series, kind) JOIN fleet USING (series),
     LATERAL (SELECT failures * kinds.seconds / fleet.seconds AS by_chance)
-    WHERE seen >= 3 AND seen > 2 * by_chance + 3 * sqrt(by_chance) GROUP BY ALL
+    WHERE seen >= 3 AND seen > 2 * by_chance + 3 * sqrt(by_chance)
 )
-SELECT part, series, kind FROM finders JOIN kinds USING (series) WHERE made <= most
+SELECT DISTINCT part, series, kind FROM finders JOIN kinds USING (series) WHERE kinds.made <= finders.made
 """
 
 # Where most of a part's defects wait for a visit, nothing is known of the time since a unit's last one.

@@ -34,6 +34,8 @@ SELECT part, unit_id, start AS moment, true AS failed, false AS renewed, NULL::D
        false AS blind, NULL::TIMESTAMP AS sound
 FROM part_failures f JOIN parts p ON p.series = f.series AND p.component IS NOT DISTINCT FROM f.component
 UNION ALL
+SELECT part, unit_id, start, true, false, NULL, false, NULL FROM part_defects JOIN parts USING (series, component)
+UNION ALL
 SELECT part, unit_id, start, false, true, 0, false, NULL
 FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)

@@ -56,8 +56,9 @@ def add_details(
 
     failed, outside = rows["component"].notna(), rows["outside"]
     defect = rows["kind"].isin(list(scenario.planned)) & (chance("defect") < _DEFECT_SHARE)
-    part = rows["component"].mask(defect, pick("part", [*scenario.components] or [None]))
-    fault = pd.Series(None, index=rows.index, dtype=object)
+    # A defect that named a component would end that component's life, so these name none.
+    part, fault = rows["component"], pd.Series(None, index=rows.index, dtype=object)
+    fault = fault.mask(defect, say(tr("unusual noise")))
     damage = pick("cause", [say(tr("vandalism")), say(tr("war damage"))])
     for name, component in scenario.components.items():
         label = series.components[name].labels.get(language, name) if name in series.components else name

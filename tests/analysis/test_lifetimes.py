@@ -39,7 +39,7 @@ def unit(number="1", **dates):
 def tables(records, register=()):
     connection = connect(records, register)
     Analysis(connection, CATALOG, Month(2025, 1), stated=WHOLE)
-    build_lives(connection, find_parts(connection, CATALOG), "minute")
+    build_lives(connection, find_parts(connection, CATALOG, "minute"), "minute")
     return connection
 
 

@@ -44,6 +44,7 @@ WITH present AS (SELECT * FROM units WHERE series = $series AND observed_to >= $
 starts AS (
     SELECT unit_id, start AS moment FROM events SEMI JOIN present USING (unit_id)
     WHERE list_contains($kinds::VARCHAR[], kind)
+       OR (kind_class = 'planned' AND kind <> 'planned' AND component = $component AND $by_repair)
        OR (kind_class = 'unplanned' AND component = $component AND ($by_repair OR outside))
     UNION ALL SELECT unit_id, built FROM present WHERE built >= observed_from
 ), marks AS (

@@ -111,7 +111,8 @@ def _case(
         norms={} if series.practice else complete_schedules(series, daily_km),
         life_hours=options.years * HOURS_PER_YEAR,
         up_share=use["up_share"],
-        monthly_up_hours=use["year_up_hours"] / _months_covered(analysis),
+        monthly_up_hours=use["year_up_hours"]
+        / analysis.coverage.months(analysis.since(_YEAR_MONTHS), analysis.month),
         visit_costs=dict(analysis.query(_VISIT_COSTS, [series.name]).to_numpy()),
         km_an_hour=use["km"] or None,
         scatter=scatter,
@@ -125,8 +126,3 @@ def _case(
     return case, [
         Verdict(series.name, fit.component or "", False, why) for fit, why in found if isinstance(why, Text)
     ]
-
-
-def _months_covered(analysis: Analysis) -> float:
-    months = range(analysis.month.months_after(analysis.since(_YEAR_MONTHS)) + 1)
-    return sum(analysis.coverage.share(analysis.month.shifted(-back)) for back in months)

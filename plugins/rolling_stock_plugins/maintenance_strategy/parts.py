@@ -14,6 +14,8 @@ from rolling_stock_plugins.maintenance_strategy.case import Part, Price
 FEWEST_FAILURES = 10
 _DRAWS = 200
 _POOR_FIT = 0.01
+# The law counts found defects with the failures, and a rule would price each as a failure.
+_MOST_DEFECTS = 0.1
 # The chance that a report finds wear in any component when none wears.
 _FALSE_WEAR = 0.025
 # pm-availability's defaults, for when that model is not there to ask.
@@ -39,6 +41,8 @@ class Parts:
         life, oldest = (ageing.power_law, ageing.oldest_hours) if ageing else (fit.life, fit.oldest_hours)
         if fit.verdict == "improving":
             return tr("failures are becoming rarer")
+        if fit.defects > _MOST_DEFECTS * fit.failures:
+            return tr("many of its defects are found at planned repairs, where they cost less than a failure")
         if life is None or oldest is None or life.status != "ok" or life.failures < FEWEST_FAILURES:
             return tr("too few lives have a known start")
         if ageing and ageing.age_from != "renewal":

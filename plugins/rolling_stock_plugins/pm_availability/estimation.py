@@ -16,6 +16,8 @@ MOST_COMPONENTS = 60
 # While a Weibull shape this high cannot be ruled out, a constant failure rate is not established.
 _WEARING_SHAPE = 1.5
 _POOR_FIT = 0.01
+# The law counts found defects with the failures, and the advice would price each as a failure.
+_MOST_DEFECTS = 0.1
 _INSTANT_HOURS = 1e-6
 
 
@@ -81,6 +83,9 @@ def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
     who = (fit.series, fit.component, fit.failures)
     if fit.verdict == "improving":
         return ComponentAdvice(*who, "does-not-pay", tr("failures are becoming rarer"))
+    if fit.defects > _MOST_DEFECTS * fit.failures:
+        reason = tr("many of its defects are found at planned repairs, where they cost less than a failure")
+        return ComponentAdvice(*who, "not-enough-data", reason)
     case = _case(fit, practice)
     if case is None:
         return ComponentAdvice(*who, "not-enough-data", tr("too few lives have a known start"))

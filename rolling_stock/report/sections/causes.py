@@ -81,7 +81,7 @@ def _found_at_planned_repairs(analysis: Analysis) -> Iterator[Table]:
     ]
     if rows:
         titles = (tr("Unit"), tr("Kind"), tr("Date"), tr("Component"), tr("Fault"))
-        note = tr("They are not counted as failures.")
+        note = tr("They are not counted as failures in the indicators.")
         yield Table(
             tr("Defects found during planned repairs"), list(map(Column, titles)), rows, note=note, limit=5
         )

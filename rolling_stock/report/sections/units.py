@@ -66,7 +66,8 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
     if failers.empty:
         yield Finding(tr("No unit can be shown to fail more than the rest of its series."))
         return
-    since, months = analysis.since(UNIT_WINDOW_MONTHS), analysis.months_covered(UNIT_WINDOW_MONTHS)
+    since = analysis.since(UNIT_WINDOW_MONTHS)
+    months = analysis.coverage.months(since, analysis.month)
     labels = unit_labels(analysis, failers)
     advice = trn(
         "Find out why {count} unit keeps failing: {units}. Failures since the start of {since}: {failures:,d}, "
@@ -124,7 +125,8 @@ def _repeats(analysis: Analysis) -> Iterator[Block]:
             repeats=excess.repeats,
             expected=excess.expected,
         )
-        hours = excess.excess_hours and excess.excess_hours / analysis.months_covered(WINDOW_MONTHS)
+        months = analysis.coverage.months(analysis.since(WINDOW_MONTHS), analysis.month)
+        hours = excess.excess_hours and excess.excess_hours / months
         yield Finding(advice, "action", hours_at_stake=hours)
     repeats = month_repeats(analysis)
     if repeats.empty:
