@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import duckdb
 from processes import PRODUCT, Cost, run_python, verdict
 
-# Units and years. Two units in five are wagons, so the last fleet has 100,000 of them.
-FLEETS = ((8_400, 10), (84_000, 10), (250_000, 3.25))
+# The units and years of a million rows. Two units in five are wagons, so the largest fleet has 100,000 of them.
+FLEETS = ((8_400, 10), (25_000, 3.25))
 MEMORY_GB, GROWTH = 4, 10
 REPORT = (*PRODUCT, "report", "log.csv", "--json", "report.json", "--xlsx", "report.xlsx")
 
@@ -66,19 +66,22 @@ def shapes() -> None:
         print(f"{label}: {cost.seconds:.1f} s, {cost.peak_gb:.2f} GB", flush=True)
 
 
+def grow(units: int, years: float) -> None:
+    costs = []
+    for size in (units, 10 * units):
+        with TemporaryDirectory() as scratch:
+            rows, cost = measure(size, years, Path(scratch))
+        costs.append(cost)
+        memory = f"{cost.peak_gb:.2f} GB ({verdict(cost.peak_gb < MEMORY_GB)})"
+        print(f"{rows:,} rows, {size:,} units: {cost.seconds:.1f} s, {memory}", flush=True)
+    growth = costs[1].seconds / costs[0].seconds
+    print(f"  {growth:.1f} times as long; target {GROWTH}: {verdict(growth <= GROWTH)}", flush=True)
+
+
 def main() -> None:
     shapes()
-    million = None
     for units, years in FLEETS:
-        with TemporaryDirectory() as scratch:
-            rows, cost = measure(units, years, Path(scratch))
-        million = million or cost.seconds
-        growth = cost.seconds / million
-        print(
-            f"{rows:,} rows, {units:,} units: {cost.seconds:.1f} s, {growth:.1f} times the first "
-            f"({verdict(growth <= GROWTH)}), {cost.peak_gb:.2f} GB ({verdict(cost.peak_gb < MEMORY_GB)})",
-            flush=True,
-        )
+        grow(units, years)
 
 
 if __name__ == "__main__":

@@ -92,6 +92,8 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
             analysis = Analysis(store.connection, registry.catalog, month, request.scope, settings.coverage)
 
         tell(tr("Running the models…"))
+        if not settings.memory_limit:
+            store.leave_room(len(analysis.query("SELECT unit_id FROM units")))
         runs = run_models(registry, analysis, options, language)
         report = Composition(
             analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language

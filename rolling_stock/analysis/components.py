@@ -31,7 +31,8 @@ FROM assigned GROUP BY series, component, unit_id, start
 """
 
 # A planned row that names a component tells of a defect found there. Not so where nearly all such visits name it,
-# which is their routine, nor where the kind is only "planned", which may be any preventive job.
+# which is their routine; where the kind renews it and no fault is given; or where the kind is only "planned",
+# which may be any preventive job.
 _DEFECTS = """
 CREATE OR REPLACE TEMP TABLE part_defects AS
 WITH named AS MATERIALIZED (
@@ -39,6 +40,7 @@ WITH named AS MATERIALIZED (
     FROM events JOIN (SELECT unit_id, observed_from, observed_to FROM units) USING (unit_id)
     WHERE kind_class = 'planned' AND kind <> 'planned' AND component IS NOT NULL AND NOT outside
       AND start >= observed_from AND start < observed_to AND $dated
+      AND (fault IS NOT NULL OR NOT list_contains($renewals::VARCHAR[], concat_ws('/', series, kind, component_key)))
 ), visits AS (
     SELECT series, kind, count(DISTINCT (unit_id, start)) AS visits FROM events SEMI JOIN named USING (series, kind)
     GROUP BY ALL
@@ -85,7 +87,11 @@ class Part:
 def find_parts(connection: DuckDBPyConnection, catalog: Catalog, dating: Dating) -> Sequence[Part]:
     """Also makes the tables `part_failures` and `part_defects`, with a row for each part, unit and start."""
     connection.execute(_FAILURES)
-    connection.execute(_DEFECTS, {"dated": dating != "month", "routine": _ROUTINE_SHARE})
+    kinds_of = ((one.name, code, kind) for one in catalog.values() for code, kind in one.kinds.items())
+    renewals = [f"{name}/{code}/{key}" for name, code, kind in kinds_of for key in kind.renews]
+    connection.execute(
+        _DEFECTS, {"dated": dating != "month", "routine": _ROUTINE_SHARE, "renewals": renewals}
+    )
     parts = []
     for name, component, key, failures, defects, up_hours in connection.execute(_GROUPS).fetchall():
         series = catalog.get(name)

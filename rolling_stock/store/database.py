@@ -19,6 +19,8 @@ from rolling_stock.store import faults, history, problems, schema
 
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
 _DEFAULT_MEMORY_LIMIT = "2GB"
+# A report keeps about this much in Python for each unit, which in a vast fleet leaves DuckDB less.
+_BYTES_A_UNIT, _BYTES_IN_ALL, _SHARE_BYTES = 11_000, 3.7e9, (1e9, 2e9)
 _OLDEST_DUCKDB = "v1.4.0"
 
 
@@ -61,6 +63,12 @@ class Store:
         self.connection.execute("CHECKPOINT store")
         if self._draft:
             self._publish(self._draft)
+
+    def leave_room(self, units: int) -> None:
+        """For a report on so many units, where the user has set no limit."""
+        least, most = _SHARE_BYTES
+        share = max(least, min(most, _BYTES_IN_ALL - _BYTES_A_UNIT * units))
+        self.connection.execute(f"SET memory_limit = '{share:.0f}B'")
 
     def imports(self) -> list[ImportSummary]:
         return history.list_imports(self.connection)

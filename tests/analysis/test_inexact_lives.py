@@ -8,7 +8,7 @@ import pytest
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
-from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.text import Language
 from rolling_stock.plugin_api import NoData
 from rolling_stock.report.sections.fit_tables import WEARS_OUT, pattern
@@ -19,7 +19,7 @@ from support.analysis_builder import WHOLE, connect
 START, HOURS, UNITS = datetime(2020, 1, 1), 5 * 8760, 150
 
 
-def analysed(rows, dated=lambda moments: moments):
+def analysed(rows, dated=lambda moments: moments, series=()):
     """Rows are a unit, a kind, hours from the start, and hours in the shop. "TO-3 pump" names its component."""
     unit, kind, hours, stay = map(np.array, zip(*rows, strict=True))
     start = dated(START + pd.to_timedelta(hours, "h").floor("min"))
@@ -27,6 +27,7 @@ def analysed(rows, dated=lambda moments: moments):
     named = (kind == "unplanned") | np.char.endswith(kind, " pump")
     frame = frame.assign(
         kind=np.char.replace(kind, " pump", ""),
+        series=series[0].name if series else "",
         finish=start + pd.to_timedelta(stay, "h"),
         kind_class=np.where(kind == "unplanned", kind, "planned"),
         component=np.where(named, "pump", None),
@@ -35,7 +36,7 @@ def analysed(rows, dated=lambda moments: moments):
     connection = connect([])
     connection.register("frame", frame)
     connection.execute("INSERT INTO records BY NAME FROM frame")
-    return Analysis(connection, Catalog(), Month.parse("2024-11"), None, WHOLE)
+    return Analysis(connection, Catalog(series), Month.parse("2024-11"), None, WHOLE)
 
 
 def renewals(shape, scale, seed):
@@ -159,3 +160,10 @@ def test_found_defects_are_not_priced_as_failures(hidden_share, is_judged):
     else:
         with pytest.raises(NoData, match="found at planned repairs"):
             model.estimate(analysis, model.options())
+
+
+def test_a_logged_renewal_of_a_component_is_no_defect():
+    kinds = {"TO-3": {"class": "planned", "renews": ["pump"]}}
+    series = Series(name="toy", source="invented", kinds=kinds, components={"pump": {}})
+    rows = inspected(2, 9000, 7, every=1500, hidden_share=0.3, written="TO-3 pump")
+    assert [analysed(rows, series=known).fits[0].defects > 0 for known in ([], [series])] == [True, False]
