@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rolling_stock.domain.codes import fold
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.stats.arrays import Floats, Positions
 from rolling_stock.stats.lives import Lives
@@ -55,10 +54,10 @@ def samples_of(table: pd.DataFrame, group: Positions | None, place: Callable[[in
 
 
 def _modes(labels: "pd.Series[str]", failures: Floats) -> tuple[Positions, list[Hashable], list[Text]]:
-    """Each row's mode or -1, and the modes' names, commonest first. Spellings that fold alike are one mode."""
+    """Each row's mode or -1, and the modes' names, commonest first. Case and spaces make no difference."""
     position, typed = pd.factorize(labels)
     first: dict[Hashable, int] = {}
-    keys = (fold(one) or one if isinstance(one, str) and not one[:1].isdigit() else one for one in typed)
+    keys = (" ".join(one.casefold().split()) if isinstance(one, str) else one for one in typed)
     position = np.array([*(first.setdefault(key, at) for at, key in enumerate(keys)), -1])[position]
     counts = np.bincount(position + 1, failures, len(typed) + 1)
     order = [at for at in np.argsort(-counts[1:], kind="stable") if counts[at + 1]]

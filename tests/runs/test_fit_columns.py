@@ -45,6 +45,8 @@ READ = [
     (lives("remark;kilomiles;failed", before="abc"), PLAIN),
     (lives("Рік;Напрацювання форсунки, год;Ознака", "В", "П", before=(1980, 1984, 1990)), PLAIN),
     (lives("T;E"), PLAIN),
+    (lives("time;event;category", after="abc"), PLAIN),
+    (lives("time;censored;condition", "0", "1", after="abc"), PLAIN),
     (lives("duration;observed;age", "True", "False", after=(7, 8, 9)), PLAIN),
     (lives("x;c", "0", "1"), PLAIN),
     (lives("Time to F or S (hr);State F or S", "F", "S"), PLAIN),
@@ -79,6 +81,7 @@ TWO_WAYS = [
     (lives("kilomiles;failed;age", after=(7, 8, 9)), {"time": "kilomiles"}, PLAIN),
     (lives("time;c", "0", "1"), {"censored": "c"}, PLAIN),
     (lives("time;c"), {"failed": "c"}, PLAIN),
+    (lives("km;failed;left;right", after=("1;2", "1;2", "1;2")), {"time": "km"}, PLAIN),
     (lives("time;gone"), {"failed": "gone"}, PLAIN),
     (lives("time;gone"), {"failed": None}, 100 / 3),
     (lives("time;failed;weight", after=COUNTS), {"count": "weight"}, COUNTED),
@@ -161,3 +164,8 @@ def test_columns_of_one_name_are_told_apart_by_their_number():
 def test_an_option_without_its_field_is_refused():
     result = run("fit", write("lives.csv", READ[0][0]), "--column", "distance")
     assert (result.exit_code, "FIELD=HEADER" in result.stderr) == (2, True)
+
+
+def test_a_column_with_no_header_is_named_by_its_number():
+    result = command(lives(";time;failed", before="012"), {})
+    assert json.loads(result.stdout)["unused_columns"] == ["#1"]

@@ -79,6 +79,8 @@ class _Choice:
         )
         if "censored" not in self._settled & self.found.keys():
             self._take("failed", self._free("failed") or self._free("STATUS") or self._free("EVENT"))
+        if not self._has_flags:
+            self._take("failed", self._free("FLAG"))
 
     def two_ages(self) -> None:
         """A failure between two ages, or a life watched from one to the other."""
@@ -107,14 +109,18 @@ class _Choice:
             raise self._two_ways(cause, one, other)
 
     def one_age(self) -> None:
-        exact = [at for at in self._free("LIFE") if fold(self._headers[at]) == "TIME"]
         if "right" in self.found:
             if "time" in self.found or "left" not in self.found:
                 raise InputError(tr('"right" goes with "left", and in place of "time".'))
-            if exact and not self._settled & {"time", "left", "right"}:
+            if (ages := self._numeric("LIFE", "UNIT", "TIME")) and not self._settled & {
+                "time",
+                "left",
+                "right",
+            }:
                 cause = tr("it gives both one age and two")
-                raise self._two_ways(cause, self._option("time", exact[0]), self._option("time", None))
+                raise self._two_ways(cause, self._option("time", ages[0]), self._option("time", None))
             return
+        exact = [at for at in self._free("LIFE") if fold(self._headers[at]) == "TIME"]
         self._take("time", exact or self._possible_lives())
         if "time" not in self.found:
             remedy = tr(
@@ -145,7 +151,7 @@ class _Choice:
             numbers = self._numbers(at)
             if any(number % 1 for number in numbers) or self._numbers_rows(at):
                 continue
-            is_varied = len(set(numbers)) == len(numbers) >= _MANY_DISTINCT and not self._free_or_read("C")
+            is_varied = len(set(numbers)) == len(numbers) >= _MANY_DISTINCT and not self._has("C")
             if is_varied or meaning_of(self._headers[at]) == "WEIGHT":
                 raise self._may_be("count", at)
             self._take("count", [at])
@@ -153,7 +159,7 @@ class _Choice:
     def check_rest(self) -> None:
         """A column that is passed over may not be one that would change the answer."""
         for at in self._free("RIGHT_TRUNCATION"):
-            if self._numbers(at) and self._free_or_read("C"):
+            if self._numbers(at) and self._has("C"):
                 cause = tr(
                     '"{header}" is right truncation, which cannot be fitted.', header=self._headers[at]
                 )
@@ -205,7 +211,7 @@ class _Choice:
     def _free(self, *meanings: str | None) -> list[int]:
         return [at for at in self._unread() if meaning_of(self._headers[at]) in meanings]
 
-    def _free_or_read(self, meaning: str) -> bool:
+    def _has(self, meaning: str) -> bool:
         return meaning in map(meaning_of, self._headers)
 
     def _numeric(self, *meanings: str | None) -> list[int]:

@@ -37,7 +37,7 @@ _RULES = (
     Rule("EVENT", "failure", "?"),
     Rule("EVENT", "repair"),
     Rule(
-        "EVENT",
+        "FLAG",
         names="e, observed, event observed, delta, dead, death, condition, category, ознака, признак, результат",
     ),
     Rule("START", "start", _BESIDE),

@@ -37,8 +37,6 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
 _NO_END = r"(?i)\s*[+-]?(inf|infinity|∞)\s*"
-
-
 _LIVES = Form(FIELDS, (), (), section=None)
 
 
@@ -62,7 +60,8 @@ def read_lives(
         raise _no_records(stage)
     headers = {field: table.header(field) for field in table.columns}
     frame = interpret(cells, headers, lambda at: place(path.name, table.grid.sheet, int(cells.index[at])))
-    unused = [table.headers[at] for at in table.unread]
+    others = (at for at, sample in enumerate(table.samples) if at not in table.columns.values() and sample)
+    unused = [table.headers[at] or f"#{at + 1}" for at in sorted({*table.unread, *others})]
     frame.attrs = {"told": [*stage.notes, *stage.warnings], "columns": headers, "unused": unused}
     return frame
 
@@ -84,7 +83,7 @@ def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapp
     likely = [
         table
         for table in tables
-        if table.columns.keys() & {"failed", "censored", "STATUS", "EVENT", "C", "right"}
+        if table.columns.keys() & {"failed", "censored", "STATUS", "EVENT", "FLAG", "C", "right"}
     ]
     if len(likely) > 1:
         raise InputError(
