@@ -1,10 +1,12 @@
 """Failures known only between two ages, or before one."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, stats
 
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives, kaplan_meier
 from support.reference_laws import EXAMPLES, SCIPY, draw
@@ -41,10 +43,13 @@ def scipy_loglik(name, params, lives):
 
 
 def test_nelsons_turbine_parts():
-    """As the SAS/QC guide to PROC RELIABILITY gives them."""
+    between = np.repeat(list(pairwise(MONTHS)), CRACKED, axis=0)
+    parts = stats.CensoredData(interval=between, right=[MONTHS[-1]] * 73)
+    shape, _, scale = stats.weibull_min.fit(parts, floc=0)
+    shares = -np.diff([*stats.weibull_min.sf(MONTHS, shape, scale=scale), 0])
     [fit] = fit_lives(TURBINES)
-    assert fit.params == pytest.approx({"shape": 1.4854, "scale": 71.6904}, abs=5e-5)
-    assert fit.loglik == pytest.approx(-309.6684, abs=5e-5)
+    assert fit.params == pytest.approx({"shape": shape, "scale": scale}, rel=2e-5)
+    assert fit.loglik == pytest.approx(np.log(shares) @ [*CRACKED, 73], abs=1e-6)
     assert kaplan_meier(TURBINES).survival == pytest.approx(1 - np.cumsum(CRACKED) / 167, abs=1e-7)
 
 

@@ -35,8 +35,11 @@ def columns_read(columns: Mapping[str, str], unused: Sequence[str]) -> Text:
         field if header == field else tr('"{header}" as {field}', header=header[:60], field=field)
         for field, header in columns.items()
     ]
-    rest = first_few([f'"{header[:40]}"' for header in unused], 30) if unused else tr("no others")
-    text = tr("Columns used: {read}. Not used: {rest}.", read=read, rest=rest)
+    if unused:
+        rest = first_few([f'"{header[:40]}"' for header in unused], 30)
+        text = tr("Columns used: {read}. Not used: {rest}.", read=read, rest=rest)
+    else:
+        text = tr("Columns used: {read}. None is left unused.", read=read)
     if columns.keys() & {"failed", "censored", "right", "mode"}:
         return text
     return tr("{text} Every life is taken to have ended in a failure.", text=text)
