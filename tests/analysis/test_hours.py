@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rolling_stock.domain.settings import StatedCoverage
 from support.analysis_builder import analyse
 
 ORIGIN = datetime(2024, 1, 1)
@@ -84,3 +85,19 @@ def test_hours_and_failures_equal_a_count_of_minutes(log, register):
         assert row.failures == len(
             {(r[0], r[2]) for r in log if r[1] == "unplanned" and r[4] == row.component}
         )
+
+
+def test_months_without_a_row_have_their_hours_and_take_no_room():
+    records = [
+        {"unit": "A", "start": datetime(1990, 1, 1), "finish": datetime(1990, 1, 2)},
+        {"unit": "A", "start": datetime(2024, 3, 1), "finish": datetime(2024, 3, 2)},
+    ]
+    register = [{"unit": "B", "in_service": datetime(2000, 2, 20), "withdrawn": datetime(2000, 8, 3)}]
+    stated = StatedCoverage(covered=("1990-01..2024-03",), missing=("2000-03-22..2000-05-10",))
+    analysis = analyse("2024-03", records, register, stated=stated)
+    hours = analysis.query("FROM unit_months JOIN units USING (unit_id) ORDER BY month").groupby("unit")[
+        "up_hours"
+    ]
+    assert list(hours.get_group("B") / 24) == [10, 21, 21, 30, 31, 2]
+    assert hours.get_group("A").sum() / 24 == (datetime(2024, 4, 1) - datetime(1990, 1, 1)).days - 50 - 2
+    assert len(analysis.query("FROM logged_months")) == 4
