@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -103,6 +104,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # Imports and a report's blocks make many objects and few cycles, so frequent collections find nothing.
     gc.set_threshold(200_000)
+    # The matrices are small, and idle BLAS threads spin on the cores that DuckDB needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         command_line()(prog_name="rolling-stock")
     finally:
