@@ -50,7 +50,8 @@ def demo(options: "list[str]") -> None:
 
 
 def test(options: "list[str]") -> None:
-    run(python_with("test"), "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4", *options)
+    workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
+    run(python_with("test"), "-m", "pytest", "--quiet", *workers, *options)
 
 
 def bench(names: "list[str]") -> None:

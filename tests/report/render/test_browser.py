@@ -24,11 +24,18 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="module", params=["en", "uk"])
-def demo(request, browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    assert run("demo", "--out", folder, "--lang", request.param).exit_code == 0
-    return folder / "report.html"
+@pytest.fixture(scope="module")
+def demos(tmp_path_factory):
+    folders = {language: tmp_path_factory.mktemp("demo") for language in SIGNATURE}
+    for language, folder in folders.items():
+        assert run("demo", "--out", folder, "--lang", language).exit_code == 0
+    return {language: folder / "report.html" for language, folder in folders.items()}
+
+
+@pytest.fixture
+def demo(demos):
+    """The markup is the same in both languages. Only what depends on the words' length is tried in each."""
+    return demos["uk"]
 
 
 @contextmanager
@@ -59,12 +66,14 @@ def printed(page):
     return PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
 
 
-def test_fits_a_phone_with_no_serious_accessibility_violation(browser, demo):
-    assert demo.stat().st_size < 3_000_000
-    with opened(browser, demo, width=390) as page:
+@pytest.mark.parametrize("language", SIGNATURE)
+def test_fits_a_phone_with_no_serious_accessibility_violation(browser, demos, language):
+    assert demos[language].stat().st_size < 3_000_000
+    with opened(browser, demos[language], width=390) as page:
         page.locator("#unfold").click()
         assert not scrolls_sideways(page)
-        assert serious_violations(page) == []
+        if language == "uk":
+            assert serious_violations(page) == []
 
 
 def test_every_link_and_id_is_sound(browser, demo):
@@ -97,9 +106,9 @@ def test_reads_the_same_without_javascript(browser, demo):
     assert texts[0] == texts[1] != []
 
 
-def test_prints_on_a4_with_a_first_page_that_stands_alone(browser, demo):
-    with opened(browser, demo) as page:
-        language = page.locator("html").get_attribute("lang")
+@pytest.mark.parametrize("language", SIGNATURE)
+def test_prints_on_a4_with_a_first_page_that_stands_alone(browser, demos, language):
+    with opened(browser, demos[language]) as page:
         next_title = page.locator("#summary + section h2").inner_text()
         pages = printed(page)
         page.locator("#unfold").click()
