@@ -41,7 +41,8 @@ WITH numbered AS MATERIALIZED (
     FROM visits JOIN numbered USING (unit_id) WHERE start >= since AND start < until GROUP BY cell
 ), sums AS (
     SELECT cell, at_edge, untimed IS TRUE AS untimed, coalesce(COLUMNS(* EXCLUDE (cell, at_edge, untimed)), 0)
-    FROM (FROM (FROM (FROM run FULL JOIN stood USING (cell)) FULL JOIN counted USING (cell)) FULL JOIN edges USING (cell))
+    FROM (FROM (FROM (FROM run FULL JOIN stood USING (cell)) FULL JOIN counted USING (cell))
+          FULL JOIN edges USING (cell))
 ), booked AS (
     SELECT *, books_to > books_from AND idx BETWEEN first_idx AND last_idx AS on_books,
            coalesce(at_edge, if(on_books, covered_us, 0)) AS books
