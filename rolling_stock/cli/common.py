@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
 
@@ -104,9 +105,21 @@ def finish(warnings: Iterable[Text], *, strict: bool = False, failed: bool = Fal
         sys.exit(EXIT_DONE_WITH_FAULTS)
 
 
-def print_json(plain_value: object) -> None:
+def json_stream(json_path: Path | None) -> BinaryIO | None:
+    """With `--json -`, standard output, which from now on nothing else reaches."""
+    if json_path != STANDARD_OUTPUT:
+        return None
+    if sys.stdout is not sys.__stdout__:
+        return sys.stdout.buffer
+    # Compiled code, such as the plan's solver, prints past `sys.stdout`, and may flush only at exit.
+    stream = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    return stream
+
+
+def print_json(plain_value: object, stream: BinaryIO) -> None:
     from rolling_stock.report.render.json_output import json_pieces
 
     # As bytes, so that it is UTF-8 whatever the console's code page.
-    sys.stdout.buffer.writelines(piece.encode() for piece in json_pieces(plain_value))
-    sys.stdout.buffer.flush()
+    stream.writelines(piece.encode() for piece in json_pieces(plain_value))
+    stream.flush()

@@ -37,9 +37,9 @@ def model(
 
     settings = load_settings(plugins_dirs, common.chosen_language())
     page = out or Path(f"{name}.html")
-    prints_json = json_path == common.STANDARD_OUTPUT
+    printed = common.json_stream(json_path)
     try:
-        done = calculate(name, params, settings, page, None if prints_json else json_path)
+        done = calculate(name, params, settings, page, None if printed else json_path)
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -48,8 +48,8 @@ def model(
             tr("The model {name} failed: {cause}", name=name, cause=f"{type(error).__name__}: {error}")
         )
         sys.exit(common.EXIT_DONE_WITH_FAULTS)
-    if prints_json:
-        common.print_json(done.data)
+    if printed:
+        common.print_json(done.data, printed)
     else:
         _show_headlines(done)
     common.say(tr("Wrote {file}", file=str(page)))

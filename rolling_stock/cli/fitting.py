@@ -52,12 +52,12 @@ def fit(
     """Fit life distributions to a table of lives: `time` and `failed`, or `left` and `right`."""
     from rolling_stock.runs.fit_file import fit_file
 
-    prints_json, language = json_path == common.STANDARD_OUTPUT, common.output_language()
+    printed, language = common.json_stream(json_path), common.output_language()
     done = fit_file(
-        file, distribution, intervals, _named(columns), language, out, None if prints_json else json_path
+        file, distribution, intervals, _named(columns), language, out, None if printed else json_path
     )
-    if prints_json:
-        common.print_json(done.data)
+    if printed:
+        common.print_json(done.data, printed)
         for remark in done.remarks:
             common.say(remark)
     else:

@@ -52,22 +52,22 @@ def report(
     from rolling_stock.runs.loading import mode_of
     from rolling_stock.runs.settings import load_settings
 
-    prints_json = json_path == common.STANDARD_OUTPUT
+    printed = common.json_stream(json_path)
     request = Request(
         files=files,
         fleet=fleet,
         month=None if month is None else Month.parse(month),
         scope=Scope(depots, series),
         out=out,
-        json=None if prints_json else json_path,
+        json=None if printed else json_path,
         xlsx=xlsx,
         mode=mode_of(replace=replace, add=add),
-        wants_data=prints_json,
+        wants_data=bool(printed),
     )
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)
     run = run_month(request, settings, common.say)
-    if prints_json:
-        common.print_json(run.data)
+    if printed:
+        common.print_json(run.data, printed)
     _conclude(run, strict=strict)
 
 

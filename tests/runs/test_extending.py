@@ -139,3 +139,17 @@ def test_every_hook_and_public_name_is_documented():
     page = (DOCS / "plugins.md").read_text(encoding="utf-8")
     names = [*public_names, *(name for name in dir(hooks) if name.startswith("register_"))]
     assert [name for name in names if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("command", [("report", "log.csv"), ("model", "my-run")])
+def test_what_compiled_code_prints_stays_out_of_the_printed_json(command):
+    write("log.csv", LOG)
+    Path("mine").mkdir()
+    run("new-model", "my-run", "--out", "mine")
+    with Path("mine/my_run.py").open("a", encoding="utf-8") as plugin:
+        plugin.write("import atexit, os\nos.write(1, b'early')\natexit.register(os.write, 1, b'late')\n")
+    arguments = [sys.executable, "-m", "rolling_stock", *command, "--plugins-dir", "mine", "--json", "-"]
+    done = subprocess.run(arguments, capture_output=True, check=True)
+    assert "schema" in json.loads(done.stdout)
+    assert b"early" in done.stderr
+    assert b"late" in done.stderr
