@@ -1,6 +1,7 @@
 """`rolling-stock fit` and `rolling_stock.fit`, as a user calls them."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -288,3 +289,10 @@ def test_only_the_group_with_two_populations_gets_a_mixture():
 def test_inspections_get_turnbulls_curve():
     assert run(FIELD / "fit-inspections" / "lives.csv", "--out", "fit.html").exit_code == 0
     assert "Turnbull" in Path("fit.html").read_text(encoding="utf-8")
+
+
+def test_a_law_keeps_its_colour_in_every_chart():
+    run(FIELD / "fit-counts" / "lives.csv", "--out", "fit.html")
+    entries = re.findall(r'color: (#\w+)"></span>([^<]+)', Path("fit.html").read_text(encoding="utf-8"))
+    laws = [entry for entry in entries if not entry[1].startswith("Observed")]
+    assert (len(laws), len(set(laws))) == (1 + 3 + 3, 3)

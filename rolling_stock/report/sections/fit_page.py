@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rolling_stock.language.text import Text, tr
-from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, LineChart, Table
+from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Line, LineChart, Table
 from rolling_stock.report.sections.fit_findings import Sample, findings, misfit, sample_label
 from rolling_stock.report.sections.life_charts import hazard_chart, probability_chart, survival_chart
 from rolling_stock.stats import LifeFit
@@ -100,10 +100,12 @@ def _overview(samples: Sequence[Sample]) -> Table:
 
 def _charts(fits: Sequence[LifeFit]) -> list[Block]:
     age, curves = tr("Age"), [(fit.law.label, fit) for fit in fits]
+    hazard = hazard_chart(tr("Hazard"), curves, age, tr("Failures in a unit of age"))
     return [
         _with_fitted_band(survival_chart(tr("Survival"), fits[0], age), fits[0]),
         probability_chart(tr("Weibull probability plot"), fits, age),
-        hazard_chart(tr("Hazard"), curves, age, tr("Failures in a unit of age")),
+        # An empty line stands in for what was observed, so that each law keeps its colour.
+        replace(hazard, lines=[Line("", [], []), *hazard.lines]),
     ]
 
 
