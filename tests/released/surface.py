@@ -27,6 +27,7 @@ from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.registry import load_registry
 
 DEPOT = Path(__file__).parent / "e7a7c49" / "depot"
+LATER_PLUGINS = Path(__file__).parent / "6af0d6a" / "plugins"
 _PROTOCOLS = ("__init__", "__call__", "__getitem__", "__iter__", "__len__")
 
 
@@ -140,7 +141,7 @@ def _keys(hint, path):
 
 def outputs():
     """The keys and columns of what the commands write. Runs in a copy of `DEPOT`."""
-    report = json.loads(_run("report", "log.parquet", "--json", "-"))
+    report = json.loads(_run("report", "log.parquet", "--plugins-dir", str(LATER_PLUGINS), "--json", "-"))
     found = {"report": _paths(report)}
     for name in load_registry().models:
         found[f"model {name}"] = _paths(json.loads(_run("model", name, "--json", "-")))
@@ -148,7 +149,9 @@ def outputs():
     found["fit()"] = list(rolling_stock.fit(pd.read_csv("lives.csv"), None, intervals="wald"))
     for flags in ([], ["--register"]):
         found[" ".join(["export", *flags])] = _run("export", *flags).partition("\n")[0].strip().split(",")
-    return found | report["models"]["table-census"]["result"]["columns"]
+    for name in ("table-census", "table-survey"):
+        found |= report["models"][name]["result"]["columns"]
+    return found
 
 
 def _run(*arguments):

@@ -94,6 +94,11 @@ def test_a_model_a_catalogue_and_a_template_of_the_first_release_make_their_page
     assert [text for text in [*blocks, "Перепис таблиць", "Count the tables."] if text not in page] == []
 
 
+def test_a_model_of_the_second_release_has_its_calendar_and_its_part_of_a_card(depot):
+    page = (depot[0] / "report-2025-12.html").read_text(encoding="utf-8")
+    assert [text for text in ("Survey of tables", "Surveyed days", "Surveyed unit") if text not in page] == []
+
+
 @pytest.mark.parametrize(
     "name",
     ["base.html", "blocks.html", "model.html", "report.html", "style.css", "summary.html", "tables.js"],
