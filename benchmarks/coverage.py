@@ -7,7 +7,7 @@ import pandas as pd
 
 import rolling_stock
 from rolling_stock import stats
-from rolling_stock.stats.contest import none_fits, ranked_fits
+from rolling_stock.stats.life.law_comparison import none_fits, ranked_fits
 
 SAMPLES = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
 SLOW_SAMPLES = SAMPLES // 5

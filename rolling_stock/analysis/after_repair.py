@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.coverage import Dating
 from rolling_stock.domain.month import Month
-from rolling_stock.stats.excess import early_excess
+from rolling_stock.stats.monitoring.excess import early_excess
 
 WINDOW_DAYS = 30
 LOOK_BACK_MONTHS = 72

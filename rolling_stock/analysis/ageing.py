@@ -9,10 +9,10 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
-from rolling_stock.stats.life_fit import LifeFit, fit_lives
-from rolling_stock.stats.lives import Lives
-from rolling_stock.stats.repair import RepairEffect, repair_effect
-from rolling_stock.stats.trend import holm, order_scores, two_sided
+from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
+from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.repairable.repair_models import RepairEffect, repair_effect
+from rolling_stock.stats.repairable.trend import holm, order_scores, two_sided
 
 AgeOrigin = Literal["renewal", "build", "log"]
 _LEAST_FAILURES = 10

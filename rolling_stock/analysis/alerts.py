@@ -11,7 +11,7 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.watched import HISTORY_MONTHS, Subject, watched_counts
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.comparison import binomial_tail, discoveries
-from rolling_stock.stats.shifts import Counts, Course, Shift, course, find_shifts, next_month
+from rolling_stock.stats.monitoring.shifts import Counts, Course, Shift, course, find_shifts, next_month
 
 # The first two make up the 5 % chance of any false alert that calls for action.
 RISE_CHANCE = 0.035

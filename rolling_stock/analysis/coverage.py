@@ -17,7 +17,7 @@ from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags
-from rolling_stock.stats.silences import find_silences
+from rolling_stock.stats.monitoring.silences import find_silences
 
 Dating = Literal["minute", "day", "month"]
 Stretch = tuple[datetime, datetime]

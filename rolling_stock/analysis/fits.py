@@ -15,10 +15,10 @@ from rolling_stock.analysis.coverage import Dating
 from rolling_stock.analysis.lifetimes import build_lives
 from rolling_stock.domain.series import Catalog
 from rolling_stock.stats.arrays import Flags
-from rolling_stock.stats.estimates import estimate
-from rolling_stock.stats.life_fit import LifeFit, describe
-from rolling_stock.stats.lives import Lives
-from rolling_stock.stats.ranking import rank
+from rolling_stock.stats.life.estimates import estimate
+from rolling_stock.stats.life.life_fit import LifeFit, describe
+from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.life.ranking import rank
 
 Verdict = Literal["renewal", "worsening", "improving", "too-few"]
 

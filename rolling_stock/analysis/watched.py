@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.stats.shifts import FEWEST_EVENTS, Counts
+from rolling_stock.stats.monitoring.shifts import FEWEST_EVENTS, Counts
 
 # Five years, the three months under test, and one more for last month's report.
 HISTORY_MONTHS = 64

@@ -15,7 +15,7 @@ from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.plugin_api.blocks import Block, Table
-    from rolling_stock.stats.intervals import Method
+    from rolling_stock.stats.life.intervals import Method
 
 
 @click.command()

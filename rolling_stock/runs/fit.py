@@ -12,11 +12,11 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.life_samples import samples_of
 from rolling_stock.stats.arrays import Flags, Floats, Positions
-from rolling_stock.stats.contest import Contest, alone, hold_contest
-from rolling_stock.stats.estimates import estimate
-from rolling_stock.stats.intervals import Method
-from rolling_stock.stats.lives import Lives
-from rolling_stock.stats.summary import summarise
+from rolling_stock.stats.life.estimates import estimate
+from rolling_stock.stats.life.intervals import Method
+from rolling_stock.stats.life.law_comparison import Contest, alone, hold_contest
+from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.life.summary import summarise
 
 
 def fit(

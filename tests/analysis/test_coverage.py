@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rolling_stock.analysis.peers import compare_depots
-from rolling_stock.stats.silences import find_silences
+from rolling_stock.stats.monitoring.silences import find_silences
 from support import analysis_builder
 from support.commands import report_json, run
 from support.logs import write

@@ -8,9 +8,9 @@ import numpy as np
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.stats import LifeFit
-from rolling_stock.stats.contest import POOR_FIT, RankedFit, none_fits
 from rolling_stock.stats.laws import find_family
 from rolling_stock.stats.laws.mixture import MIXTURE
+from rolling_stock.stats.life.law_comparison import POOR_FIT, RankedFit, none_fits
 
 _MOST_NAMED = 10
 

@@ -10,7 +10,7 @@ from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Lin
 from rolling_stock.report.sections.fit_findings import Sample, findings, misfit, sample_label
 from rolling_stock.report.sections.life_charts import hazard_chart, probability_chart, survival_chart
 from rolling_stock.stats import LifeFit
-from rolling_stock.stats.contest import RankedFit, none_fits
+from rolling_stock.stats.life.law_comparison import RankedFit, none_fits
 
 _MOST_DETAILED = 5
 _MOST_LISTED_GROUPS = 50

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
-from rolling_stock.stats.estimates import Estimates, Measure
+from rolling_stock.stats.life.estimates import Estimates, Measure
 from rolling_stock.stats.solvers import find_root
 
 Method = Literal["auto", "profile", "wald"]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtr, chdtrc, ndtr
 
 from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
-from rolling_stock.stats.histories import Histories
+from rolling_stock.stats.repairable.histories import Histories
 
 # With fewer comparisons than this, the order test's statistic is far from normal.
 _LEAST_COMPARISONS = 5

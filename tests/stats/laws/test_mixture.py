@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from rolling_stock.stats import Lives, distribution, fit_lives
-from rolling_stock.stats.contest import hold_contest
+from rolling_stock.stats.life.law_comparison import hold_contest
 from support.reference_laws import draw
 
 TRUE = {"share": 0.25, "shape_1": 1.2, "scale_1": 200, "shape_2": 4, "scale_2": 2500}

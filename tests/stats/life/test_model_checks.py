@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rolling_stock.stats import DISTRIBUTIONS, Lives, fit_lives, kaplan_meier
-from rolling_stock.stats.contest import ranked_fits
+from rolling_stock.stats.life.law_comparison import ranked_fits
 from support.reference_laws import draw
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rolling_stock.stats.arrays import Flags, Floats, Positions
-from rolling_stock.stats.estimates import Estimates
+from rolling_stock.stats.life.estimates import Estimates
 
 # Laws whose AICc is within this of the best cannot be told from it. The usual 2 would rule out a Weibull
 # beside the exponential that it contains.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from rolling_stock.stats.arrays import Floats
-from rolling_stock.stats.estimates import Estimates
 from rolling_stock.stats.intensity import rate_interval
-from rolling_stock.stats.intervals import Method, bounds
 from rolling_stock.stats.laws.base import Distribution
 from rolling_stock.stats.laws.weibull import Weibull, scale_for_shape
+from rolling_stock.stats.life.estimates import Estimates
+from rolling_stock.stats.life.intervals import Method, bounds
 
 LEVEL = 0.95
 # The estimate of the shape is too large by about 1/r of itself when r failures are a small part of the

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom, nbinom
 
-from rolling_stock.stats.baseline import _at_least
-from rolling_stock.stats.excess import early_excess
-from rolling_stock.stats.shifts import Counts, find_shifts
+from rolling_stock.stats.monitoring.baseline import _at_least
+from rolling_stock.stats.monitoring.excess import early_excess
+from rolling_stock.stats.monitoring.shifts import Counts, find_shifts
 
 MONTHS = np.arange(60)
 

@@ -10,12 +10,12 @@ from scipy.special import chdtri
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Flags, Floats
-from rolling_stock.stats.estimates import Estimates, estimate
-from rolling_stock.stats.histories import Histories
-from rolling_stock.stats.intervals import Method
-from rolling_stock.stats.life_fit import LifeFit, fit_lives
-from rolling_stock.stats.lives import Lives
-from rolling_stock.stats.summary import LEVEL
+from rolling_stock.stats.life.estimates import Estimates, estimate
+from rolling_stock.stats.life.intervals import Method
+from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
+from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.life.summary import LEVEL
+from rolling_stock.stats.repairable.histories import Histories
 
 # The likelihood changes fastest near 0.
 _FIRST_GRID = np.linspace(0, 1, 15) ** 2

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rolling_stock.stats.arrays import Flags, Floats, Positions
-from rolling_stock.stats.baseline import Baseline, fit_baseline
+from rolling_stock.stats.monitoring.baseline import Baseline, fit_baseline
 
 RECENT_MONTHS = 3
 FEWEST_EARLIER_MONTHS = 6

@@ -17,7 +17,7 @@ from rolling_stock.stats import (
     order_test,
     power_law,
 )
-from rolling_stock.stats.trend import holm
+from rolling_stock.stats.repairable.trend import holm
 
 
 def histories(failures, ends, entries=None):

@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text
 from rolling_stock.stats.arrays import Floats
-from rolling_stock.stats.estimates import Estimates, estimate
-from rolling_stock.stats.goodness import goodness_of_fit
-from rolling_stock.stats.intervals import Method, bounds
 from rolling_stock.stats.laws.base import Distribution
-from rolling_stock.stats.lives import Lives
-from rolling_stock.stats.summary import LEVEL, quantity_names, summarise
+from rolling_stock.stats.life.estimates import Estimates, estimate
+from rolling_stock.stats.life.goodness import goodness_of_fit
+from rolling_stock.stats.life.intervals import Method, bounds
+from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.life.summary import LEVEL, quantity_names, summarise
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from rolling_stock.stats.arrays import Floats
-from rolling_stock.stats.histories import Histories
+from rolling_stock.stats.repairable.histories import Histories
 
 
 @dataclass(frozen=True)

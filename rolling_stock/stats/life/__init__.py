@@ -1,0 +1,1 @@
+"""Laws fitted to samples of lives, with their intervals and tests."""

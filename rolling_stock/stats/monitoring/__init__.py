@@ -1,0 +1,1 @@
+"""Counts over time: what is usual, and what has left it."""

@@ -1,0 +1,1 @@
+"""Units that fail again and again: trends, and what a repair does."""
