@@ -24,7 +24,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.store.filing import Import, Source, digest_of
-from rolling_stock.store.sequence import StoredFile
+from rolling_stock.store.reconcile.sequence import StoredFile
 
 _LARGE_FILE_BYTES = 5_000_000
 

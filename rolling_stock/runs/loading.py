@@ -18,11 +18,11 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.runs.file_reader import FileReader
 from rolling_stock.store import Store, accounts
-from rolling_stock.store.adoption import adopt_known_names
-from rolling_stock.store.deriving import Derived, derive
 from rolling_stock.store.filing import Import
 from rolling_stock.store.history import file_summary
-from rolling_stock.store.strangers import mismatch
+from rolling_stock.store.reconcile.deriving import Derived, derive
+from rolling_stock.store.reconcile.known_series import adopt_known_names
+from rolling_stock.store.unit_mismatch import mismatch
 
 
 @dataclass

@@ -10,14 +10,14 @@ from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.intake.staging.stage import Stage, literal, open_stage
 from rolling_stock.language.text import Text, tr, trn
-from rolling_stock.store.changes import SHOWN_ROWS, Change, Row
-from rolling_stock.store.deriving import Derived
-from rolling_stock.store.editions import Edition, left_by_renamed_copy
 from rolling_stock.store.history import file_summary
-from rolling_stock.store.merging import Merge
 from rolling_stock.store.problems import sample_problems
-from rolling_stock.store.sequence import StoredFile, standing_files
-from rolling_stock.store.twins import find_twins
+from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, Row
+from rolling_stock.store.reconcile.deriving import Derived
+from rolling_stock.store.reconcile.editions import Edition, left_by_renamed_copy
+from rolling_stock.store.reconcile.merging import Merge
+from rolling_stock.store.reconcile.possible_duplicates import find_twins
+from rolling_stock.store.reconcile.sequence import StoredFile, standing_files
 
 _SHOWN_OF_EACH_KIND = 5
 _COLUMN_NAMES = {"finish": "end", "work_order": "id", "fault_text": "fault"}

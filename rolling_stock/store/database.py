@@ -15,7 +15,8 @@ from rolling_stock.intake.files.opening import check_name
 from rolling_stock.intake.staging.stage import OFFLINE, literal
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Text, tr
-from rolling_stock.store import faults, history, problems, schema
+from rolling_stock.store import history, problems
+from rolling_stock.store.file import faults, schema
 
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
 _DEFAULT_MEMORY_LIMIT = "2GB"

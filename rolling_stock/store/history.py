@@ -9,8 +9,8 @@ from rolling_stock.domain.imports import FileSummary, ImportSummary
 from rolling_stock.domain.series import Catalog
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-from rolling_stock.store.deriving import derive
-from rolling_stock.store.schema import ROW_TABLES
+from rolling_stock.store.file.schema import ROW_TABLES
+from rolling_stock.store.reconcile.deriving import derive
 
 _SUMMARY_COLUMNS = ", ".join(field.name for field in fields(FileSummary))
 

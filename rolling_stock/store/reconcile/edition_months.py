@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.store.sequence import StoredFile, among
+from rolling_stock.store.reconcile.sequence import StoredFile, among
 
 MONTH = "date_trunc('month', start)"
 CARRIED = f"coalesce(finish >= {MONTH} + INTERVAL 1 MONTH, timed AND cancelled IS NOT TRUE)"

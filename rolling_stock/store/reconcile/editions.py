@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.stage import Stage, literals
-from rolling_stock.store.changes import SHOWN_ROWS, Change, Row, row_of
-from rolling_stock.store.edition_months import CARRIED, MONTH, judge_months
-from rolling_stock.store.merging import STEP
-from rolling_stock.store.pairing import PLACE, Rule, pair_off, side_by_side, unpaired
-from rolling_stock.store.sequence import StoredFile, among
+from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, Row, row_of
+from rolling_stock.store.reconcile.edition_months import CARRIED, MONTH, judge_months
+from rolling_stock.store.reconcile.merging import STEP
+from rolling_stock.store.reconcile.pairing import PLACE, Rule, pair_off, side_by_side, unpaired
+from rolling_stock.store.reconcile.sequence import StoredFile, among
 
 _DIGEST = f"hash({', '.join(RECORD_VALUES)})"
 # Only to show a row as changed, rather than as one gone and one new.

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from rolling_stock.language import system
-from rolling_stock.store import faults
+from rolling_stock.store.file import faults
 from support.logs import DB
 
 UKRAINIAN_WINDOWS = {32: "Порушення обміну.", 112: "Диск заповнений (C:).", 5: "Доступ заборонено."}

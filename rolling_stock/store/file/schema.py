@@ -44,7 +44,7 @@ CREATE VIEW register AS
 SELECT series, unit, in_service, withdrawn, built, depot, strategy FROM fleet_rows WHERE replaced_by IS NULL;
 """
 
-# Each file's rows stay as they were read. `store/deriving.py` works out, and can work out again, only
+# Each file's rows stay as they were read. `reconcile/deriving.py` works out, and can work out again, only
 # `position`, the marks `restates`, `dropped_by` and `merged_by`, the `combined` rows, an inferred series with
 # its kind, `retired`, and the tables `register` and `mileage`. Format 1 kept the outcome of each merge and
 # not its inputs, so its files are `frozen`: `frozen_by` names the one that replaced a row.

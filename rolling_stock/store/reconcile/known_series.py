@@ -10,9 +10,9 @@ from rolling_stock.intake.staging.stage import Stage, literal, literals, open_st
 from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.intake.values.unit_text import split_section
 from rolling_stock.language.text import Text, first_few, tr
-from rolling_stock.store.listings import rebuild_listings
-from rolling_stock.store.merging import STEP
-from rolling_stock.store.schema import ROW_TABLES
+from rolling_stock.store.file.schema import ROW_TABLES
+from rolling_stock.store.reconcile.listings import rebuild_listings
+from rolling_stock.store.reconcile.merging import STEP
 
 _ROWS = f"""(
     SELECT {STEP} AS step, series_inferred, series, unit FROM log_rows WHERE dropped_by IS NULL AND NOT combined

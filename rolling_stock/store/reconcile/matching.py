@@ -3,7 +3,7 @@
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.store.pairing import Rule, pair_off
+from rolling_stock.store.reconcile.pairing import Rule, pair_off
 
 _VISIT = "series, unit, kind, start"
 SAME_OWNER = "(new.owner = old.owner) IS NOT FALSE AND (new.section = old.section) IS NOT FALSE"

@@ -1,7 +1,7 @@
 """Which rows set aside still need mending: those that no later file mends, replaces or brings again."""
 
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.store.pairing import PLACE
+from rolling_stock.store.reconcile.pairing import PLACE
 
 # A later row mends one that was set aside if it agrees with what could be read of that one.
 _SIGNS_OF_MENDING = (

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.store.changes import SHOWN_ROWS, Change, row_of
-from rolling_stock.store.matching import IS_OPEN, ONE_JOB, ONE_ORDER, candidates, match_records
-from rolling_stock.store.pairing import PLACE, side_by_side, unpaired
-from rolling_stock.store.sequence import StoredFile, among
+from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, row_of
+from rolling_stock.store.reconcile.matching import IS_OPEN, ONE_JOB, ONE_ORDER, candidates, match_records
+from rolling_stock.store.reconcile.pairing import PLACE, side_by_side, unpaired
+from rolling_stock.store.reconcile.sequence import StoredFile, among
 
 STEP = "coalesce(restates, file_id)"
 """The file at whose turn in the order a row is applied."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.store.changes import Change, row_of
-from rolling_stock.store.sequence import StoredFile, among
+from rolling_stock.store.reconcile.changes import Change, row_of
+from rolling_stock.store.reconcile.sequence import StoredFile, among
 
 _SHOWN = 5
 _ONE_UNIT = "new.series = old.series AND new.unit = old.unit"

@@ -11,12 +11,12 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import Stage, open_stage
-from rolling_stock.store.adoption import infer_series
-from rolling_stock.store.editions import Edition, apply_edition
-from rolling_stock.store.listings import rebuild_listings
-from rolling_stock.store.mending import retire_problems
-from rolling_stock.store.merging import STEP, Merge, contested_steps, merge_step
-from rolling_stock.store.sequence import StoredFile, among, standing_files
+from rolling_stock.store.reconcile.editions import Edition, apply_edition
+from rolling_stock.store.reconcile.known_series import infer_series
+from rolling_stock.store.reconcile.listings import rebuild_listings
+from rolling_stock.store.reconcile.merging import STEP, Merge, contested_steps, merge_step
+from rolling_stock.store.reconcile.rows_set_aside import retire_problems
+from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""The DuckDB file itself: its format and its faults."""

@@ -1,0 +1,1 @@
+"""From the files that stand to the records that stand."""
