@@ -9,7 +9,7 @@ import duckdb
 from processes import PRODUCT, run_python, verdict
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.staging.stage import literal
+from rolling_stock.language.sql_text import literal
 from rolling_stock.plugin_api.registry import load_registry
 
 ROUNDS = 3

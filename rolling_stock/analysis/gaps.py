@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.records import SIMULATED_NOTE
-from rolling_stock.intake.values.component_columns import commonest_words
+from rolling_stock.language.sql_text import commonest_words
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.codes import fold
+from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.outside_damage import IN_A_CAUSE, IN_ANY_TEXT
 from rolling_stock.domain.series import Catalog, Series
-from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

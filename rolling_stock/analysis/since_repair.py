@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.staging.stage import literal, literals
+from rolling_stock.language.sql_text import literal, literals
 
 _MOST_GUESSES = 8
 

@@ -8,7 +8,8 @@ from rolling_stock.domain.imports import FileSummary
 from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_title
-from rolling_stock.intake.staging.stage import Stage, literal, open_stage
+from rolling_stock.intake.staging.stage import Stage, open_stage
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.store.history import file_summary
 from rolling_stock.store.problems import sample_problems

@@ -11,9 +11,10 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
-from rolling_stock.intake.files.opening import check_name
-from rolling_stock.intake.staging.stage import OFFLINE, literal
+from rolling_stock.intake.staging.stage import OFFLINE
 from rolling_stock.language.errors import InputError, pass_on_interrupt
+from rolling_stock.language.file_errors import check_name
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
 from rolling_stock.store import history, problems
 from rolling_stock.store.file import faults, schema

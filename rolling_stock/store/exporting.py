@@ -10,7 +10,7 @@ from rolling_stock.intake.forms.verdicts import text_fields
 from rolling_stock.intake.layout.cells import guarded
 from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.intake.layout.vocabulary import UNKNOWN_END
-from rolling_stock.intake.staging.stage import literal
+from rolling_stock.language.sql_text import literal
 
 _QUOTE = '"'
 Contents = Literal["log", "register", "set-aside"]

@@ -13,7 +13,8 @@ from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.forms.mileage import MILEAGE_VALUES, stored_entries
 from rolling_stock.intake.forms.register import REGISTER_VALUES
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.staging.stage import Stage, literal, literals
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.store.file.schema import ROW_TABLES
 from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 

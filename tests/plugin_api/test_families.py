@@ -2,7 +2,7 @@
 
 import pytest
 
-from rolling_stock.intake.values.kind_text import identify_kind
+from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.intake.values.unit_text import series_hint
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.runs.scaffold import write_series

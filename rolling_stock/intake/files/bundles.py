@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
-from rolling_stock.intake.files.opening import opening
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import tr
 
 _SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm".split())  # noqa: SIM905

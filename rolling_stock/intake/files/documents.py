@@ -7,8 +7,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from rolling_stock.intake.files.opening import check_not_garbled, opening
+from rolling_stock.intake.files.own_output import check_not_garbled
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import Text, tr
 
 _BAD_ESCAPE = re.compile(r"(?:Unescaped|Invalid hex value|Escaped character).*at line (\d+)")

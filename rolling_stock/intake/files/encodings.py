@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from rolling_stock.intake.files.hints import Hints
-from rolling_stock.intake.files.opening import check_not_garbled
+from rolling_stock.intake.files.own_output import check_not_garbled
 
 _SAMPLE_BYTES = 1 << 16
 _MARKS = (

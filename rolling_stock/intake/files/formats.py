@@ -13,7 +13,6 @@ from rolling_stock.intake.files.encodings import detect_encoding
 from rolling_stock.intake.files.failures import damaged, is_not_the_files_fault, read_or_refuse
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.files.markup import is_markup, read_markup
-from rolling_stock.intake.files.opening import opening
 from rolling_stock.intake.files.parquet import stage_parquet
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.files.sheets import stage_cells, stage_sheet
@@ -22,6 +21,7 @@ from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.grid import Grid, check_cell_lengths, place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import tr
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from zipfile import ZipFile
 
+from rolling_stock.domain.records import WORKBOOK_MARK
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
-WORKBOOK_MARK = "rolling-stock-report"
-"""The name of a custom property, which Excel keeps when it saves the workbook again."""
+_CONSOLE_CODE_PAGES = ("cp866", "cp437", "cp850")
+
 
 _PAGE_MARK = re.compile(r"""<meta name=["']?generator["']? content=["']?rolling-stock\b""", re.I)
 # The first release left no marks, and saving in another format drops them.
@@ -43,3 +44,16 @@ def _refusal(file: str) -> OwnOutputError:
     return OwnOutputError(
         tr("{file} is a report that this program wrote, not a log. Name the depot's own file.", file=file)
     )
+
+
+def check_not_garbled(file: str, text: str) -> None:
+    """For UTF-16 text. PowerShell 5's > writes that, after reading our UTF-8 in the console's code page."""
+    for page in _CONSOLE_CODE_PAGES:
+        if re.search("[А-яІіЇїЄє]{2}", text.encode(page, "replace").decode("utf-8", "replace")):
+            raise InputError(
+                tr(
+                    "The letters in {file} were garbled when it was saved with > in PowerShell. "
+                    "Write it again with --out FILE in place of > FILE.",
+                    file=file,
+                )
+            )

@@ -8,7 +8,8 @@ import duckdb
 from rolling_stock.intake.files.failures import damaged, is_not_the_files_fault
 from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.grid import Grid
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literal
 
 _COPY = "table.parquet"
 _FRACTIONS = ("FLOAT", "DOUBLE", "DECIMAL")

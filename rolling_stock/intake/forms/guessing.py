@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from datetime import date
 
+from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.samples import Sample, are_not_row_numbers
 from rolling_stock.intake.values.date_text import read_moment
-from rolling_stock.intake.values.kind_text import identify_kind
 
 _MOST_KINDS = 12
 

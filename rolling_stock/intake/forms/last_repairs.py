@@ -12,9 +12,10 @@ from rolling_stock.intake.layout.headers import Form
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.rules import FLEET
 from rolling_stock.intake.layout.vocabulary import concepts_in
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.date_columns import Moments
 from rolling_stock.intake.values.number_columns import NumberColumn, NumberReader
+from rolling_stock.language.sql_text import literal
 
 _CODE = re.compile(r"[^\W\d_]+(?:[ -]?\d(?!\d))?")
 _DISTANCE = {"run", "km", "miles"}

@@ -30,10 +30,11 @@ from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
-from rolling_stock.intake.staging.stage import OFFLINE, Stage, literal, literals, open_stage
+from rolling_stock.intake.staging.stage import OFFLINE, Stage, open_stage
 from rolling_stock.intake.values.number_columns import NumberReader
 from rolling_stock.intake.values.number_text import read_number
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr
 
 _NO_END = r"(?i)\s*[+-]?(inf|infinity|∞)\s*"

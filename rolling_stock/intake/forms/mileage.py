@@ -15,12 +15,13 @@ from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.rules import MILEAGE
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN, concepts_in
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.date_columns import Moments, parse_moments
 from rolling_stock.intake.values.date_text import read_month
 from rolling_stock.intake.values.number_columns import NumberReader
 from rolling_stock.intake.values.unit_columns import parse_section, parse_units, unit_fault
 from rolling_stock.intake.values.unit_text import Roster
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
 MILEAGE_VALUES = ("series", "unit", "section", "start", "finish", "km", "engine_hours")

@@ -9,11 +9,12 @@ from rolling_stock.intake.layout.cells import has_error, plain_text, select_cell
 from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.date_columns import parse_moments
 from rolling_stock.intake.values.swapped_dates import mend_swapped
 from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
 from rolling_stock.intake.values.unit_text import Roster
+from rolling_stock.language.sql_text import literal
 
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")

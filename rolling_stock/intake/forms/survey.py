@@ -14,8 +14,8 @@ from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.intake.layout.tables import NoRecordsError
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Stage, UnsettledError
-from rolling_stock.intake.values.component_columns import commonest_words
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.sql_text import commonest_words
 from rolling_stock.language.text import Text
 
 _FIRST_ROWS = 5

@@ -11,7 +11,8 @@ from rolling_stock.intake.layout.tables import NoRecordsError
 from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
-from rolling_stock.intake.staging.stage import Stage, literal, literals
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr, trn
 
 _LISTED_ROWS = 10

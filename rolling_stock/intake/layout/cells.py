@@ -9,7 +9,8 @@ from rolling_stock.intake.layout.strikes import struck_rows
 from rolling_stock.intake.layout.vocabulary import BLANK_MARKS
 from rolling_stock.intake.staging.error_cells import holds_error
 from rolling_stock.intake.staging.grid import LIKE_THOUSANDS, among, listed, place
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
 # Excel runs text that begins so as a formula, unless an apostrophe comes first.

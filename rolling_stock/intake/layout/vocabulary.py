@@ -3,8 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from rolling_stock.domain.codes import fold
-from rolling_stock.domain.records import KindClass
+from rolling_stock.domain.codes import fold, folded_words
 
 # What each word of a header is about.
 _HEADER_WORDS = {
@@ -79,29 +78,6 @@ _HEADER_WORDS = {
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
 
-_KIND_WORDS: dict[KindClass, str] = {
-    "unplanned": "НР, МПР, міжпоїзний, межпоездной, НПР, ПНР, непл, неплан, неплановий, непланові, "
-    "позаплановий, позапланові, аварійний, "
-    "відмова, несправність, неплановый, внеплановый, аварийный, отказ, неисправность, unplanned, "
-    "unscheduled, corrective, failure, breakdown, emergency, порча, гарантійний, гарантийный, warranty, CM, EM",
-    "planned": "план, плановий, планові, планове, плановый, плановое, ППР, planned, scheduled, preventive, "
-    "preventative, PM",
-    "storage": "запас, у запасі, в запасі, запас УЗ, резерв, у резерві, резерв УЗ, РУЗ, консервація, "
-    "зберігання, в запасе, в резерве, РУД, консервация, хранение, storage, stored, reserve, "
-    "резерв залізниці, резерв дороги, оренда, в оренді, аренда, в аренде, очікування списання, "
-    "ожидание списания, очікування виключення, ожидание исключения",
-    "trial": "обкатка, обкатування, випробування, реостатні випробування, испытания, испытание, "
-    "реостатные испытания, trial, trial run, trial running, test run",
-    "idle": "простій, простой, очікування роботи, ожидание работы, гарячий простій, горячий простой, idle, "
-    "standby",
-    "waiting": "очікування, ожидание, пересилка, пересилання, пересылка, waiting, transfer to works",
-}
-_WAITING = re.compile(
-    r"(?i)(?:[ву] |прост[іо]й [ву] )?(?:очік|очик|ожид|чека|(?:a?waiting|wait)\b|пересил|пересыл|transfer to)(?!.*"
-    r"(?:робот|работ|спис|виключ|исключ|\bwork\b|scrap))"
-)
-_REPAIR_WORD = re.compile(r"\b(?:ремонт\w*|рем|обслуговування|обслуживание|repairs?|maintenance)\b", re.I)
-
 # Cells that say "nothing here". Words count only where a date, a number or a unit is expected.
 BLANK_MARKS = ("", "-", "--", "---", "–", "—", "−")
 _BLANK_WORDS = "na, n/a, nan, nat, null, none, nil, н/д, немає, нема, нет, б/н"
@@ -158,29 +134,17 @@ def concept_of(word: str) -> str | None:
     return next((concepts[form] for form in (key, *stems) if form in concepts), None)
 
 
-def general_kind(text: str) -> KindClass | None:
-    """The class that a word names in any series."""
-    key = fold(_REPAIR_WORD.sub("", text))
-    named = next((name for name, words in _KIND_WORDS.items() if key in _folded(words)), None)
-    return named or ("waiting" if _WAITING.match(text.strip()) else None)
-
-
 def is_blank(text: str) -> bool:
     key = fold(text)
-    return "#" not in text and (key in _folded(_BLANK_WORDS) or not (key or "?" in text))
+    return "#" not in text and (key in folded_words(_BLANK_WORDS) or not (key or "?" in text))
 
 
 def is_open_end(text: str) -> bool:
-    return fold(text) in _folded(_OPEN_WORDS)
+    return fold(text) in folded_words(_OPEN_WORDS)
 
 
 def is_unknown(text: str) -> bool:
-    return fold(text) in _folded(_UNKNOWN_WORDS) or text.strip() == "?"
-
-
-@cache
-def _folded(words: str) -> frozenset[str]:
-    return frozenset(map(fold, words.split(",")))
+    return fold(text) in folded_words(_UNKNOWN_WORDS) or text.strip() == "?"
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import re
 
-from rolling_stock.intake.staging.stage import literal
+from rolling_stock.language.sql_text import literal
 
 NO_VALUE = "#NO VALUE!"
 """Stands in a grid for a formula whose value was not saved."""

@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from rolling_stock.intake.staging import limits
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
 
 HEAD_ROWS = 200

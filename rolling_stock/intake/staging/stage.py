@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text
 
 Progress = Callable[[Text], None]
@@ -95,14 +96,3 @@ def open_stage(connection: DuckDBPyConnection, file: str) -> Iterator[Stage]:
             # A failed transaction can run nothing more, and its rollback drops the tables.
             with suppress(duckdb.Error):
                 stage.drop_tables()
-
-
-def literal(text: str | None) -> str:
-    """Any text as an SQL value."""
-    if text is None:
-        return "NULL::VARCHAR"
-    return "'" + text.replace("\0", "").replace("'", "''") + "'"
-
-
-def literals(texts: Iterable[str | None]) -> str:
-    return f"[{', '.join(map(literal, texts))}]::VARCHAR[]"

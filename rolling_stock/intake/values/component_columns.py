@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.component_text import Phrase, keyword_phrases, plain_words, series_phrases
+from rolling_stock.language.sql_text import commonest_words, literal
 from rolling_stock.language.text import tr
-
-_SHOWN_WORDS = 8
 
 
 def find_components(stage: Stage, parsed: str, layout: Layout, catalog: Catalog) -> None:
@@ -53,15 +52,6 @@ def find_components(stage: Stage, parsed: str, layout: Layout, catalog: Catalog)
                     words=words,
                 )
             )
-
-
-def commonest_words(column: str, source: str) -> str:
-    """SQL for them, the commonest first."""
-    return f"""
-        SELECT word
-            FROM (SELECT unnest(list_distinct(regexp_extract_all(lower({column}), '\\pL{{3,}}'))) AS word FROM {source})
-        WHERE word NOT IN ('and', 'the', 'for', 'not', 'для', 'при', 'від', 'під', 'без', 'через', 'після', 'после')
-        GROUP BY word ORDER BY count(*) DESC, word LIMIT {_SHOWN_WORDS}"""
 
 
 def _apply(stage: Stage, parsed: str, rows: str, phrases: Sequence[Phrase], ukrainian: dict[str, str]) -> str:

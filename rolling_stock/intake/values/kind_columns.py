@@ -1,8 +1,8 @@
 """The kind column to codes and classes, each spelling once for each series."""
 
+from rolling_stock.domain.kind_spellings import identify_kind, is_guess
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.kind_text import identify_kind, is_guess
 from rolling_stock.language.text import tr
 
 

@@ -14,8 +14,9 @@ from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.headers import Form
 from rolling_stock.intake.layout.mapping import Layout
 from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.staging.stage import Stage, UnsettledError, literals
+from rolling_stock.intake.staging.stage import Stage, UnsettledError
 from rolling_stock.intake.values.date_columns import Moments
+from rolling_stock.language.sql_text import literals
 from rolling_stock.language.text import tr
 
 _TRUE_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}"

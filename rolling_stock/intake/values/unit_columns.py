@@ -8,7 +8,7 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.layout.cells import per_sheet, plain_text
 from rolling_stock.intake.layout.header_rows import Table
 from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.staging.stage import Stage, literal
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.unit_text import (
     Roster,
     Unit,
@@ -16,6 +16,7 @@ from rolling_stock.intake.values.unit_text import (
     section_name,
     series_hint,
 )
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
 _SHOWN_VARIANTS = 5

@@ -5,8 +5,8 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
-from rolling_stock.intake.files.opening import check_name
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.file_errors import check_name
 from rolling_stock.language.text import tr
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from rolling_stock.domain.month import Month
-from rolling_stock.intake.files.own_output import WORKBOOK_MARK
+from rolling_stock.domain.records import WORKBOOK_MARK
 from rolling_stock.language.formats import MONEY
 from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table

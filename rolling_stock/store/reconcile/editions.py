@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.forms.log import RECORD_VALUES
-from rolling_stock.intake.staging.stage import Stage, literals
+from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.sql_text import literals
 from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, Row, row_of
 from rolling_stock.store.reconcile.edition_months import CARRIED, MONTH, judge_months
 from rolling_stock.store.reconcile.merging import STEP

@@ -5,10 +5,11 @@ Otherwise one unit would stand under two names, and an overlapping export would 
 
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.staging.stage import Stage, literal, literals, open_stage
-from rolling_stock.intake.values.kind_text import identify_kind
+from rolling_stock.intake.staging.stage import Stage, open_stage
 from rolling_stock.intake.values.unit_text import split_section
+from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.store.file.schema import ROW_TABLES
 from rolling_stock.store.reconcile.listings import rebuild_listings

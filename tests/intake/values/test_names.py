@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.values.kind_text import identify_kind
 from rolling_stock.intake.values.unit_text import Roster, Unit, has_wrong_check_digit
 from support.logs import column, faults, load, query, registry, workbook, write
 

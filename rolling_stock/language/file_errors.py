@@ -13,7 +13,6 @@ from rolling_stock.language.text import Text, tr
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'([<>:"|?*])')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9])(\..*)?", re.IGNORECASE)
-_CONSOLE_CODE_PAGES = ("cp866", "cp437", "cp850")
 
 
 @contextmanager
@@ -63,16 +62,3 @@ def _escaped(path: Path) -> Text:
         "In a TOML file, put the path in single quotes, or write / for each backslash.",
         file=_CONTROL.sub(lambda found: repr(found[0])[1:-1], str(path)),
     )
-
-
-def check_not_garbled(file: str, text: str) -> None:
-    """For UTF-16 text. PowerShell 5's > writes that, after reading our UTF-8 in the console's code page."""
-    for page in _CONSOLE_CODE_PAGES:
-        if re.search("[А-яІіЇїЄє]{2}", text.encode(page, "replace").decode("utf-8", "replace")):
-            raise InputError(
-                tr(
-                    "The letters in {file} were garbled when it was saved with > in PowerShell. "
-                    "Write it again with --out FILE in place of > FILE.",
-                    file=file,
-                )
-            )
