@@ -14,7 +14,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from rolling_stock import make_report
-from rolling_stock.analysis.alerts import find_alerts
+from rolling_stock.analysis.diagnosis.alerts import find_alerts
 from rolling_stock.domain.series import Catalog
 from rolling_stock.report.sections.alerts import alerts_data
 from rolling_stock.simulation.planted import Planted

@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 from rolling_stock import ingest
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.changes import changes_since
-from rolling_stock.analysis.peers import frequent_failers
-from rolling_stock.analysis.repeats import repeat_excess
+from rolling_stock.analysis.diagnosis.changes import changes_since
+from rolling_stock.analysis.diagnosis.peers import frequent_failers
+from rolling_stock.analysis.diagnosis.repeats import repeat_excess
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.simulation import simulate
 from rolling_stock.store import open_store

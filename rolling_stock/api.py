@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rolling_stock.analysis.roster import Scope
+from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.orchestrator import Request, run_month
 from rolling_stock.runs.loading import mode_of

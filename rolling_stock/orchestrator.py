@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.coverage import choose_month, log_span
-from rolling_stock.analysis.roster import Scope
+from rolling_stock.analysis.facts.books import Scope
+from rolling_stock.analysis.facts.coverage import choose_month, log_span
 from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import Settings

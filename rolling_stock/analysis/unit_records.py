@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS
+from rolling_stock.analysis.diagnosis.peers import UNIT_WINDOW_MONTHS
 
 _MOST_ROWS = 8
 _LONGEST_TEXT = 60

@@ -46,7 +46,7 @@ def report(
     plugins_dirs: tuple[Path, ...],
 ) -> None:
     """Write the monthly report, first ingesting any log files given."""
-    from rolling_stock.analysis.roster import Scope
+    from rolling_stock.analysis.facts.books import Scope
     from rolling_stock.domain.month import Month
     from rolling_stock.orchestrator import Request, run_month
     from rolling_stock.runs.loading import mode_of

@@ -32,7 +32,7 @@ from rolling_stock.plugin_api.model import Model, NoData, NormGap, Outcome, Peer
 
 if TYPE_CHECKING:
     from rolling_stock.analysis import Analysis
-    from rolling_stock.analysis.fits import ComponentFit
+    from rolling_stock.analysis.lives.fits import ComponentFit
 
 __all__ = [
     "HOURS_PER_MONTH",
@@ -78,7 +78,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that reading a log does not wait for pandas and scipy.
-_HOMES = {"Analysis": "rolling_stock.analysis", "ComponentFit": "rolling_stock.analysis.fits"}
+_HOMES = {"Analysis": "rolling_stock.analysis", "ComponentFit": "rolling_stock.analysis.lives.fits"}
 
 
 def __getattr__(name: str) -> object:

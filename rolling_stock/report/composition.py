@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.alerts import Alerts, find_alerts
-from rolling_stock.analysis.gaps import Gaps, find_gaps
-from rolling_stock.analysis.peers import frequent_failers
-from rolling_stock.analysis.roster import Scope
+from rolling_stock.analysis.data_quality import Gaps, find_gaps
+from rolling_stock.analysis.diagnosis.alerts import Alerts, find_alerts
+from rolling_stock.analysis.diagnosis.peers import frequent_failers
+from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.domain.settings import Settings
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Language, Text, tr

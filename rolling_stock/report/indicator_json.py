@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.indicators import GROUP_KEYS, Grouping
-from rolling_stock.analysis.monthly import indicator_history
+from rolling_stock.analysis.indicators.by_group import GROUP_KEYS, Grouping
+from rolling_stock.analysis.month_analysis import indicator_history
 from rolling_stock.language.text import Language
 from rolling_stock.report.render.json_output import plain
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.coverage import build_coverage, choose_month
+from rolling_stock.analysis.facts.coverage import build_coverage, choose_month
 from rolling_stock.domain.imports import ImportSummary
 from rolling_stock.domain.month import Month, parse_days
 from rolling_stock.domain.settings import StatedCoverage

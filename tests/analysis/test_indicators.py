@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rolling_stock.analysis.coverage import choose_month
+from rolling_stock.analysis.facts.coverage import choose_month
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.errors import InputError

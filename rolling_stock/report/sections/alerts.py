@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.alerts import Alert, Alerts, FollowUp
-from rolling_stock.analysis.watched import Subject
+from rolling_stock.analysis.diagnosis.alerts import Alert, Alerts, FollowUp
+from rolling_stock.analysis.diagnosis.watched import Subject
 from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Column, Finding, Line, LineChart, Table
 

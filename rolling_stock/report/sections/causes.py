@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.indicators import Grouping
+from rolling_stock.analysis.indicators.by_group import Grouping
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.report.sections.indicator_tables import COLUMNS, component_label, unit_labels

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.coverage import Stretch
-from rolling_stock.analysis.gaps import Gaps
+from rolling_stock.analysis.data_quality import Gaps
+from rolling_stock.analysis.facts.coverage import Stretch
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Text, first_few, tr, trn
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rolling_stock.analysis.fits import ComponentFit
+from rolling_stock.analysis.lives.fits import ComponentFit
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Column, Table
 from rolling_stock.report.sections.fit_page import parameters

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import WINDOW_MONTHS, compare_depots
+from rolling_stock.analysis.diagnosis.peers import WINDOW_MONTHS, compare_depots
 from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.blocks import Block, Column, Line, LineChart, Table
 from rolling_stock.report.sections.indicator_tables import COLUMNS, indicator_table, months_of

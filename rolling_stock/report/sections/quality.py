@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.gaps import Gaps
+from rolling_stock.analysis.data_quality import Gaps
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.ageing import Ageing
-from rolling_stock.analysis.fits import LEAST_FAILURES, ComponentFit
+from rolling_stock.analysis.lives.ageing import Ageing
+from rolling_stock.analysis.lives.fits import LEAST_FAILURES, ComponentFit
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.report.sections.fit_tables import (

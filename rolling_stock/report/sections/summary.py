@@ -8,8 +8,8 @@ from itertools import groupby, islice
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.changes import HIGHER_IS_BETTER, Change, changes_since
-from rolling_stock.analysis.gaps import Gaps
+from rolling_stock.analysis.data_quality import Gaps
+from rolling_stock.analysis.diagnosis.changes import HIGHER_IS_BETTER, Change, changes_since
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
 from rolling_stock.plugin_api.model import NormGap

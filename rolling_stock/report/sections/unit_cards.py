@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS
+from rolling_stock.analysis.diagnosis.peers import UNIT_WINDOW_MONTHS
 from rolling_stock.analysis.unit_records import unit_records
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import tr

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
-from rolling_stock.analysis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
+from rolling_stock.analysis.diagnosis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
+from rolling_stock.analysis.diagnosis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
 from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.plugin_api.blocks import (
     Block,

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.coverage import choose_month
-from rolling_stock.analysis.practice import FEWEST_GAPS, measure_practice
+from rolling_stock.analysis.facts.coverage import choose_month
+from rolling_stock.analysis.practice.intervals import FEWEST_GAPS, measure_practice
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.errors import InputError

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.alerts import find_alerts
+from rolling_stock.analysis.diagnosis.alerts import find_alerts
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import StatedCoverage

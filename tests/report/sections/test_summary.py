@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rolling_stock.analysis.changes import Change
+from rolling_stock.analysis.diagnosis.changes import Change
 from rolling_stock.language.text import Language
 from rolling_stock.plugin_api import Finding, NormGap, PlannedWork
 from rolling_stock.report.render.views import make_section

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.watched import HISTORY_MONTHS, Subject, watched_counts
+from rolling_stock.analysis.diagnosis.watched import HISTORY_MONTHS, Subject, watched_counts
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.comparison import binomial_tail, discoveries
 from rolling_stock.stats.monitoring.shifts import Counts, Course, Shift, course, find_shifts, next_month

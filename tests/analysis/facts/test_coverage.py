@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rolling_stock.analysis.peers import compare_depots
+from rolling_stock.analysis.diagnosis.peers import compare_depots
 from rolling_stock.stats.monitoring.silences import find_silences
 from support import analysis_builder
 from support.commands import report_json, run

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from rolling_stock.analysis.changes import Change, changes_since
-from rolling_stock.analysis.peers import compare_depots, frequent_failers
-from rolling_stock.analysis.repeats import month_repeats, repeat_excess
+from rolling_stock.analysis.diagnosis.changes import Change, changes_since
+from rolling_stock.analysis.diagnosis.peers import compare_depots, frequent_failers
+from rolling_stock.analysis.diagnosis.repeats import month_repeats, repeat_excess
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.comparison import (
     Moments,

@@ -6,7 +6,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.practice_chain import outline
+from rolling_stock.analysis.practice.chain import outline
 from rolling_stock.domain.norms import Interval, Strategy
 from rolling_stock.domain.series import Catalog, Series
 

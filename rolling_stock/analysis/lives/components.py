@@ -6,7 +6,7 @@ from math import inf
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.coverage import Dating
+from rolling_stock.analysis.facts.coverage import Dating
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog, Series
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.components import Part
-from rolling_stock.analysis.coverage import Dating
-from rolling_stock.analysis.inspections import place_found_defects
+from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.lives.components import Part
+from rolling_stock.analysis.lives.inspections import place_found_defects
 from rolling_stock.domain.month import HOURS_PER_MONTH
 
 # `unseen_hours` is set only for a unit known to have come here new: its service before the log began.

@@ -5,7 +5,7 @@ from datetime import datetime
 import pandas as pd
 import pytest
 
-from rolling_stock.analysis.roster import Scope
+from rolling_stock.analysis.facts.books import Scope
 from support.analysis_builder import analyse
 
 

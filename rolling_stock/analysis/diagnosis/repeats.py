@@ -6,7 +6,7 @@ import pandas as pd
 from scipy.special import gammainc
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.peers import WINDOW_MONTHS
+from rolling_stock.analysis.diagnosis.peers import WINDOW_MONTHS
 
 REPEAT_DAYS = 7
 _SIGNIFICANCE = 0.01

@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.ageing import Ageing, Trends, find_trends, fit_ageing
-from rolling_stock.analysis.components import Part, find_parts
-from rolling_stock.analysis.coverage import Dating
-from rolling_stock.analysis.lifetimes import build_lives
+from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.lives.ageing import Ageing, Trends, find_trends, fit_ageing
+from rolling_stock.analysis.lives.components import Part, find_parts
+from rolling_stock.analysis.lives.lifetimes import build_lives
 from rolling_stock.domain.series import Catalog
 from rolling_stock.stats.arrays import Flags
 from rolling_stock.stats.life.estimates import estimate

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.age_intensity import intensity_by_age
+from rolling_stock.analysis.indicators.by_age import intensity_by_age
 from rolling_stock.domain.month import Month
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.plugin_api.blocks import Finding, LineChart, Table

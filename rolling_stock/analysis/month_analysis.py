@@ -6,16 +6,16 @@ from functools import cached_property
 import duckdb
 import pandas as pd
 
-from rolling_stock.analysis.after_repair import failures_after_repairs
-from rolling_stock.analysis.age_intensity import intensity_by_age
-from rolling_stock.analysis.coverage import build_coverage, log_span
-from rolling_stock.analysis.fits import ComponentFit, fit_components
-from rolling_stock.analysis.hours import build_spans
-from rolling_stock.analysis.indicators import Grouping, build_sums, indicator_table
-from rolling_stock.analysis.odometer import build_legs
-from rolling_stock.analysis.practice import practice_without_norms
-from rolling_stock.analysis.roster import Scope, build_roster
-from rolling_stock.analysis.unit_months import build_unit_months
+from rolling_stock.analysis.facts.books import Scope, build_roster
+from rolling_stock.analysis.facts.coverage import build_coverage, log_span
+from rolling_stock.analysis.facts.hours import build_spans
+from rolling_stock.analysis.facts.legs import build_legs
+from rolling_stock.analysis.facts.unit_months import build_unit_months
+from rolling_stock.analysis.indicators.after_repair import failures_after_repairs
+from rolling_stock.analysis.indicators.by_age import intensity_by_age
+from rolling_stock.analysis.indicators.by_group import Grouping, build_sums, indicator_table
+from rolling_stock.analysis.lives.fits import ComponentFit, fit_components
+from rolling_stock.analysis.practice.intervals import practice_without_norms
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.settings import StatedCoverage

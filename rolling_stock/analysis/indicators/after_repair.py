@@ -6,7 +6,7 @@ The comparison follows at once, so that the components are as new in it as the r
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.coverage import Dating
+from rolling_stock.analysis.facts.coverage import Dating
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.monitoring.excess import early_excess
 

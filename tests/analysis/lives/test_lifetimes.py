@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.components import find_parts
-from rolling_stock.analysis.lifetimes import build_lives
+from rolling_stock.analysis.lives.components import find_parts
+from rolling_stock.analysis.lives.lifetimes import build_lives
 from rolling_stock.domain.month import Month
 from support.analysis_builder import WHOLE, connect
 from support.simulated_depot import CATALOG

@@ -6,7 +6,7 @@ since a repair. Each later source only fills the time outside what the earlier o
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.since_repair import since_repair_legs
+from rolling_stock.analysis.facts.since_repair import since_repair_legs
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog

@@ -2,7 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.waiting import build_waits
+from rolling_stock.analysis.facts.waiting import build_waits
 from rolling_stock.domain.month import Month
 
 _MACROS = """

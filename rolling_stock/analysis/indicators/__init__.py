@@ -1,0 +1,1 @@
+"""Failures and hours as rates and ratios."""

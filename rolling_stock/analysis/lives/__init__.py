@@ -1,0 +1,1 @@
+"""The lives of components, and the laws that fit them."""

@@ -1,0 +1,1 @@
+"""What a depot does where no norm is known."""
