@@ -11,6 +11,7 @@ from rolling_stock.analysis.facts.coverage import choose_month, log_span
 from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import Settings
+from rolling_stock.importing.loading import Ingested, load_files
 from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.text import Text, tr
@@ -20,7 +21,6 @@ from rolling_stock.report.model_runs import model_options, run_models
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
 from rolling_stock.report.sections.quality import ImportHistory
-from rolling_stock.runs.loading import Ingested, load_files
 from rolling_stock.store import Store, open_store
 
 _MANY_ROWS = 100_000

@@ -48,8 +48,8 @@ def report(
     """Write the monthly report, first ingesting any log files given."""
     from rolling_stock.analysis.facts.books import Scope
     from rolling_stock.domain.month import Month
+    from rolling_stock.importing.loading import mode_of
     from rolling_stock.orchestrator import Request, run_month
-    from rolling_stock.runs.loading import mode_of
     from rolling_stock.runs.settings import load_settings
 
     printed = common.json_stream(json_path)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import IO
 
 from rolling_stock.domain.imports import Mode
+from rolling_stock.importing.loading import Ingested
 from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.runs.answers import Answers, save_answers
 from rolling_stock.runs.folder import FILES, INCOMING
 from rolling_stock.runs.ingest import ingest
-from rolling_stock.runs.loading import Ingested
 from rolling_stock.runs.settings import load_settings
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import Settings
+from rolling_stock.importing.loading import load_files
 from rolling_stock.intake.forms.guessing import holds_dates
 from rolling_stock.intake.forms.survey import Seen, Survey
 from rolling_stock.intake.layout.header_rows import header_set
@@ -19,7 +20,6 @@ from rolling_stock.report.render.files import write_whole
 from rolling_stock.runs.answers import Answers, answers_to, mapping_text
 from rolling_stock.runs.batch import Batch
 from rolling_stock.runs.folder import SCRATCH
-from rolling_stock.runs.loading import load_files
 from rolling_stock.runs.overview import Months, months_of
 from rolling_stock.runs.questions import questions_about
 from rolling_stock.runs.questions.question import Question

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import openpyxl
 
+from rolling_stock.importing.loading import load_files
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.loading import load_files
 from rolling_stock.store import open_store
 
 DB = Path("depot.duckdb")

@@ -15,9 +15,9 @@ import duckdb
 import pytest
 
 from rolling_stock import orchestrator
+from rolling_stock.importing.loading import load_files
 from rolling_stock.language.errors import InputError
 from rolling_stock.runs.ingest import ingest
-from rolling_stock.runs.loading import load_files
 from rolling_stock.store import open_store
 from support.commands import run
 from support.logs import DB, HEADER, column, contents, load, query, registry, write

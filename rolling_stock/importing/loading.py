@@ -7,6 +7,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary, Mode
+from rolling_stock.importing.file_reader import FileReader
 from rolling_stock.intake.files import bundles
 from rolling_stock.intake.files.own_output import OwnOutputError
 from rolling_stock.intake.forms.survey import Survey
@@ -16,7 +17,6 @@ from rolling_stock.intake.staging.stage import Progress, open_stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry
-from rolling_stock.runs.file_reader import FileReader
 from rolling_stock.store import Store, accounts
 from rolling_stock.store.filing import Import
 from rolling_stock.store.history import file_summary

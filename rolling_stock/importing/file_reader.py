@@ -10,7 +10,7 @@ from rolling_stock.domain.imports import Mode, Role
 from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.bundles import Member
 from rolling_stock.intake.forms import explaining
-from rolling_stock.intake.forms.sorting import READERS, sort_sheets, tables_of
+from rolling_stock.intake.forms.sheet_kinds import READERS, sort_sheets, tables_of
 from rolling_stock.intake.forms.survey import Survey
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.layout.header_rows import has_headers

@@ -1,0 +1,1 @@
+"""One import: the files named, through intake, into the store, with its account."""
