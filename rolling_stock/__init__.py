@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rolling_stock.api import make_report
     from rolling_stock.language.errors import InputError
-    from rolling_stock.runs.fit import fit
+    from rolling_stock.runs.fit.from_frame import fit
     from rolling_stock.runs.ingest import ingest
     from rolling_stock.runs.model import run_model
 
@@ -15,7 +15,7 @@ __all__ = ["InputError", "fit", "ingest", "make_report", "run_model"]
 # Imported on first use, so that `--help` does not wait for pandas and DuckDB.
 _HOMES = {
     "InputError": "language.errors",
-    "fit": "runs.fit",
+    "fit": "runs.fit.from_frame",
     "ingest": "runs.ingest",
     "make_report": "api",
     "run_model": "runs.model",

@@ -9,7 +9,7 @@ from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.importing.loading import mode_of
 from rolling_stock.orchestrator import Request, run_month
-from rolling_stock.runs.settings import FilePath, load_settings, several
+from rolling_stock.runs.open_depot.settings import FilePath, load_settings, several
 
 
 @dataclass(frozen=True)

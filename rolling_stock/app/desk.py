@@ -15,9 +15,9 @@ from rolling_stock.language.catalogues import load_language
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.system import system_language
 from rolling_stock.language.text import Language, Text
-from rolling_stock.runs.batch import Batch
-from rolling_stock.runs.preview import Preview
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.guided_import.batch import Batch
+from rolling_stock.runs.guided_import.preview import Preview
+from rolling_stock.runs.open_depot.settings import load_settings
 
 _WAIT_SECONDS = 1.0
 

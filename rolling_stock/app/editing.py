@@ -8,10 +8,10 @@ from rolling_stock.app.reporting import with_overview
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.edit_series import MEASURES, save_series, series_form
-from rolling_stock.runs.edit_settings import save_settings, settings_form
-from rolling_stock.runs.entries import Typed
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.edit.entries import Typed
+from rolling_stock.runs.edit.series import MEASURES, save_series, series_form
+from rolling_stock.runs.edit.settings import save_settings, settings_form
+from rolling_stock.runs.open_depot.settings import load_settings
 
 routes = Blueprint("editing", __name__)
 _SAVED = tr("Saved. The next report will use it.")

@@ -14,9 +14,9 @@ from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-from rolling_stock.runs.batch import Batch, receive, store_batch
+from rolling_stock.runs.guided_import.batch import Batch, receive, store_batch
+from rolling_stock.runs.guided_import.preview import Preview, preview_batch
 from rolling_stock.runs.overview import overview
-from rolling_stock.runs.preview import Preview, preview_batch
 
 routes = Blueprint("importing", __name__)
 

@@ -9,9 +9,9 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.language.text import Message, Text, tr
-from rolling_stock.runs.questions.columns import FIELDS, ROLES
-from rolling_stock.runs.questions.question import Question, Topic
-from rolling_stock.runs.questions.values import CLASSES
+from rolling_stock.runs.guided_import.questions.columns import FIELDS, ROLES
+from rolling_stock.runs.guided_import.questions.question import Question, Topic
+from rolling_stock.runs.guided_import.questions.values import CLASSES
 
 _TOPICS: dict[Topic, Text] = {
     "columns": tr("Which column holds what?"),

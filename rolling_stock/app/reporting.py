@@ -19,11 +19,11 @@ from rolling_stock.runs.backup import backups, save_backup
 from rolling_stock.runs.blank_workbook import blank_workbook
 from rolling_stock.runs.demo import run_demo
 from rolling_stock.runs.export import export
-from rolling_stock.runs.folder import DEMO, SCRATCH
+from rolling_stock.runs.guided_import.questions.columns import ROLES
 from rolling_stock.runs.imports import undo
+from rolling_stock.runs.open_depot.folder import DEMO, SCRATCH
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.overview import overview, past_reports, report_file
-from rolling_stock.runs.questions.columns import ROLES
-from rolling_stock.runs.settings import load_settings
 
 routes = Blueprint("reporting", __name__)
 _BODY = re.compile(r"<body[^>]*>|\Z")

@@ -22,7 +22,7 @@ from rolling_stock.app.site import create_site
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-from rolling_stock.runs.folder import INCOMING, SCRATCH, default_folder, enter_folder
+from rolling_stock.runs.open_depot.folder import INCOMING, SCRATCH, default_folder, enter_folder
 
 _ADDRESS = SCRATCH / "address"
 

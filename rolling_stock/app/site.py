@@ -18,7 +18,7 @@ from rolling_stock.app.desk import Desk, begin, current_desk, first_language, fo
 from rolling_stock.app.guards import UPLOAD_MEGABYTES, guard
 from rolling_stock.app.jobs import Job, explained
 from rolling_stock.language.text import Message, Name, Text, tr
-from rolling_stock.runs.edit_settings import change_settings
+from rolling_stock.runs.edit.settings import change_settings
 
 _LANGUAGES = {"uk": "Українська", "en": "English"}
 _TOO_LARGE = tr(

@@ -33,7 +33,7 @@ def model(
 ) -> None:
     """Run one model as a calculator, with no log."""
     from rolling_stock.runs.model import calculate
-    from rolling_stock.runs.settings import load_settings
+    from rolling_stock.runs.open_depot.settings import load_settings
 
     settings = load_settings(plugins_dirs, common.chosen_language())
     page = out or Path(f"{name}.html")
@@ -70,7 +70,7 @@ def _show_headlines(done: Calculation) -> None:
 def plugins(plugins_dirs: tuple[Path, ...]) -> None:
     """List the models, series and readers that loaded, from where, and what failed."""
     from rolling_stock.plugin_api.registry import load_registry
-    from rolling_stock.runs.settings import load_settings
+    from rolling_stock.runs.open_depot.settings import load_settings
 
     registry = load_registry(load_settings(plugins_dirs).plugins_dirs)
     width = max((len(name) for _, name in registry.sources), default=0)

@@ -50,7 +50,7 @@ def fit(
     json_path: Path | None,
 ) -> None:
     """Fit life distributions to a table of lives: `time` and `failed`, or `left` and `right`."""
-    from rolling_stock.runs.fit_file import fit_file
+    from rolling_stock.runs.fit.from_file import fit_file
 
     printed, language = common.json_stream(json_path), common.output_language()
     done = fit_file(

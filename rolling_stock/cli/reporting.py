@@ -50,7 +50,7 @@ def report(
     from rolling_stock.domain.month import Month
     from rolling_stock.importing.loading import mode_of
     from rolling_stock.orchestrator import Request, run_month
-    from rolling_stock.runs.settings import load_settings
+    from rolling_stock.runs.open_depot.settings import load_settings
 
     printed = common.json_stream(json_path)
     request = Request(

@@ -18,7 +18,7 @@ def simulate(units: int, years: float, seed: int, out: Path, detailed: bool) -> 
     """Write the log and fleet register of a simulated depot."""
     from rolling_stock import simulation
     from rolling_stock.plugin_api.registry import load_registry
-    from rolling_stock.runs.settings import load_settings
+    from rolling_stock.runs.open_depot.settings import load_settings
 
     registry = load_registry(load_settings().plugins_dirs)
     # A plain log is the same in every language.

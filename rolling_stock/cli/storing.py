@@ -39,7 +39,7 @@ def ingest_command(
     from rolling_stock.domain.settings import SETTINGS_FILE
     from rolling_stock.report.render.files import check_destinations, write_whole
     from rolling_stock.runs.ingest import ingest
-    from rolling_stock.runs.settings import load_settings
+    from rolling_stock.runs.open_depot.settings import load_settings
 
     if out and not dry_run:
         raise InputError(tr("--out writes the mapping of a dry run. Add --dry-run, or remove --out."))

@@ -1,1 +1,1 @@
-"""One file for each thing that a user does. The month's run is `orchestrator.py`."""
+"""One file or folder for each thing that a user does. The month's run is `orchestrator.py`."""

@@ -4,8 +4,8 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
-from rolling_stock.runs.folder import BACKUPS
 from rolling_stock.runs.imports import existing_store
+from rolling_stock.runs.open_depot.folder import BACKUPS
 
 
 def save_backup() -> Path:

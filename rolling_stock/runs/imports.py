@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rolling_stock.domain.imports import ImportSummary
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.store import Store, open_store
 from rolling_stock.store.file import faults
 from rolling_stock.store.history import undo_import

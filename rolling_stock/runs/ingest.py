@@ -8,7 +8,7 @@ from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.registry import load_registry
-from rolling_stock.runs.settings import FilePath, load_settings, several
+from rolling_stock.runs.open_depot.settings import FilePath, load_settings, several
 from rolling_stock.store import open_store
 
 

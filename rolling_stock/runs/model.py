@@ -17,7 +17,7 @@ from rolling_stock.plugin_api.model import Model
 from rolling_stock.plugin_api.registry import PluginFailure, Registry, load_registry
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces, plain
-from rolling_stock.runs.settings import FilePath, load_settings
+from rolling_stock.runs.open_depot.settings import FilePath, load_settings
 
 
 @dataclass(frozen=True)

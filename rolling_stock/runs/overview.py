@@ -11,9 +11,9 @@ from rolling_stock.analysis.facts.coverage import build_coverage, choose_month
 from rolling_stock.domain.imports import ImportSummary
 from rolling_stock.domain.month import Month, parse_days
 from rolling_stock.domain.settings import StatedCoverage
-from rolling_stock.runs.folder import REPORTS
 from rolling_stock.runs.imports import existing_store
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.open_depot.folder import REPORTS
+from rolling_stock.runs.open_depot.settings import load_settings
 
 
 @dataclass(frozen=True)

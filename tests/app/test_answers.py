@@ -3,8 +3,8 @@
 import io
 from pathlib import Path
 
-from rolling_stock.runs.batch import receive, store_batch
-from rolling_stock.runs.preview import preview_batch
+from rolling_stock.runs.guided_import.batch import receive, store_batch
+from rolling_stock.runs.guided_import.preview import preview_batch
 from support.commands import run
 
 

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from rolling_stock.app.guards import UPLOAD_BYTES
-from rolling_stock.runs.batch import receive, safe_name
+from rolling_stock.runs.guided_import.batch import receive, safe_name
 from support.browser import visiting
 from support.commands import run
 

@@ -10,9 +10,9 @@ from rolling_stock.language.text import tr
 from rolling_stock.plugin_api.registry import MODEL_NAME, Registry, load_registry
 from rolling_stock.plugin_api.series_files import SeriesFiles
 from rolling_stock.report.render.files import write_whole
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.scaffold.from_log import drafted, keys_of
 from rolling_stock.runs.scaffold.toml_text import series_text
-from rolling_stock.runs.settings import load_settings
 
 _SERIES_NAME = re.compile(r"[^\W_]([\w .-]{0,58}[^\W_])?")
 

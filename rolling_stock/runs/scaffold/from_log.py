@@ -11,7 +11,7 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.runs.imports import existing_store
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.open_depot.settings import load_settings
 
 _NAMED = 30
 _IDENTITY = {"name", "labels", "aliases", "variants", "sections", "components"}

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.language.text import Text
-from rolling_stock.runs.toml_files import Edits
+from rolling_stock.runs.edit.toml_files import Edits
 
 Topic = Literal["columns", "kinds", "components", "rows", "reading"]
 ROLE = ("role",)

@@ -14,9 +14,9 @@ from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.layout.header_rows import header_set
 from rolling_stock.intake.layout.mapping import MappingFile, matches
 from rolling_stock.report.render.files import write_whole
-from rolling_stock.runs.edit_settings import change_settings
-from rolling_stock.runs.questions.question import ROLE, Question
-from rolling_stock.runs.toml_files import Edits, apply_edits, open_document
+from rolling_stock.runs.edit.settings import change_settings
+from rolling_stock.runs.edit.toml_files import Edits, apply_edits, open_document
+from rolling_stock.runs.guided_import.questions.question import ROLE, Question
 
 _MAPPING_FILE = Path("mapping.toml")
 _PICKS_FILES = ("name", "headers")

@@ -9,8 +9,14 @@ from rolling_stock.intake.forms.guessing import guess_columns, holds_dates
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.language.text import Text, tr
-from rolling_stock.runs.questions.question import ROLE, Question, column_choices, column_name, setting
-from rolling_stock.runs.toml_files import Edits
+from rolling_stock.runs.edit.toml_files import Edits
+from rolling_stock.runs.guided_import.questions.question import (
+    ROLE,
+    Question,
+    column_choices,
+    column_name,
+    setting,
+)
 
 ROLES: dict[Role, Text] = {
     "log": tr("Repair log"),

@@ -17,13 +17,13 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text
 from rolling_stock.plugin_api.registry import Registry, load_registry
 from rolling_stock.report.render.files import write_whole
-from rolling_stock.runs.answers import Answers, answers_to, mapping_text
-from rolling_stock.runs.batch import Batch
-from rolling_stock.runs.folder import SCRATCH
+from rolling_stock.runs.guided_import.answers import Answers, answers_to, mapping_text
+from rolling_stock.runs.guided_import.batch import Batch
+from rolling_stock.runs.guided_import.questions import questions_about
+from rolling_stock.runs.guided_import.questions.question import Question
+from rolling_stock.runs.open_depot.folder import SCRATCH
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.overview import Months, months_of
-from rolling_stock.runs.questions import questions_about
-from rolling_stock.runs.questions.question import Question
-from rolling_stock.runs.settings import load_settings
 from rolling_stock.store import open_store
 
 

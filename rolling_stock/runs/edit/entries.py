@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
-from rolling_stock.runs.toml_files import Edits
+from rolling_stock.runs.edit.toml_files import Edits
 
 Typed = Mapping[str, list[str]]
 """What the user changed, by the entries' names."""

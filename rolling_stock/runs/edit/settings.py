@@ -9,9 +9,9 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.model_runs import model_options
 from rolling_stock.report.render.files import write_whole
-from rolling_stock.runs.entries import Entry, Typed, edits_of
-from rolling_stock.runs.settings import load_settings
-from rolling_stock.runs.toml_files import Edits, apply_edits, open_document
+from rolling_stock.runs.edit.entries import Entry, Typed, edits_of
+from rolling_stock.runs.edit.toml_files import Edits, apply_edits, open_document
+from rolling_stock.runs.open_depot.settings import load_settings
 
 _SHARE = tr("From 0 to 1, such as 0.95")
 _TARGETS: dict[str, tuple[Text, Text]] = {

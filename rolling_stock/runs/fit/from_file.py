@@ -15,7 +15,7 @@ from rolling_stock.report.render.json_output import json_pieces, plain
 from rolling_stock.report.render.page import model_page
 from rolling_stock.report.sections.fit_findings import Sample, columns_read, misfit
 from rolling_stock.report.sections.fit_page import fit_blocks
-from rolling_stock.runs.life_samples import samples_of
+from rolling_stock.runs.fit.samples import samples_of
 from rolling_stock.stats.life.intervals import Method
 from rolling_stock.stats.life.law_comparison import ranked_fits
 

@@ -13,10 +13,10 @@ from typing import IO
 from rolling_stock.domain.imports import Mode
 from rolling_stock.importing.loading import Ingested
 from rolling_stock.intake.staging.stage import Progress
-from rolling_stock.runs.answers import Answers, save_answers
-from rolling_stock.runs.folder import FILES, INCOMING
+from rolling_stock.runs.guided_import.answers import Answers, save_answers
 from rolling_stock.runs.ingest import ingest
-from rolling_stock.runs.settings import load_settings
+from rolling_stock.runs.open_depot.folder import FILES, INCOMING
+from rolling_stock.runs.open_depot.settings import load_settings
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _NAME_BYTES = 200

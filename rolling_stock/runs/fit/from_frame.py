@@ -10,7 +10,7 @@ from rolling_stock.intake.forms.life_columns import lacking
 from rolling_stock.intake.forms.life_frames import FRAME, frame_lives
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
-from rolling_stock.runs.life_samples import samples_of
+from rolling_stock.runs.fit.samples import samples_of
 from rolling_stock.stats.arrays import Flags, Floats, Positions
 from rolling_stock.stats.life.estimates import estimate
 from rolling_stock.stats.life.intervals import Method

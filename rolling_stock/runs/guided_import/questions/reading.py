@@ -7,7 +7,7 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.log_durations import downtime_unit
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.language.text import Text, tr
-from rolling_stock.runs.questions.question import Question, setting
+from rolling_stock.runs.guided_import.questions.question import Question, setting
 
 _ENCODINGS = ("utf-8", "cp1251", "cp866", "cp1125", "koi8-u", "cp1252")
 _YES_OR_NO: dict[Any, Text] = {True: tr("Yes"), False: tr("No")}

@@ -2,8 +2,8 @@
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.survey import Seen
-from rolling_stock.runs.questions import columns, reading, values
-from rolling_stock.runs.questions.question import Question
+from rolling_stock.runs.guided_import.questions import columns, reading, values
+from rolling_stock.runs.guided_import.questions.question import Question
 
 
 def questions_about(seen: Seen, catalog: Catalog) -> list[Question]:

@@ -14,12 +14,12 @@ from rolling_stock.language.text import Language, Text, tr
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.plugin_api.series_files import SeriesFiles
 from rolling_stock.report.render.files import write_whole
-from rolling_stock.runs.edit_settings import change_settings
-from rolling_stock.runs.entries import Entry, Typed, edits_of
+from rolling_stock.runs.edit.entries import Entry, Typed, edits_of
+from rolling_stock.runs.edit.settings import change_settings
+from rolling_stock.runs.edit.toml_files import Edits, apply_edits, value_at
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.scaffold import series_file
 from rolling_stock.runs.scaffold.from_log import drafted
-from rolling_stock.runs.settings import load_settings
-from rolling_stock.runs.toml_files import Edits, apply_edits, value_at
 
 MEASURES: dict[str, Text] = {
     "hours": tr("Interval, h"),

@@ -1,0 +1,1 @@
+"""Fitting life distributions to a table of lives."""

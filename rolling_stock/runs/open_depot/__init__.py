@@ -1,0 +1,1 @@
+"""Opening a depot's work: its folder and its settings."""
