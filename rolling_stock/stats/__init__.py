@@ -4,8 +4,8 @@ from rolling_stock.stats.intensity import rate_interval
 from rolling_stock.stats.laws import DISTRIBUTIONS, distribution
 from rolling_stock.stats.laws.base import Distribution
 from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.survival_curve import kaplan_meier
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.repairable.histories import Histories
 from rolling_stock.stats.repairable.mean_cumulative import mean_cumulative
 from rolling_stock.stats.repairable.repair_models import kijima, power_law

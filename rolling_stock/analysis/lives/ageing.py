@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.repairable.repair_models import RepairEffect, repair_effect
 from rolling_stock.stats.repairable.trend import holm, order_scores, two_sided
 

@@ -17,8 +17,8 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.stats.arrays import Flags
 from rolling_stock.stats.life.estimates import estimate
 from rolling_stock.stats.life.life_fit import LifeFit, describe
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.ranking import rank
+from rolling_stock.stats.lives import Lives
 
 Verdict = Literal["renewal", "worsening", "improving", "too-few"]
 

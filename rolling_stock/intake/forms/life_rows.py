@@ -10,7 +10,7 @@ from rolling_stock.intake.values.number_text import read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Floats
-from rolling_stock.stats.life.lives import refuse_broken_rows
+from rolling_stock.stats.lives import refuse_broken_rows
 
 Place = Callable[[int], Text]
 _SURVIVED, _FAILED, _FAILED_BEFORE, _FAILED_BETWEEN = 0.0, 1.0, 2.0, 3.0

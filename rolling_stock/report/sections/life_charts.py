@@ -9,7 +9,7 @@ from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Line, LineChart
 from rolling_stock.stats import LifeFit, kaplan_meier
 from rolling_stock.stats.arrays import Floats, Positions
-from rolling_stock.stats.life.lives import middles
+from rolling_stock.stats.lives import middles
 
 _MOST_POINTS = 150
 _CURVE_POINTS = 40

@@ -15,8 +15,8 @@ from rolling_stock.stats.arrays import Flags, Floats, Positions
 from rolling_stock.stats.life.estimates import estimate
 from rolling_stock.stats.life.intervals import Method
 from rolling_stock.stats.life.law_comparison import Contest, alone, hold_contest
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.summary import summarise
+from rolling_stock.stats.lives import Lives
 
 
 def fit(

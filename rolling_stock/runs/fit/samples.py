@@ -8,7 +8,7 @@ import pandas as pd
 
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.stats.arrays import Floats, Positions
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 
 # Each mode takes a copy of all the lives, and free text can hold thousands of them.
 _MOST_MODES = 20

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from rolling_stock.language.text import Text
 from rolling_stock.stats.arrays import Flags, Floats, Points
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 
 # A number, or an array where one object stands for many distributions.
 Value = Any

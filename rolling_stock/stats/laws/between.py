@@ -11,7 +11,7 @@ from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Family, Maximum, Obstacles
 from rolling_stock.stats.laws.mixture import MIXTURE
 from rolling_stock.stats.laws.normal import NORMAL, TRUNCATED_NORMAL
-from rolling_stock.stats.life.lives import Lives, middles
+from rolling_stock.stats.lives import Lives, middles
 from rolling_stock.stats.solvers import Slopes, climb, differences
 
 # A spread e**9 times that of the intervals' middles cannot be told from an infinite one. The truncated

@@ -12,7 +12,7 @@ from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Obstacles, Value
 from rolling_stock.stats.laws.weibull import WEIBULL, Weibull
-from rolling_stock.stats.life.lives import Lives, middles
+from rolling_stock.stats.lives import Lives, middles
 from rolling_stock.stats.solvers import descend, differences, find_root
 
 LEAST_FAILURES = 15

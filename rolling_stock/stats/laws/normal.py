@@ -11,7 +11,7 @@ from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats, Points
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import Slopes, climb
 
 _LOG_ROOT_TWO_PI = 0.9189385332046728

@@ -4,7 +4,7 @@ import numpy as np
 
 from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Flags
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 
 Obstacle = tuple[Flags, Text]
 _ROUNDING = 1e-12

@@ -10,7 +10,7 @@ from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import find_root
 
 _LOG_GAP_RANGE = (-36.0, 30.0)

@@ -12,7 +12,7 @@ from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import BATCH_ROWS, Floats, Points, for_each
 from rolling_stock.stats.laws import obstacles
 from rolling_stock.stats.laws.base import Distribution, Family, Maximum, Value
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import find_root
 
 _LOG_SHAPE_RANGE = (-12.0, 30.0)

@@ -13,7 +13,7 @@ from rolling_stock.stats.arrays import BATCH_ROWS, Flags, Floats, for_each
 from rolling_stock.stats.laws import find_family, obstacles
 from rolling_stock.stats.laws.base import Distribution, Family
 from rolling_stock.stats.laws.between import for_intervals
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 
 # Some quantities of a distribution, stacked along a new first axis.
 Measure = Callable[[Distribution], Floats]

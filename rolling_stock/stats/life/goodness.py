@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.laws.base import Distribution
 from rolling_stock.stats.life.estimates import Estimates, Region
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 
 LEAST_FAILURES = 8
 _MOST_CELLS = 8

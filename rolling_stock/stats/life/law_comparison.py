@@ -13,8 +13,8 @@ from rolling_stock.stats.life.estimates import Estimates, estimate
 from rolling_stock.stats.life.goodness import goodness_of_fit
 from rolling_stock.stats.life.intervals import Method
 from rolling_stock.stats.life.life_fit import LifeFit, describe
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.ranking import Ranking, rank
+from rolling_stock.stats.lives import Lives
 
 POOR_FIT = 0.05
 # The search for a mixture is slow, and is spared where the best single law passes its test with ease.

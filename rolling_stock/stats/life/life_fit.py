@@ -17,8 +17,8 @@ from rolling_stock.stats.laws.base import Distribution
 from rolling_stock.stats.life.estimates import Estimates, estimate
 from rolling_stock.stats.life.goodness import goodness_of_fit
 from rolling_stock.stats.life.intervals import Method, bounds
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.summary import LEVEL, quantity_names, summarise
+from rolling_stock.stats.lives import Lives
 
 
 @dataclass(frozen=True)

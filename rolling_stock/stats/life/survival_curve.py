@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from rolling_stock.stats.arrays import Floats
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.turnbull import turnbull
+from rolling_stock.stats.lives import Lives
 
 
 @dataclass(frozen=True)

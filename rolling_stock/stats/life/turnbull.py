@@ -7,7 +7,7 @@ the search finds is the only one.
 import numpy as np
 
 from rolling_stock.stats.arrays import Floats, Positions
-from rolling_stock.stats.life.lives import Lives
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.solvers import descend
 
 _NO_STEP = 1e-7

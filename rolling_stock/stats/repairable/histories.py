@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats, Points, Positions
-from rolling_stock.stats.life.lives import refuse_broken_rows
+from rolling_stock.stats.lives import refuse_broken_rows
 
 
 @dataclass(frozen=True)

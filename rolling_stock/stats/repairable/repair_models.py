@@ -13,8 +13,8 @@ from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.life.estimates import Estimates, estimate
 from rolling_stock.stats.life.intervals import Method
 from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
-from rolling_stock.stats.life.lives import Lives
 from rolling_stock.stats.life.summary import LEVEL
+from rolling_stock.stats.lives import Lives
 from rolling_stock.stats.repairable.histories import Histories
 
 # The likelihood changes fastest near 0.
