@@ -4,7 +4,9 @@ import ast
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 import pytest
 
@@ -31,7 +33,9 @@ PLACES = [
     "report.render",
     "report.sections",
     "report.composition report.model_runs report.cards report.indicator_json",
-    "runs orchestrator",
+    "importing",
+    "orchestrator",
+    "runs",
     "app",
     "cli api",
     "__init__ __main__",
@@ -71,6 +75,16 @@ def circle(graph):
     return None
 
 
+def neighbours(graph):
+    """The same imports between what stands side by side in a folder, with each folder taken whole."""
+    between = defaultdict(set)
+    for file, used_files in graph.items():
+        for used in used_files - {file}:
+            depth = next(n for n, (a, b) in enumerate(zip(file.parts, used.parts, strict=False), 1) if a != b)
+            between[Path(*file.parts[:depth])].add(Path(*used.parts[:depth]))
+    return between
+
+
 def rank(file):
     name = ".".join(file.relative_to(ROOT / "rolling_stock").with_suffix("").parts)
     fitting = (
@@ -92,17 +106,31 @@ def test_each_place_imports_only_earlier_ones():
 
 
 @pytest.mark.parametrize("root", [ROOT, ROOT / "plugins"], ids=["core", "plugins"])
-def test_no_files_import_each_other_in_a_circle(root):
-    assert circle(import_graph(root)) is None
+def test_no_files_or_folders_import_each_other_in_a_circle(root):
+    assert circle(neighbours(import_graph(root))) is None
 
 
-def test_a_circle_is_found_even_through_a_function(tmp_path):
-    package = tmp_path / "rolling_stock"
-    package.mkdir()
-    (package / "a.py").write_text("from rolling_stock.b import thing")
-    (package / "b.py").write_text("from rolling_stock import c")
-    (package / "c.py").write_text("def late():\n    import rolling_stock.a")
-    assert set(circle(import_graph(tmp_path))) == {"a.py", "b.py", "c.py"}
+@pytest.mark.parametrize(
+    ("imported", "found"),
+    [
+        ({"a": "b", "b": "c", "c": "a"}, {"a.py", "b.py", "c.py"}),
+        ({"one/a": "two.b", "two/b": "", "two/c": "one.d", "one/d": ""}, {"one", "two"}),
+        ({"top": "runs.a", "runs/a": "", "runs/b": "top"}, {"top.py", "runs"}),
+        ({"top": "runs.a", "runs/a": "", "runs/b": "runs.a"}, set()),
+    ],
+)
+def test_a_circle_is_found_between_folders_and_through_a_function(tmp_path, imported, found):
+    for name, used in imported.items():
+        file = tmp_path / "rolling_stock" / f"{name}.py"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(f"def late():\n    import rolling_stock.{used}" if used else "")
+    assert set(circle(neighbours(import_graph(tmp_path))) or ()) == found
+
+
+def test_the_analysis_and_the_report_know_nothing_of_reading_files():
+    later = [file for file in CORE if file.relative_to(ROOT).parts[1] in ("analysis", "report")]
+    reaching = [file for file in later for name in imports(file) if name.startswith("rolling_stock.intake")]
+    assert later and reaching == []
 
 
 def test_sections_know_no_file_format():
@@ -118,7 +146,7 @@ def test_every_model_has_the_same_files_for_the_same_jobs():
 
 
 def test_stats_knows_nothing_of_databases_or_pages():
-    names = {name.split(".")[0] for file in CORE if file.parent.name == "stats" for name in imports(file)}
+    names = {name.split(".")[0] for file in CORE if "stats" in file.parts[-3:] for name in imports(file)}
     assert "numpy" in names
     assert not names & {"duckdb", "jinja2", "matplotlib"}
 

@@ -9,8 +9,6 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
 _CONSOLE_CODE_PAGES = ("cp866", "cp437", "cp850")
-
-
 _PAGE_MARK = re.compile(r"""<meta name=["']?generator["']? content=["']?rolling-stock\b""", re.I)
 # The first release left no marks, and saving in another format drops them.
 _UNMARKED_PAGE = ("default-src 'none'; style-src 'unsafe-inline'", "data-filter-label=")
