@@ -9,6 +9,7 @@ from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.domain.month import Month
 from rolling_stock.importing.loading import mode_of
 from rolling_stock.orchestrator import Request, run_month
+from rolling_stock.report.render.json_output import in_full
 from rolling_stock.runs.open_depot.settings import FilePath, load_settings, several
 
 
@@ -51,4 +52,4 @@ def make_report(
         wants_data=True,
     )
     run = run_month(request, settings)
-    return Report(run.page, run.data, tuple(map(str, (*run.warnings, *run.faults))))
+    return Report(run.page, in_full(run.data), tuple(map(str, (*run.warnings, *run.faults))))

@@ -17,7 +17,7 @@ from rolling_stock.language.catalogues import catalogue_folders, load_language
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.composition import Composition
-from rolling_stock.report.model_runs import model_options, run_models
+from rolling_stock.report.model_runs import model_options, run_models, stated_usage
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
 from rolling_stock.report.sections.quality import ImportHistory
@@ -53,6 +53,7 @@ class Run:
 def run_month(request: Request, settings: Settings, progress: Progress | None = None) -> Run:
     registry = load_registry(settings.plugins_dirs)
     options = model_options(registry, settings)
+    usage = stated_usage(registry, options)
     language = load_language(
         settings.language,
         [*catalogue_folders(registry.models.values()), *settings.plugins_dirs],
@@ -89,7 +90,9 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
             check_destinations(filter(None, [page, request.json, request.xlsx]), filter(None, inputs))
             tell = _progress_if_large(store, progress)
             tell(tr("Counting the hours…"))
-            analysis = Analysis(store.connection, registry.catalog, month, request.scope, settings.coverage)
+            analysis = Analysis(
+                store.connection, registry.catalog, month, request.scope, settings.coverage, usage
+            )
 
         tell(tr("Running the models…"))
         if not settings.memory_limit:

@@ -1,6 +1,7 @@
 """Imports run one way, and the core knows no plugin."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -12,7 +13,6 @@ import pytest
 
 import rolling_stock
 from rolling_stock import plugin_api, stats
-from rolling_stock.language.catalogues import catalogue_folders
 from rolling_stock.plugin_api.registry import load_registry
 from support.catalogues import ROOT
 
@@ -141,7 +141,7 @@ def test_sections_know_no_file_format():
 
 def test_every_model_has_the_same_files_for_the_same_jobs():
     jobs = {"params", "calculation", "page", "estimation", "section"}
-    folders = catalogue_folders(load_registry().models.values())
+    folders = [Path(inspect.getfile(type(model))).parent for model in load_registry().models.values()]
     assert folders and [one for one in folders if not jobs <= {file.stem for file in one.glob("*.py")}] == []
 
 

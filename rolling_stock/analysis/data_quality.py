@@ -8,7 +8,7 @@ from rolling_stock.language.sql_text import commonest_words
 
 
 @dataclass(frozen=True)
-class Gaps:
+class Omissions:
     simulated: bool
     has_register: bool
     has_build_dates: bool
@@ -77,7 +77,7 @@ WHERE r.finish IS NULL AND timed AND $has_durations AND start = latest_visit AND
 """
 
 
-def find_gaps(analysis: Analysis) -> Gaps:
+def find_omissions(analysis: Analysis) -> Omissions:
     month = analysis.month
     [counts] = analysis.query(_COUNTS).to_dict("records")
     [units] = analysis.query(_UNITS, {"note": SIMULATED_NOTE}).to_dict("records")
@@ -86,7 +86,7 @@ def find_gaps(analysis: Analysis) -> Gaps:
     )
     series = analysis.query("SELECT DISTINCT series FROM units WHERE series <> '' ORDER BY 1")["series"]
     unseen = analysis.query(_UNSEEN, {"end": month.end})
-    return Gaps(
+    return Omissions(
         **{str(key): value for key, value in (counts | units).items()},
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
         unknown_series=tuple(name for name in series if not _has_norms(analysis, name)),

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.peers import UNIT_WINDOW_MONTHS
+from rolling_stock.analysis.facts.month_facts import Facts
+from rolling_stock.analysis.month_analysis import Analysis, facts_of
 
 _MOST_ROWS = 8
 _LONGEST_TEXT = 60
@@ -42,26 +43,16 @@ QUALIFY row_number() OVER (PARTITION BY unit_id ORDER BY start DESC, kind, compo
 ORDER BY unit_id, start DESC, kind, fault, hours
 """
 
-# The distance is given only as far as it was measured, and only if it was measured nearly all the way there.
-_LAST_REPAIRS = f"""{_CHOSEN}, repairs AS (
-    SELECT unit_id, kind, max(coalesce(finish, start)) AS ended, ended AS since, 0 AS km_before
-    FROM events SEMI JOIN chosen USING (unit_id) WHERE kind_class = 'planned' AND NOT ongoing GROUP BY unit_id, kind
-    UNION ALL
-    SELECT unit_id, kind, day, if(km_since IS NULL OR day >= $first, day, $first),
-           if(day >= $first, 0, coalesce(km_since, 0))
-    FROM last_repairs SEMI JOIN chosen USING (unit_id) WHERE day IS NOT NULL OR km_since IS NOT NULL
-), latest AS (
-    FROM repairs QUALIFY row_number() OVER (PARTITION BY unit_id, kind ORDER BY ended DESC NULLS LAST, since) = 1
-), run AS (
-    SELECT latest.unit_id, kind, ended, since, max(finish) AS until,
-           sum(epoch(finish - greatest(start, since))) >= 0.95 * epoch(max(finish) - since) AS measured,
-           km_before + sum(km * epoch(finish - greatest(start, since)) / epoch(finish - start)) AS km
-    FROM latest LEFT JOIN legs ON legs.unit_id = latest.unit_id AND finish > since
-    GROUP BY latest.unit_id, kind, ended, since, km_before
+_LAST_REPAIRS = f"""{_CHOSEN}, latest AS (
+    SELECT unit_id, kind, place, ended, km_from, km_before, observed_to FROM repairs_done JOIN chosen USING (unit_id)
+    WHERE kind <> 'build' AND NOT ongoing
+    QUALIFY row_number() OVER (PARTITION BY unit_id, kind ORDER BY place DESC, km_before) = 1
+), metered AS (
+    SELECT unit_id, max(finish) - INTERVAL 1 SECOND AS until FROM legs SEMI JOIN chosen USING (unit_id) GROUP BY ALL
 )
-SELECT unit_id, kind, ended, if(measured, km, NULL) AS km, if(measured, until - INTERVAL 1 SECOND, NULL) AS until
-FROM run QUALIFY row_number() OVER (PARTITION BY unit_id ORDER BY ended DESC NULLS LAST, kind) <= {_MOST_ROWS}
-ORDER BY unit_id, ended DESC NULLS LAST, kind
+FROM latest LEFT JOIN metered USING (unit_id)
+QUALIFY row_number() OVER (PARTITION BY unit_id ORDER BY place DESC, kind) <= {_MOST_ROWS}
+ORDER BY unit_id, place DESC, kind
 """
 
 
@@ -78,5 +69,14 @@ def unit_records(analysis: Analysis, keys: Sequence[tuple[str, str]]) -> UnitRec
     return UnitRecords(
         analysis.query(_FAILURES, {**chosen, "start": analysis.since(UNIT_WINDOW_MONTHS).start}),
         analysis.query(_HISTORY, chosen),
-        analysis.query(_LAST_REPAIRS, {**chosen, "first": analysis.first_month.start}),
+        _with_km(facts_of(analysis), analysis.query(_LAST_REPAIRS, chosen)),
     )
+
+
+def _with_km(facts: Facts, repairs: pd.DataFrame) -> pd.DataFrame:
+    """The distance since each, as the unit's clocks have it, where any of it is the unit's own."""
+    start, end = (
+        facts.meters.up.at(repairs["unit_id"], repairs[name]) for name in ("km_from", "observed_to")
+    )
+    km = repairs["km_before"].fillna(0) + facts.meters.km.between(start, end, facts.usage.km_per_up_hour).best
+    return repairs.assign(km=km.where(repairs["until"].notna() | repairs["km_before"].notna()))

@@ -38,6 +38,11 @@ class Interval(Parameters):
         short = (self.hours or 0) + (self.days or 0) * 24
         return short + (self.months or 0) * HOURS_PER_MONTH + (self.years or 0) * HOURS_PER_YEAR or None
 
+    @property
+    def is_routine(self) -> bool:
+        """An inspection that comes more often than weekly is not planned by the month, and is never overdue."""
+        return self.time_hours is not None and self.time_hours < 7 * 24
+
     def in_hours(self, daily_km: float | None) -> float | None:
         """By time and distance alone. None when it has no time limit, and no distance or daily run."""
         by_distance = self.km / daily_km * 24 if self.km and daily_km else None
@@ -74,6 +79,11 @@ class Kind(Named):
     renews: tuple[str, ...] = ()
     assumed: tuple[Literal["downtime_hours", "tolerance_percent", "around", "renews"], ...] = ()
     """The keys above whose values are assumptions rather than norms."""
+
+    @property
+    def window_percent(self) -> tuple[float, float]:
+        """The tolerance, or where none is stated, the interval's last tenth."""
+        return self.tolerance_percent or (-10, 0)
 
 
 class Strategy(Named):

@@ -47,9 +47,10 @@ def load_language(code: str, folders: Iterable[Path] = (), currency: str | None 
 
 
 def catalogue_folders(models: Iterable[object]) -> list[Path]:
-    """The folders of the modules that define the models, where each keeps its `locale`."""
-    files = (getattr(sys.modules.get(type(model).__module__), "__file__", None) for model in models)
-    return [Path(file).parent for file in files if file]
+    """Where `locale` folders are kept: beside the modules that define the models, and their options."""
+    classes = (one for model in models for one in (getattr(model, "options", None), type(model)))
+    files = (getattr(sys.modules.get(getattr(one, "__module__", "")), "__file__", None) for one in classes)
+    return list(dict.fromkeys(Path(file).parent for file in files if file))
 
 
 def _catalogue_files(folder: Path, code: str) -> list[Path]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from rolling_stock.domain.month import HOURS_PER_MONTH, HOURS_PER_YEAR, Month
 from rolling_stock.domain.norms import Interval
 from rolling_stock.domain.series import Catalog, Series
+from rolling_stock.domain.usage import Usage
 from rolling_stock.domain.validation import ParameterError, Parameters
 from rolling_stock.intake.files.readers import Reader, Sheet
 from rolling_stock.language.errors import InputError
@@ -71,6 +72,7 @@ __all__ = [
     "StateDiagram",
     "Table",
     "Text",
+    "Usage",
     "first_few",
     "hookimpl",
     "tr",

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.domain.usage import Usage
 from rolling_stock.domain.validation import Parameters
 from rolling_stock.language.text import Text
 from rolling_stock.plugin_api.blocks import Block
@@ -99,6 +100,10 @@ class Model(ABC):
     @abstractmethod
     def calculate(self, params: Any, catalog: Catalog) -> Outcome:
         """Work from an instance of `self.params`, with no log."""
+
+    def stated_usage(self, options: Any, catalog: Catalog) -> Mapping[str, Usage]:
+        """What the options say of each series' strategy or daily run. It then holds for the whole report."""
+        return {}
 
     @abstractmethod
     def estimate(self, analysis: Analysis, options: Any) -> Outcome:

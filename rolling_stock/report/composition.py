@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.data_quality import Gaps, find_gaps
+from rolling_stock.analysis.data_quality import Omissions, find_omissions
 from rolling_stock.analysis.diagnosis.alerts import Alerts, find_alerts
 from rolling_stock.analysis.diagnosis.peers import frequent_failers
 from rolling_stock.analysis.facts.books import Scope
@@ -66,12 +66,15 @@ class Composition:
     @property
     def warnings(self) -> list[Text]:
         """What the terminal should say too."""
-        return [*filter(None, [part_month(self.analysis)]), *coverage_warnings(self.analysis, self._gaps)]
+        return [
+            *filter(None, [part_month(self.analysis)]),
+            *coverage_warnings(self.analysis, self._omissions),
+        ]
 
     @property
     def workbook(self) -> bytes:
         heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month)]
-        heading += [_SIMULATED] if self._gaps.simulated else []
+        heading += [_SIMULATED] if self._omissions.simulated else []
         return workbook_bytes(
             heading, self.analysis.month, [self._summary, self._by_series, *self._sections], self.language
         )
@@ -89,7 +92,7 @@ class Composition:
                 for row in self._headlines
             }
             | {"planned_work": planned_work_data(self._norms)},
-            "coverage": coverage_data(self.analysis, self._gaps),
+            "coverage": coverage_data(self.analysis, self._omissions),
             "alerts": alerts_data(self._alerts),
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
@@ -101,7 +104,7 @@ class Composition:
         return {
             "schema": JSON_SCHEMA,
             "month": str(self.analysis.month),
-            "simulated": self._gaps.simulated,
+            "simulated": self._omissions.simulated,
             "indicators": indicators_json(self.analysis),
             "models": self._models,
             **plain(values, self.language),
@@ -134,7 +137,7 @@ class Composition:
             *(run.section for run in self.runs),
             study("fits", tr("How components fail"), reliability_blocks(analysis)),
             study("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
-            study("quality", tr("Data quality"), quality_blocks(analysis, self._gaps, self.history)),
+            study("quality", tr("Data quality"), quality_blocks(analysis, self._omissions, self.history)),
             study("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
         ]
         return sorted((part for one in sections for part in divided(one)), key=lambda part: part.appendix)
@@ -150,13 +153,13 @@ class Composition:
             "title": _TITLE,
             "subjects": self._subjects,
             "month": self.analysis.month,
-            "simulated": self._gaps.simulated and _SIMULATED,
+            "simulated": self._omissions.simulated and _SIMULATED,
             "summary": self._summary,
             "headlines": self._headlines,
             "by_series": self._by_series,
             "norm_notes": list(summary.norm_notes(self.analysis, self._norms)),
             "actions": self._actions,
-            "caveats": list(summary.caveats(self.analysis, self._gaps, self.history)),
+            "caveats": list(summary.caveats(self.analysis, self._omissions, self.history)),
             "faults": self._plugin_faults,
             "sections": self._sections,
             "cards": self._cards_and_faults[0],
@@ -190,8 +193,8 @@ class Composition:
         return find_alerts(self.analysis)
 
     @cached_property
-    def _gaps(self) -> Gaps:
-        return find_gaps(self.analysis)
+    def _omissions(self) -> Omissions:
+        return find_omissions(self.analysis)
 
     @cached_property
     def _failers(self) -> pd.DataFrame:

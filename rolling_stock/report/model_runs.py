@@ -7,6 +7,7 @@ from typing import Literal
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.settings import SETTINGS_FILE, Settings
+from rolling_stock.domain.usage import Usage
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.text import Language, Text, tr
@@ -49,6 +50,20 @@ def model_options(registry: Registry, settings: Settings) -> dict[str, Parameter
     }
 
 
+def stated_usage(registry: Registry, options: Mapping[str, Parameters]) -> dict[str, Usage]:
+    """By series. Where two models' options state the same thing, the first model's holds."""
+    found: dict[str, Usage] = {}
+    for name, model in registry.models.items():
+        try:
+            for series, usage in model.stated_usage(options[name], registry.catalog).items():
+                first = found.get(series, Usage())
+                found[series] = Usage(first.strategy or usage.strategy, first.daily_km or usage.daily_km)
+        except (Exception, SystemExit) as error:
+            # It is asked again when it runs, and then fails in its own section.
+            pass_on_interrupt(error)
+    return found
+
+
 def run_models(
     registry: Registry, analysis: Analysis, options: Mapping[str, Parameters], language: Language
 ) -> Sequence[ModelRun]:
@@ -75,6 +90,7 @@ def _run(model: Model, analysis: Analysis, options: Parameters, peers: Peers, la
 
     try:
         try:
+            model.stated_usage(options, analysis.catalog)
             outcome = model.estimate_among(analysis, options, peers)
         except NoData as lack:
             section = section_of([Finding(lack.reason)])

@@ -9,8 +9,11 @@ import pytest
 from support.commands import run
 from support.logs import read_csv
 
-FIELD = Path(__file__).parents[1] / "cases" / "field"
-CASES = json.loads((FIELD / "cases.json").read_text(encoding="utf-8"))
+CASES = [
+    case | {"folder": listing.parent / case["id"]}
+    for listing in sorted((Path(__file__).parents[1] / "cases").glob("*/cases.json"))
+    for case in json.loads(listing.read_text(encoding="utf-8"))
+]
 
 
 def value_at(data, path):
@@ -34,7 +37,7 @@ def holds(found, wanted):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['group']}-{case['id']}")
 def test_field_case(case):
-    shutil.copytree(FIELD / case["id"], ".", dirs_exist_ok=True)
+    shutil.copytree(case["folder"], ".", dirs_exist_ok=True)
     *earlier, last = case["steps"]
     for step in earlier:
         assert run(*step).exit_code == 0

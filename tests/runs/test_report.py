@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import rolling_stock
+from rolling_stock import make_report
 from support.commands import report_json, run
 
 
@@ -135,7 +136,7 @@ def test_ingest_takes_one_plugin_folder_as_a_string(cases):
     assert any("from the folder" in str(warning) for warning in done.warnings)
 
 
-def test_past_months_list_rare_components_only_where_they_have_something():
+def test_every_month_lists_every_component():
     rows = [
         f"1,unplanned,{2020 + n % 60 // 12}-{1 + n % 12:02}-{1 + n // 60:02} 08:00,2,{'pump' if n < 120 else f'p{n}x'}"
         for n in range(1500)
@@ -146,5 +147,10 @@ def test_past_months_list_rare_components_only_where_they_have_something():
     months = [month["by_component"] for month in indicators["by_month"].values()]
     assert len(indicators["by_component"]) == 1381
     assert {sum(one["failures"] for one in month.values()) for month in months} == {25}
-    assert all("pump" in month for month in months)
-    assert sum(map(len, months)) <= 50_000 + 1381 + 1500
+    assert {len(month) for month in months} == {1381}
+    quiet = months[1]["p120x"]
+    assert (quiet["failures"], quiet["mtbf_hours"], quiet["up_hours"]) == (0, None, 29 * 24 - 25 * 2)
+    in_python = make_report().data["indicators"]
+    assert in_python == indicators
+    february = in_python["by_month"]["2020-02"]["by_component"]
+    assert february["p120x"] is february["p180x"]

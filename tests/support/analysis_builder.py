@@ -1,11 +1,14 @@
 """An analysis straight from rows, without files or a store."""
 
+from itertools import groupby
+
 import duckdb
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import StatedCoverage
+from rolling_stock.language.sql_text import literal
 
 WHOLE = StatedCoverage(covered=("1930-01..2100-12",))
 RECORD_COLUMNS = {
@@ -48,13 +51,22 @@ def connect(records, register=(), mileage=()):
         ("mileage", MILEAGE_COLUMNS, mileage),
     ]:
         connection.execute(f"CREATE TABLE {table} ({', '.join(map(' '.join, columns.items()))})")
-        for row in rows:
-            marks = ", ".join("?" * len(row))
-            connection.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})", list(row.values()))
+        # One statement for each run of rows that have the same keys keeps their order, and is quick.
+        for names, run in groupby(rows, key=tuple):
+            values = ", ".join(f"({', '.join(map(_in_sql, row.values()))})" for row in run)
+            connection.execute(f"INSERT INTO {table} ({', '.join(names)}) VALUES {values}")
     return connection
 
 
-def analyse(month, records, register=(), catalog=None, scope=None, mileage=(), stated=WHOLE):
+def _in_sql(value):
+    if isinstance(value, list):
+        return f"[{', '.join(map(_in_sql, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_in_sql(item)}" for key, item in value.items()) + "}"
+    return "NULL" if value is None else literal(str(value))
+
+
+def analyse(month, records, register=(), catalog=None, scope=None, mileage=(), stated=WHOLE, usage=None):
     """The rows are taken to cover their months whole, however bunched, unless `stated` is None."""
     connection = connect(records, register, mileage)
-    return Analysis(connection, catalog or Catalog(), Month.parse(month), scope, stated)
+    return Analysis(connection, catalog or Catalog(), Month.parse(month), scope, stated, usage)

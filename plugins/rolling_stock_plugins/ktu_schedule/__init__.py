@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, hookimpl, tr
+from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, Usage, hookimpl, tr
+from rolling_stock_plugins._shared.schedule import Array
 from rolling_stock_plugins.ktu_schedule.calculation import Calculation, Scenario, calculate
 from rolling_stock_plugins.ktu_schedule.estimation import estimate
 from rolling_stock_plugins.ktu_schedule.page import page
 from rolling_stock_plugins.ktu_schedule.params import Options, Params
-from rolling_stock_plugins.ktu_schedule.schedule import Array
 from rolling_stock_plugins.ktu_schedule.section import norm_gaps, section
 from rolling_stock_plugins.ktu_schedule.studies import Studies, ages, run_studies
 
@@ -35,6 +35,9 @@ class KtuSchedule(Model):
         return Outcome(
             Result(**vars(answer), studies=studies, over_life=over_life), page(scenario, answer, studies)
         )
+
+    def stated_usage(self, options: Options, catalog: Catalog) -> Mapping[str, Usage]:
+        return {name: Usage(one.strategy, one.daily_km) for name, one in options.by_series(catalog).items()}
 
     def estimate(self, analysis: Analysis, options: Options) -> Outcome:
         found = estimate(analysis, options)

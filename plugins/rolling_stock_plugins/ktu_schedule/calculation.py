@@ -9,16 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Interval, ParameterError, Series, tr
-from rolling_stock_plugins.ktu_schedule.params import Params, known_strategy
-from rolling_stock_plugins.ktu_schedule.schedule import (
-    Array,
-    Schedule,
+from rolling_stock_plugins._shared.schedule import Array, Schedule
+from rolling_stock_plugins.ktu_schedule.norms import (
     assumed_kinds,
     availability,
-    build_schedule,
     needs_daily_run,
     needs_engine_hours,
+    stretched,
 )
+from rolling_stock_plugins.ktu_schedule.params import Params, known_strategy
 
 V = TypeVar("V")
 
@@ -106,12 +105,14 @@ class Scenario:
             )
         if self.params.daily_km is None and needs_daily_run(intervals):
             raise ParameterError("daily_km", tr("the intervals are in km. Add the daily run."))
-        schedule = build_schedule(self.series, intervals, self.params.daily_km)
+        schedule = Schedule.of(self.series, intervals, self.params.daily_km)
         return replace(schedule, downtime_hours={**schedule.downtime_hours, **self._downtimes})
 
     def scaled(self, strategy: str | None = None) -> Schedule:
-        return self.schedule(strategy).scaled(
-            self.params.interval_scale, keep=None if self.params.scale_to2 else self.to2
+        return stretched(
+            self.schedule(strategy),
+            self.params.interval_scale,
+            keep=None if self.params.scale_to2 else self.to2,
         )
 
     def life(self) -> Life:
@@ -135,7 +136,7 @@ class Scenario:
                 raise ParameterError(
                     f"downtime_hours.{kind}", tr("the series gives this kind no downtime. Add it.")
                 )
-        hours = schedule.interval_hours
+        hours = schedule.hours
         for lower, higher in pairwise(schedule.chain):
             changed = next((kind for kind in (higher, lower) if kind in self._intervals), None)
             if hours[lower] >= hours[higher] and changed:

@@ -1,36 +1,36 @@
 """Setting each series' norm beside its log."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
 
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Analysis, NoData, Series, Text, tr
-from rolling_stock_plugins.ktu_schedule.gap import Gap, Norm, measure_gap
-from rolling_stock_plugins.ktu_schedule.params import Options, SeriesOptions, known_strategy
-from rolling_stock_plugins.ktu_schedule.planned import Reckoning, reckon
-from rolling_stock_plugins.ktu_schedule.schedule import (
+from rolling_stock_plugins._shared.schedule import Schedule
+from rolling_stock_plugins.ktu_schedule.gap import Gap, Norm, measure_gap, read_exposure
+from rolling_stock_plugins.ktu_schedule.norms import (
     assumed_kinds,
     availability,
-    build_schedule,
     needs_daily_run,
     needs_engine_hours,
 )
+from rolling_stock_plugins.ktu_schedule.params import Options, SeriesOptions, known_strategy
+from rolling_stock_plugins.ktu_schedule.planned import Reckoning, reckon
+from rolling_stock_plugins.ktu_schedule.visits import visits_by_kind
 
 YEAR_MONTHS = 12
 
-_DAILY_KM = """
-SELECT 24 * sum(km) / nullif(sum(up_hours + planned_hours + unplanned_hours), 0) AS km
-FROM unit_months JOIN units USING (unit_id)
-WHERE km IS NOT NULL AND series = ? AND month >= ?
+_RECORDED = "SELECT DISTINCT series, kind FROM visits WHERE finish IS NOT NULL"
+_STRATEGIES = """
+SELECT DISTINCT series, strategy AS registered, strategy_followed AS followed FROM units WHERE observed_to > ?
+ORDER BY ALL
 """
-_RECORDED = (
-    "SELECT DISTINCT kind FROM events WHERE series = ? AND kind_class = 'planned' AND finish IS NOT NULL"
-)
-_STRATEGIES = "SELECT DISTINCT strategy FROM units WHERE series = ? AND observed_to > ? ORDER BY 1"
 
 
 @dataclass(frozen=True)
-class Reference:
-    """A series beside its life-long Ktu."""
+class Comparison:
+    """A series beside its life-long Ktu, and beside its month's own norm."""
 
     month: Gap
     year: Gap | None
@@ -43,10 +43,6 @@ class Reference:
     assumed_kinds: tuple[str, ...]
     ranking: Mapping[str, float]
     """Each strategy's Ktu over the service life at the measured MTBF and MTTR, best first."""
-
-
-@dataclass(frozen=True)
-class Comparison(Reference):
     planned_work: Reckoning
 
 
@@ -61,55 +57,84 @@ def estimate(analysis: Analysis, options: Options) -> Comparisons:
         raise NoData(tr("The log has no end or downtime_hours column, so the actual Ktu is unknown."))
     settings = options.by_series(analysis.catalog)
     names = list(analysis.indicators("series")["series"])
-    compared, norms, skipped = {}, {}, {}
-    for name in (name for name in names if name in analysis.catalog):
+    known = [analysis.catalog[name] for name in names if name in analysis.catalog]
+    log, compared, skipped = _Log(analysis, known), {}, {}
+    for series in known:
         try:
-            norms[name], compared[name] = _compare(
-                analysis, analysis.catalog[name], settings.get(name, SeriesOptions())
-            )
+            compared[series.name] = _compare(log, series, settings.get(series.name, SeriesOptions()))
         except NoData as lack:
-            skipped[name] = lack.reason
+            skipped[series.name] = lack.reason
     if unknown := [name for name in names if name not in analysis.catalog]:
         reason = tr("The series has no norms here. Name it in the series column, or add it with new-series.")
         skipped |= dict.fromkeys(unknown, reason)
     if not compared:
         first = next(iter(skipped.values()), tr("No unit was on the books this month."))
         raise NoData(tr("No series can be compared with a norm. {reason}", reason=first))
-    work = reckon(analysis, norms, YEAR_MONTHS)
-    both = {name: Comparison(**vars(one), planned_work=work[name]) for name, one in compared.items()}
-    return Comparisons(both, skipped)
+    return Comparisons(compared, skipped)
 
 
-def _compare(analysis: Analysis, series: Series, settings: SeriesOptions) -> tuple[Norm, Reference]:
-    since = analysis.since(YEAR_MONTHS)
-    measured_km = analysis.query(_DAILY_KM, [series.name, since.start])["km"].fillna(0).item() or None
-    daily_km = settings.daily_km or measured_km
-    norm = _norm(analysis, series, settings, daily_km)
-    month, year = measure_gap(analysis, norm, analysis.month), measure_gap(analysis, norm, since)
+class _Log:
+    """Read once for all series. The larger tables wait until a series turns out to have a norm."""
+
+    def __init__(self, analysis: Analysis, known: Sequence[Series]) -> None:
+        self.analysis, self._known, self.since = analysis, known, analysis.since(YEAR_MONTHS)
+        self.usage = analysis.usage()
+        self.recorded = analysis.query(_RECORDED)
+        self.strategies = analysis.query(_STRATEGIES, [analysis.month.start])
+
+    @cached_property
+    def exposure(self) -> pd.DataFrame:
+        return read_exposure(self.analysis, self.since)
+
+    @cached_property
+    def by_kind(self) -> pd.DataFrame:
+        return visits_by_kind(self.analysis, self._known, self.since)
+
+    @cached_property
+    def overdue_units(self) -> Mapping[Hashable, int]:
+        """By series. One with no known clock is left out."""
+        known = self.analysis.clocks().query("not in_hole")
+        return known.groupby(["series", "unit_id"])["overdue"].any().groupby("series").sum().to_dict()
+
+
+def _compare(log: _Log, series: Series, settings: SeriesOptions) -> Comparison:
+    def own(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["series"] == series.name]
+
+    usage, strategies = log.usage.to_dict("index")[series.name], own(log.strategies)
+    daily_km = settings.daily_km or (usage["daily_km"] if usage["daily_km"] > 0 else None)
+    norm = _norm(series, settings, daily_km, set(strategies["followed"]), set(own(log.recorded)["kind"]))
+    exposure, by_kind = own(log.exposure), own(log.by_kind)
+    in_month, in_year = (by_kind[by_kind["period"] == period] for period in ("month", "year"))
+    month = measure_gap(norm, exposure[exposure["in_month"]], in_month, log.analysis.month)
     if month is None:
         raise NoData(tr("The series was not in service this month, or its repairs have no durations."))
-    registered = list(analysis.query(_STRATEGIES, [series.name, analysis.month.start])["strategy"])
-    used = tuple(dict.fromkeys(norm.strategy(text) for text in registered))
+    year = measure_gap(norm, exposure, in_year, log.since)
+    used = tuple(dict.fromkeys(map(norm.strategy, strategies["followed"])))
     intervals = [series.strategies[strategy].intervals for strategy in used]
     by_distance = any(interval.km for own in intervals for interval in own.values())
     assumed = {kind for own in intervals for kind in assumed_kinds(series, own)}
     scheduled = {kind for strategy in used for kind in norm.schedules[strategy].counts(0)}
-    return norm, Reference(
+    is_stated = settings.daily_km is not None or usage["daily_km_stated"]
+    return Comparison(
         month=month,
         year=year,
         strategies=used,
         unknown_strategies=tuple(
-            text for text in registered if isinstance(text, str) and not series.find_strategy(text)
+            text for text in strategies["registered"].dropna() if not series.find_strategy(text)
         ),
         daily_km=daily_km if by_distance else None,
-        daily_km_measured=by_distance and daily_km is not None and settings.daily_km is None,
+        daily_km_measured=by_distance and daily_km is not None and not is_stated,
         unrecorded_kinds=tuple(kind for kind in series.kinds if kind in scheduled - set(norm.recorded)),
         assumed_kinds=tuple(kind for kind in norm.recorded if kind in assumed),
         ranking=_ranking(norm, year or month),
+        planned_work=reckon(log.analysis, series, by_kind, log.overdue_units.get(series.name), YEAR_MONTHS),
     )
 
 
-def _norm(analysis: Analysis, series: Series, settings: SeriesOptions, daily_km: float | None) -> Norm:
+def _norm(
+    series: Series, settings: SeriesOptions, daily_km: float | None, followed: set[str], logged: set[str]
+) -> Norm:
     if not series.strategies:
         raise NoData(tr("The series has no intervals here. Add your regulation's with new-series."))
     if series.practice:
@@ -120,14 +145,12 @@ def _norm(analysis: Analysis, series: Series, settings: SeriesOptions, daily_km:
             )
         )
     default = known_strategy(series, settings.strategy, f"series.{series.name}.strategy")
-    registered = analysis.query(_STRATEGIES, [series.name, analysis.month.start])["strategy"].dropna()
-    used = {default, *filter(None, map(series.find_strategy, registered))}
-    if any(needs_engine_hours(series.strategies[name].intervals) for name in used):
+    if any(needs_engine_hours(series.strategies[name].intervals) for name in {default, *followed}):
         raise NoData(
             tr("An interval is in engine hours alone. Add its usual time or distance to the series file.")
         )
     schedules = {
-        name: build_schedule(series, strategy.intervals, daily_km)
+        name: Schedule.of(series, strategy.intervals, daily_km)
         for name, strategy in series.strategies.items()
         if (daily_km or not needs_daily_run(strategy.intervals))
         and not needs_engine_hours(strategy.intervals)
@@ -140,7 +163,6 @@ def _norm(analysis: Analysis, series: Series, settings: SeriesOptions, daily_km:
                 series=series.name,
             )
         )
-    logged = set(analysis.query(_RECORDED, [series.name])["kind"])
     if not {part for kind in logged for part in kind.split("+")} & set(schedules[default].counts(0)):
         raise NoData(tr("The log has no timed repair of a kind that the norm schedules."))
     recorded = [kind for kind in series.kinds if kind in logged] + sorted(logged - set(series.kinds))

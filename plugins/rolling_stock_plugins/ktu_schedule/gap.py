@@ -7,42 +7,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Analysis, Month, Series
-from rolling_stock_plugins.ktu_schedule.schedule import Schedule
+from rolling_stock_plugins._shared.schedule import Schedule
 
 _EXPOSURE = """
-SELECT strategy, sum(up_hours + planned_hours + unplanned_hours) AS hours, sum(up_hours) AS up,
+SELECT series, strategy_followed AS strategy, month = $month AS in_month,
+       sum(up_hours + planned_hours + unplanned_hours) AS hours, sum(up_hours) AS up,
        sum(unplanned_hours) AS unplanned, sum(failures) AS failures, bool_or(untimed) AS untimed,
        sum(waiting_hours) AS waiting, sum(unplanned_waiting_hours) AS unplanned_waiting
-FROM unit_months JOIN units USING (unit_id) WHERE series = $series AND month >= $start
-GROUP BY ALL ORDER BY ALL
+FROM unit_months JOIN units USING (unit_id) WHERE month >= $since GROUP BY ALL ORDER BY ALL
 """
-
-# A visit counts by the share of it that lies in the period, so a long repair across the edge is not
-# taken for a short one. One still under way is measured against its norm.
-_KINDS = """
-WITH visits AS (
-    SELECT kind, epoch(max(finish) - min(repair_start)) / 3600 AS length, bool_or(ongoing) AS ongoing,
-           epoch(max(finish) - greatest(min(repair_start), $start)) / 3600 AS inside, bool_and(coarse) AS coarse
-    FROM events
-    WHERE series = $series AND kind_class = 'planned' AND finish >= start
-          AND (finish > $start OR start >= $start)
-    GROUP BY unit_id, kind, start
-), counted AS (
-    SELECT kind, sum(coalesce(inside / nullif(greatest(length, if(ongoing, norm, 0)), 0), 1)) AS visits,
-           stddev_samp(length) FILTER (NOT ongoing) AS spread,
-           bool_and(coarse AND length % 24 = 0) AS whole_days
-    FROM visits
-    LEFT JOIN (SELECT unnest($kinds::VARCHAR[]) AS kind, unnest($norms::DOUBLE[]) AS norm) USING (kind)
-    GROUP BY kind
-), stood AS (
-    SELECT kind, sum(epoch(finish - greatest(start, $start))) / 3600 AS hours
-    FROM spans JOIN units USING (unit_id)
-    WHERE series = $series AND kind_class = 'planned' AND NOT waiting AND finish > $start GROUP BY kind
-)
-SELECT kind, coalesce(visits, 0) AS visits, coalesce(hours, 0) AS hours, spread,
-       coalesce(whole_days, false) AS whole_days
-FROM (SELECT unnest($recorded::VARCHAR[]) AS kind) LEFT JOIN counted USING (kind) LEFT JOIN stood USING (kind)
-"""
+_NO_VISITS: Mapping[Hashable, float] = {"visit_shares": 0, "worked": 0}
 
 
 @dataclass(frozen=True)
@@ -91,33 +65,37 @@ class Norm:
     recorded: tuple[str, ...]
     years: float
 
-    def strategy(self, registered: object) -> str:
-        found = self.series.find_strategy(registered) if isinstance(registered, str) else None
-        return found if found and found in self.schedules else self.default_strategy
+    def strategy(self, followed: str) -> str:
+        """One whose intervals cannot be put into hours gives way to the default."""
+        return followed if followed in self.schedules else self.default_strategy
 
     def visits(self, exposure: pd.DataFrame) -> dict[str, float]:
         life = self.years * HOURS_PER_YEAR
         visits: dict[str, float] = defaultdict(float)
-        for registered, hours in zip(exposure["strategy"], exposure["hours"], strict=True):
-            for kind, count in self.schedules[self.strategy(registered)].counts(life).items():
+        for followed, hours in zip(exposure["strategy"], exposure["hours"], strict=True):
+            for kind, count in self.schedules[self.strategy(followed)].counts(life).items():
                 visits[kind] += float(count) / life * hours
         return visits
 
 
-def measure_gap(analysis: Analysis, norm: Norm, since: Month) -> Gap | None:
-    """None where the series was not in service, or its repairs have no durations."""
-    period = {"series": norm.series.name, "start": since.start}
-    exposure = analysis.query(_EXPOSURE, period)
+def read_exposure(analysis: Analysis, since: Month) -> pd.DataFrame:
+    return analysis.query(_EXPOSURE, {"since": since.start, "month": analysis.month.start})
+
+
+def measure_gap(norm: Norm, exposure: pd.DataFrame, by_kind: pd.DataFrame, since: Month) -> Gap | None:
+    """From the series' own rows for the period. None where it was not in service, or its repairs have no durations."""
     service, up, unplanned, failures = (
         float(exposure[key].sum()) for key in ("hours", "up", "unplanned", "failures")
     )
     if not service or exposure["untimed"].any():
         return None
     downtimes = norm.schedules[norm.default_strategy].downtime_hours
-    lists = {"recorded": list(norm.recorded), "kinds": list(downtimes), "norms": list(downtimes.values())}
-    rows = analysis.query(_KINDS, period | lists).set_index("kind").to_dict("index")
+    rows = by_kind.set_index("kind").to_dict("index")
     expected = norm.visits(exposure)
-    kinds = {kind: _kind_gap(rows[kind], expected[kind], downtimes.get(kind)) for kind in norm.recorded}
+    kinds = {
+        kind: _kind_gap(rows.get(kind, _NO_VISITS), expected[kind], downtimes.get(kind))
+        for kind in norm.recorded
+    }
     allowed = sum(kind.norm_hours for kind in kinds.values())
     return Gap(
         since=since,
@@ -136,11 +114,11 @@ def measure_gap(analysis: Analysis, norm: Norm, since: Month) -> Gap | None:
 
 
 def _kind_gap(row: Mapping[Hashable, float], norm_visits: float, downtime: float | None) -> KindGap:
-    visits, hours = row["visits"], row["hours"]
+    visits, hours = row["visit_shares"], row["worked"]
     # Where the norm says nothing of a kind, its hours can be neither over nor under.
     at_norm_pace = hours if downtime is None else visits * downtime
     norm_hours = hours if downtime is None else norm_visits * downtime
-    has_error = visits >= 2 and not row["whole_days"] and pd.notna(row["spread"])
+    has_error = visits >= 2 and not row["all_in_whole_days"] and pd.notna(row["spread"])
     return KindGap(
         visits=visits,
         norm_visits=norm_visits,

@@ -18,10 +18,10 @@ from rolling_stock.plugin_api import (
     Text,
     tr,
 )
+from rolling_stock_plugins._shared.schedule import Schedule
 from rolling_stock_plugins.ktu_schedule import studies
 from rolling_stock_plugins.ktu_schedule.calculation import Calculation, Life, Scenario
 from rolling_stock_plugins.ktu_schedule.planned_section import marked
-from rolling_stock_plugins.ktu_schedule.schedule import Schedule
 from rolling_stock_plugins.ktu_schedule.section import PAPER_NOTES
 from rolling_stock_plugins.ktu_schedule.studies import Studies
 
@@ -82,7 +82,7 @@ def _visits(scenario: Scenario, result: Calculation) -> Table:
     rows = [
         [
             marked(scenario.series.kind_label(kind), kind in assumed),
-            *(schedule.interval_hours.get(kind, ""), schedule.downtime_hours[kind]),
+            *(schedule.hours.get(kind, ""), schedule.downtime_hours[kind]),
             *(count, count * schedule.downtime_hours[kind]),
         ]
         for kind, count in result.counts.items()

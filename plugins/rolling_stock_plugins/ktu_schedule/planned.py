@@ -8,9 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from rolling_stock.plugin_api import Analysis, Series
-from rolling_stock_plugins.ktu_schedule.allowance import allowances, parts_of
-from rolling_stock_plugins.ktu_schedule.gap import Norm
-from rolling_stock_plugins.ktu_schedule.windows import overdue_units, window_values
+from rolling_stock_plugins.ktu_schedule.visits import parts_of
 
 # A depot has a dozen kinds or more on trial each month, and any one of them can fail it.
 _STANDARD_ERRORS = 3.3
@@ -52,28 +50,28 @@ class Reckoning:
     year_kinds: Mapping[str, Work]
     year_months: int
     overdue_units: int | None
+    _covered_months: float
+
+    def a_month(self, year_hours: float) -> float:
+        return year_hours / self._covered_months
 
 
-def reckon(analysis: Analysis, norms: Mapping[str, Norm], year_months: int) -> dict[str, Reckoning]:
-    windows = window_values(analysis, norms)
-    rows = allowances(analysis, norms, analysis.since(year_months), windows)
-    overdue = overdue_units(analysis, windows)
-    found = {}
-    for name, norm in norms.items():
-        own = _waiting_without_a_norm_allowed(rows[rows["series"] == name], norm.series)
-        month, year = (own[own["period"] == period] for period in ("month", "year"))
-        total, kinds = _work(month), _by_kind(month)
-        # Month-only dates cannot show that no visit was early.
-        is_seen = analysis.coverage.dating != "month" and month["untimed"].sum() <= total.visits
-        found[name] = Reckoning(
-            _verdict([total, *kinds.values()], is_seen=is_seen),
-            total,
-            kinds,
-            _by_kind(year),
-            analysis.months_covered(year_months),
-            overdue.get(name),
-        )
-    return found
+def reckon(
+    analysis: Analysis, series: Series, by_kind: pd.DataFrame, overdue_units: int | None, year_months: int
+) -> Reckoning:
+    """`by_kind` are the series' own rows of `visits_by_kind`."""
+    by_month = analysis.coverage.dating == "month"
+    rows = _waiting_without_a_norm_allowed(by_kind, series)
+    rows["doubt"] = rows["in_whole_days"] * (31 * 24 if by_month else 24)
+    month, year = (rows[rows["period"] == period] for period in ("month", "year"))
+    total, kinds = _work(month), _by_kind(month)
+    # Month-only dates cannot show that no visit was early.
+    is_seen = not by_month and month["untimed"].sum() <= total.visits
+    verdict = _verdict([total, *kinds.values()], is_seen=is_seen)
+    covered = analysis.coverage.months(analysis.since(year_months), analysis.month)
+    return Reckoning(
+        verdict, total, kinds, _by_kind(year), analysis.months_covered(year_months), overdue_units, covered
+    )
 
 
 def _verdict(works: list[Work], *, is_seen: bool) -> Literal["met", "missed"] | None:
@@ -92,7 +90,7 @@ def _waiting_without_a_norm_allowed(rows: pd.DataFrame, series: Series) -> pd.Da
     ]
     free = rows["waiting"].where(~rows["kind"].isin(normed), 0)
     return rows.assign(
-        hours=rows["hours"] + free, at_norm=rows["at_norm"] + free, waiting=rows["waiting"] - free
+        worked=rows["worked"] + free, at_norm=rows["at_norm"] + free, waiting=rows["waiting"] - free
     )
 
 
@@ -112,9 +110,9 @@ def _work(rows: pd.DataFrame) -> Work:
         visits=round(sums["visits"]),
         early_visits=round(sums["early_visits"]),
         allowed_hours=sums["at_norm"] - sums["early"],
-        actual_hours=sums["hours"] + sums["waiting"],
+        actual_hours=sums["worked"] + sums["waiting"],
         early_hours=sums["early"],
-        longer_hours=sums["hours"] - sums["at_norm"],
+        longer_hours=sums["worked"] - sums["at_norm"],
         waiting_hours=sums["waiting"],
         chance_hours=chance,
         doubt_hours=sums["doubt"],

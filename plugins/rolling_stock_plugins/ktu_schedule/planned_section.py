@@ -73,11 +73,11 @@ def actions(series: Series, one: Comparison) -> Iterator[Finding]:
         return
     found = one.planned_work
     periods = [
-        ({code: work for code, work in kinds.items() if _can_tell(code, work, one)}, months)
-        for kinds, months in ((found.kinds, 1), (found.year_kinds, found.year_months))
+        ({code: work for code, work in kinds.items() if _can_tell(code, work, one)}, kinds is found.kinds)
+        for kinds in (found.kinds, found.year_kinds)
     ]
     for advise in (_shorten, _come_later, _wait_less):
-        for kinds, months in periods:
+        for kinds, is_month in periods:
             advice = [
                 given
                 for code, work in kinds.items()
@@ -85,9 +85,11 @@ def actions(series: Series, one: Comparison) -> Iterator[Finding]:
             ]
             if advice:
                 text, hours = max(advice, key=lambda given: given[1])
-                period = tr("this month") if months == 1 else tr("over {months} months", months=months)
+                period = (
+                    tr("this month") if is_month else tr("over {months} months", months=found.year_months)
+                )
                 text = tr("{advice} ({period}).", advice=text, period=period)
-                yield Finding(text, "action", hours_at_stake=hours / months)
+                yield Finding(text, "action", hours_at_stake=hours if is_month else found.a_month(hours))
                 break
 
 

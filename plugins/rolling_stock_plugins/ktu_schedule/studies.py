@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rolling_stock.plugin_api import HOURS_PER_YEAR
+from rolling_stock_plugins._shared.schedule import Array, Schedule
 from rolling_stock_plugins.ktu_schedule.calculation import Life, Scenario, required_mtbf
-from rolling_stock_plugins.ktu_schedule.schedule import Array, Schedule
+from rolling_stock_plugins.ktu_schedule.norms import stretched
 
 STEP_HOURS = 72
 USUAL_MTTR_HOURS = 10.0
@@ -78,7 +79,8 @@ def run_studies(scenario: Scenario) -> Studies:
         ranking=_ranking(scenario),
         interval_scales=[
             ScaleRow(
-                scale, *(ready * norm.scaled(scale, keep=keep).ktu(hours) for keep in (scenario.to2, None))
+                scale,
+                *(ready * stretched(norm, scale, keep=keep).ktu(hours) for keep in (scenario.to2, None)),
             )
             for scale in SCALES
         ],
@@ -112,7 +114,7 @@ def _ranking(scenario: Scenario) -> list[StrategyRow]:
 
 def with_fuelling(scenario: Scenario, strategy: str) -> Schedule | None:
     schedule, to2 = scenario.scaled(strategy), scenario.to2
-    if to2 is None or to2 not in schedule.interval_hours:
+    if to2 is None or to2 not in schedule.hours:
         return None
     longer = schedule.downtime_hours[to2] + scenario.params.fuelling_hours
     return replace(schedule, downtime_hours={**schedule.downtime_hours, to2: longer})
@@ -133,7 +135,7 @@ def differentiated(scenario: Scenario) -> Schedule | None:
     if overhaul is None or overhaul not in upper or not any(upper.values()):
         return None
     left = np.linspace(1, 0, steps + 1)
-    cycles = schedule.interval_hours[overhaul] * (1 + upper[overhaul] * left)
+    cycles = schedule.hours[overhaul] * (1 + upper[overhaul] * left)
     # The last cycle, at the plain norm, lasts to the end of the life.
     cycles[-1] = scenario.first_hours
     real = np.cumsum([0, *cycles])

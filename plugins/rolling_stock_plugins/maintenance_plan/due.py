@@ -38,8 +38,9 @@ class Clock:
     km_known: bool = False
     """Whether `km` rests on the unit's own readings, and not only on its series' daily run."""
     km_estimated: bool = False
-    unseen_until: float = -math.inf
-    """Until this day, a repair that restarted the clock would have left no record."""
+    overdue: bool = False
+    used_low: float = 0
+    """The share of the interval that has surely been used."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,15 +76,23 @@ def due(rule: Rule, clock: Clock, pace: Pace) -> Due | None:
     )
 
     early, late = rule.tolerance_percent
-    opens = day = closes = math.inf
+    opens = day = closes = shortest = math.inf
     first = None
     for number, (limit, used, daily) in enumerate(meters):
         if limit and daily and used is not None:
             opens = min(opens, ((1 + early / 100) * limit - used) / daily)
             closes = min(closes, ((1 + late / 100) * limit - used) / daily)
+            shortest = min(shortest, limit / daily)
             if (left := (limit - used) / daily) < day:
                 day, first = left, number
-    return Due(rule, clock, opens, day, closes, first == 1, first == 2) if math.isfinite(day) else None
+    if first is None:
+        return None
+    # A window has closed exactly when the clock is overdue. If it only may have, it stays open until that is sure.
+    if clock.overdue and closes >= 0:
+        opens, day, closes = (min(one, -1e-6) for one in (opens, day, closes))
+    elif not clock.overdue and closes < 0:
+        closes = max(0, 1 + late / 100 - clock.used_low) * shortest
+    return Due(rule, clock, opens, day, closes, first == 1, first == 2)
 
 
 def next_visit(chain: Sequence[Due], horizon: int) -> Due | None:
@@ -101,10 +110,14 @@ def next_visit(chain: Sequence[Due], horizon: int) -> Due | None:
     return replace(chosen, closes=closes)
 
 
+def fresh_clock(after: str, day: int, pace: Pace) -> Clock:
+    """Of a repair that is yet to end on this day."""
+    return Clock(day, pace.km and -day * pace.km, pace.engine_hours and -day * pace.engine_hours, after)
+
+
 def after_visit(
     clocks: Mapping[str, Clock], chain: Sequence[Rule], rule: Rule, start: int, pace: Pace
 ) -> dict[str, Clock]:
     """A repair restarts its own clock and those of the lower kinds."""
-    end = start + rule.days_in_shop
-    fresh = Clock(end, pace.km and -end * pace.km, pace.engine_hours and -end * pace.engine_hours, rule.kind)
+    fresh = fresh_clock(rule.kind, start + rule.days_in_shop, pace)
     return {**clocks, **{lower.kind: fresh for lower in chain[: chain.index(rule) + 1]}}

@@ -1,6 +1,5 @@
 """Next month's plan for every depot in the report."""
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,21 +7,22 @@ from dataclasses import dataclass
 from datetime import date
 
 from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Series, tr
-from rolling_stock_plugins.maintenance_plan.evidence import RoughVisit, Unknown, known_clocks, rough_visits
-from rolling_stock_plugins.maintenance_plan.fleet import Unit, planned_series, read_fleet
+from rolling_stock_plugins._shared.series import planned_series
+from rolling_stock_plugins.maintenance_plan.fleet import Unit, Unknown, read_fleet
 from rolling_stock_plugins.maintenance_plan.params import Options
 from rolling_stock_plugins.maintenance_plan.planning import Days, DepotPlan, PlannedVisit, date_of, plan_depot
+from rolling_stock_plugins.maintenance_plan.rough import RoughVisit, rough_visits
 
 # Counted as the plan counts: a visit holds a bay for whole days, starting with the day that work begins.
 _BUSIEST_DAY = """
-WITH visits AS (
+WITH made AS (
     SELECT unit_id, repair_start::DATE AS first_day,
            greatest(1, ceil(epoch(coalesce(finish, repair_start) - repair_start) / 86400))::INTEGER AS days
-    FROM events JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($kinds::VARCHAR[]) AS kind) wanted
+    FROM visits JOIN (SELECT unnest($series::VARCHAR[]) AS series, unnest($kinds::VARCHAR[]) AS kind) wanted
     USING (series, kind) WHERE repair_start >= $start AND NOT (ongoing AND repair_start >= finish)
 ), daily AS (
     SELECT depot, first_day + later::INTEGER AS day, count(DISTINCT unit_id) AS units
-    FROM (SELECT *, unnest(range(days)) AS later FROM visits) JOIN units USING (unit_id) GROUP BY ALL
+    FROM (SELECT *, unnest(range(days)) AS later FROM made) JOIN units USING (unit_id) GROUP BY ALL
 )
 SELECT depot, max(units) AS bays FROM daily GROUP BY depot
 """
@@ -61,12 +61,11 @@ class Plan:
 
 def estimate(analysis: Analysis, options: Options) -> Plan:
     known = planned_series(analysis)
-    paces = {
-        name if name in known else analysis.catalog.require(name, "daily_km").name: km
-        for name, km in options.daily_km.items()
-    }
+    for name in options.daily_km:
+        if name not in known:
+            analysis.catalog.require(name, "daily_km")
     elsewhere = _kinds(known, options.elsewhere)
-    fleet = read_fleet(analysis, paces)
+    fleet = read_fleet(analysis, known)
     if not fleet.units:
         raise NoData(
             tr(
@@ -75,9 +74,7 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
             )
         )
     month = analysis.month.shifted(1)
-    hole_ends = max(((end - month.start).days for _, end in analysis.coverage.holes), default=-math.inf)
-    checked = [known_clocks(unit, fleet.recorded, hole_ends) for unit in fleet.units]
-    if not any(unit.clocks or (unknown and unknown.in_holes) for unit, unknown in checked):
+    if not (any(unit.clocks for unit in fleet.units) or any(one.in_holes for one in fleet.unknown)):
         raise NoData(
             tr(
                 "No due date is known. The log or the register must give the last planned repairs. Intervals in km "
@@ -85,14 +82,14 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
             )
         )
     by_depot: dict[str, list[Unit]] = defaultdict(list)
-    for unit, _ in checked:
+    for unit in fleet.units:
         by_depot[unit.depot].append(unit)
     bays, bays_assumed = _bays(analysis, options, by_depot, elsewhere)
 
     days = Days.of(month, options.works_on)
     rough = None
     if analysis.coverage.dating == "month":
-        rough = [visit for unit, _ in checked for visit in rough_visits(unit, month)]
+        rough = [visit for unit in fleet.units for visit in rough_visits(unit, month)]
         rough.sort(key=lambda visit: (not visit.overdue, visit.last))
         by_depot.clear()
     end_of_solving = time.monotonic() + options.solver_seconds
@@ -106,7 +103,7 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
     return Plan(
         month=month,
         visits=sorted(visits, key=lambda visit: (visit.start or date.max, visit.due)),
-        unknown=[unknown for _, unknown in checked if unknown],
+        unknown=fleet.unknown,
         depots=depots,
         bays_assumed=bays_assumed,
         optimal=all(depot.optimal for depot in depots.values()),
@@ -119,7 +116,7 @@ def estimate(analysis: Analysis, options: Options) -> Plan:
         },
         days_off=[date_of(month, day) for day in sorted(days.off)],
         rough_visits=rough,
-        _units=[unit for unit, _ in checked],
+        _units=fleet.units,
     )
 
 

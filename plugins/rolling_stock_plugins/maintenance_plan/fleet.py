@@ -1,43 +1,26 @@
-"""Each unit's rules and clocks, from its series' norms or practice, and its real last repairs."""
+"""Each working unit with its rules, and with its clocks as the analysis gives them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from rolling_stock.plugin_api import Analysis, Series
-from rolling_stock_plugins.maintenance_plan.clocks import History, days_in_shop
-from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, Rule, due
+import pandas as pd
 
-ROUTINE_HOURS = 7 * 24
-"""Inspections that come more often than this are daily routine, and are not planned by the month."""
-ASSUMED_TOLERANCE_PERCENT = (-10.0, 0.0)
+from rolling_stock.plugin_api import Analysis, Catalog, Series
+from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, Rule, due, fresh_clock
 
-# A unit's pace is its own over twelve months, or else its series'. Storage does not dilute it.
 _UNITS = """
-WITH pace AS (
-    SELECT unit_id, sum(km) AS km, sum(fleet_hours - storage_hours) / 24 AS days
-    FROM unit_months WHERE km IS NOT NULL AND month >= $year GROUP BY unit_id
-), engine AS (
-    SELECT unit_id, sum(engine_hours) AS hours, sum(epoch(finish - start)) / 86400 AS engine_days
-    FROM engine_legs WHERE finish > $year GROUP BY unit_id
-), paced AS (
-    SELECT *, coalesce(nullif(km, 0) / nullif(days, 0),
-                       sum(km) OVER peers / nullif(sum(days) OVER peers, 0), 0) AS daily_km,
-           coalesce(nullif(hours, 0) / nullif(engine_days, 0),
-                    sum(hours) OVER peers / nullif(sum(engine_days) OVER peers, 0), 0) AS daily_hours
-    FROM units LEFT JOIN pace USING (unit_id) LEFT JOIN engine USING (unit_id)
-    WINDOW peers AS (PARTITION BY series)
-)
-SELECT unit_id, series, unit, depot, coalesce(strategy, '') AS strategy, round(daily_km, 6) AS daily_km,
-       round(daily_hours, 6) AS daily_hours, unit_id IN (SELECT unit_id FROM legs) AS metered,
-       unit_id IN (SELECT unit_id FROM spans WHERE kind_class = 'storage' AND finish = $end) AS stored
-FROM paced WHERE observed_to = $end AND observed_from < $end AND withdrawn IS DISTINCT FROM $end
-ORDER BY unit_id
+SELECT unit_id, series, unit, depot, coalesce(strategy_followed, '') AS strategy, standing,
+       coalesce(round(daily_km, 6), 0) AS daily_km, coalesce(round(daily_engine_hours, 6), 0) AS daily_engine_hours
+FROM units WHERE standing <> 'absent' ORDER BY unit_id
 """
-
-_RECORDED = "SELECT DISTINCT series, kind FROM events WHERE kind_class = 'planned'"
+# A repair that is still waited for is yet to be placed.
+_UNDER_WAY = (
+    "SELECT unit_id, kind, hours FROM visits WHERE ongoing AND repair_start < ? ORDER BY unit_id, start, kind"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +32,6 @@ class Unit:
     chains: Sequence[Sequence[Rule]]
     """Each runs from its lowest kind up. A kind outside the series' chain is a chain of its own."""
     clocks: Mapping[str, Clock]
-    stated: frozenset[str]
-    """The kinds whose last repair the register gives."""
     in_shop: tuple[str, int] | None
     """The planned repair under way, and how many more days it should take."""
 
@@ -60,54 +41,80 @@ class Unit:
 
 
 @dataclass(frozen=True, slots=True)
+class Unknown:
+    series: str
+    unit: str
+    kinds: Sequence[str]
+    in_holes: Sequence[str]
+    """Those of the kinds that may have been done on days that the log does not cover."""
+
+
+@dataclass(frozen=True, slots=True)
 class Fleet:
     units: Sequence[Unit]
+    unknown: Sequence[Unknown]
     stored: int
     without_norms: int
-    recorded: frozenset[tuple[str, str]]
-    """Each series with each planned kind that its log records at all."""
 
 
-def planned_series(analysis: Analysis) -> dict[str, Series]:
-    """The depot's practice stands in where a series has no norms."""
-    return {**analysis.catalog, **analysis.practice}
-
-
-def read_fleet(analysis: Analysis, daily_km: Mapping[str, float]) -> Fleet:
-    end = analysis.month.end
-    rows = analysis.query(_UNITS, {"end": end, "year": analysis.since(12).start})
-    history, known = History(analysis), planned_series(analysis)
+def read_fleet(analysis: Analysis, known: Catalog) -> Fleet:
+    present = analysis.query(_UNITS)
+    working = present[present["standing"] == "working"]
+    clocks, in_holes = _clocks(analysis)
+    under_way = defaultdict(list)
+    for unit_id, kind, hours in _rows(analysis.query(_UNDER_WAY, [analysis.month.end])):
+        under_way[unit_id].append((kind, hours))
 
     @cache
     def chains_of(series: str, strategy: str) -> list[list[Rule]]:
         return list(_chains(known[series], strategy)) if series in known else []
 
-    units = []
-    working: list[Any] = list(rows[~rows["stored"]].itertuples(index=False))
-    for row in working:
-        if chains := chains_of(row.series, row.strategy):
-            pace = Pace(daily_km.get(row.series) or row.daily_km or None, row.daily_hours or None)
-            state = history.state(row.unit_id, known[row.series], pace, metered=row.metered)
-            units.append(
-                Unit(row.series, row.unit, row.depot, pace, chains, state.clocks, state.stated, state.in_shop)
+    units, unknown = [], []
+    for unit_id, series, number, depot, strategy, _, daily_km, daily_hours in _rows(working):
+        if not (chains := chains_of(series, strategy)):
+            continue
+        own, pace, in_shop = clocks[unit_id], Pace(daily_km or None, daily_hours or None), None
+        for days, kind in sorted((_days_left(known[series], *one), one[0]) for one in under_way[unit_id]):
+            in_shop = (kind, days)
+            own |= dict.fromkeys(own.keys() & known[series].restarted_by(kind), fresh_clock(kind, days, pace))
+        units.append(Unit(series, number, depot, pace, chains, own, in_shop))
+        if kinds := [rule.kind for chain in chains for rule in chain if rule.kind not in own]:
+            unknown.append(
+                Unknown(series, number, kinds, [one for one in kinds if (unit_id, one) in in_holes])
             )
-    logged = analysis.query(_RECORDED).itertuples(index=False, name=None)
-    recorded = frozenset((series, part) for series, kind in logged for part in (kind, *kind.split("+")))
-    return Fleet(units, len(rows) - len(working), len(working) - len(units), recorded)
+    return Fleet(units, unknown, len(present) - len(working), len(working) - len(units))
 
 
-def _chains(series: Series, registered_strategy: str) -> Iterator[list[Rule]]:
-    strategy = series.find_strategy(registered_strategy) or series.default_strategy
-    strategy = strategy or next(iter(series.strategies), None)
-    rules = {}
+def _clocks(analysis: Analysis) -> tuple[dict[int, dict[str, Clock]], set[tuple[Any, ...]]]:
+    """By unit and kind, and apart from them the units and kinds that a hole in the log leaves unknown."""
+    rows = analysis.clocks()
+    rows["day"] = (rows["since"] - analysis.month.end) / pd.Timedelta(days=1)
+    rows[["km", "engine_hours"]] = rows[["km", "engine_hours"]].round(3)
+    fields = ["day", "km", "engine_hours", "after", "metered", "km_estimated", "overdue", "used_low"]
+    known = rows.loc[~rows["in_hole"], ["unit_id", "kind", *fields]]
+    clocks: dict[int, dict[str, Clock]] = defaultdict(dict)
+    for unit_id, kind, *values in _rows(known.astype(object).where(known.notna(), None)):
+        clocks[unit_id][kind] = Clock(*values)
+    return clocks, set(_rows(rows.loc[rows["in_hole"], ["unit_id", "kind"]]))
+
+
+def _rows(table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    return zip(*(table[name].tolist() for name in table), strict=True)
+
+
+def _days_left(series: Series, code: str, hours_done: float = 0) -> int:
+    hours = series.kinds[code].downtime_hours if code in series.kinds else None
+    return max(1, math.ceil(((hours or 0) - hours_done) / 24))
+
+
+def _chains(series: Series, followed: str) -> Iterator[list[Rule]]:
+    strategy, rules = followed or series.usual_strategy, {}
     for code, interval in series.strategies[strategy].intervals.items() if strategy else ():
         kind = series.kinds[code]
-        if (interval.time_hours or math.inf) >= ROUTINE_HOURS:
+        if not interval.is_routine:
             assumed = interval.assumed or not kind.tolerance_percent or "tolerance_percent" in kind.assumed
-            tolerance = kind.tolerance_percent or ASSUMED_TOLERANCE_PERCENT
-            rules[code] = Rule(
-                code, interval, tolerance, days_in_shop(series, code), assumed, series.practice
-            )
+            days = _days_left(series, code)
+            rules[code] = Rule(code, interval, kind.window_percent, days, assumed, series.practice)
     if chain := [rules[code] for code in series.chain if code in rules]:
         yield chain
     yield from ([rule] for code, rule in rules.items() if code not in series.chain)

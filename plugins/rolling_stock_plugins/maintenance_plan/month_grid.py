@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from rolling_stock.plugin_api import Block, Calendar, CalendarEntry, Catalog, Column, Table, Text, tr
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
-from rolling_stock_plugins.maintenance_plan.evidence import RoughVisit
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit
+from rolling_stock_plugins.maintenance_plan.rough import RoughVisit
 
 MOST_UNITS = 55
 _MOST_ROUGH_VISITS = 25

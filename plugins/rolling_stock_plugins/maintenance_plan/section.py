@@ -14,9 +14,9 @@ from rolling_stock.plugin_api import (
     trn,
 )
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
-from rolling_stock_plugins.maintenance_plan.evidence import RoughVisit
 from rolling_stock_plugins.maintenance_plan.month_grid import calendar
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit
+from rolling_stock_plugins.maintenance_plan.rough import RoughVisit
 
 _UNITS_NAMED = 4
 _SERIES_NAMED = 8

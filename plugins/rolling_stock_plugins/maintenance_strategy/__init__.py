@@ -1,6 +1,8 @@
 """One maintenance strategy: renewals that ride on planned visits, and intervals to which failures respond."""
 
 from rolling_stock.plugin_api import Analysis, Catalog, Model, Outcome, Peers, hookimpl, tr
+from rolling_stock_plugins._shared.renewals import RenewalPrices
+from rolling_stock_plugins._shared.series import planned_series
 from rolling_stock_plugins.maintenance_strategy.calculation import calculate
 from rolling_stock_plugins.maintenance_strategy.estimation import estimate
 from rolling_stock_plugins.maintenance_strategy.page import page
@@ -24,8 +26,8 @@ class MaintenanceStrategy(Model):
         return self.estimate_among(analysis, options, Peers())
 
     def estimate_among(self, analysis: Analysis, options: Options, peers: Peers) -> Outcome:
-        result = estimate(analysis, options, peers.options("pm-availability"))
-        catalog = Catalog({**analysis.catalog, **analysis.practice}.values())
+        prices = RenewalPrices.model_validate(peers.options("pm-availability") or {})
+        result, catalog = estimate(analysis, options, prices), planned_series(analysis)
         return Outcome(result, list(section(result, catalog, analysis.month.shifted(1))))
 
 

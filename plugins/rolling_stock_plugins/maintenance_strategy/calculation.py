@@ -17,8 +17,8 @@ from rolling_stock.plugin_api import (
 from rolling_stock_plugins.maintenance_strategy.case import Case, Part, Price, Range
 from rolling_stock_plugins.maintenance_strategy.params import ComponentParams, Params
 from rolling_stock_plugins.maintenance_strategy.renewal import Renewal, Verdict, examine, total_hours
-from rolling_stock_plugins.maintenance_strategy.schedule import Schedule
 from rolling_stock_plugins.maintenance_strategy.stretching import Study, study
+from rolling_stock_plugins.maintenance_strategy.timetable import Timetable
 
 _WEEK_HOURS = 168
 _EXAMPLE_COSTS = {
@@ -65,10 +65,7 @@ def given_case(params: Params, series: Series) -> Case:
     if strategy not in schedules:
         cause = tr("every interval needs a time, or a distance and the daily run.")
         raise ParameterError("daily_km", cause)
-    counts = schedules[strategy].counts(life_hours)
-    up_share = (
-        1 - sum(n * (series.kinds[kind].downtime_hours or 0) for kind, n in counts.items()) / life_hours
-    )
+    up_share = schedules[strategy].ktu(life_hours)
     if up_share <= 0 or not schedules[strategy].chain:
         raise ParameterError(
             "series", tr("this strategy leaves no time for work, or has no kind of the chain.")
@@ -95,15 +92,15 @@ def given_case(params: Params, series: Series) -> Case:
     )
 
 
-def complete_schedules(series: Series, daily_km: float | None) -> dict[str, Schedule]:
+def complete_schedules(series: Series, daily_km: float | None) -> dict[str, Timetable]:
     """The strategies all of whose intervals can be put into hours."""
-    every = {name: Schedule.of(series, one.intervals, daily_km) for name, one in series.strategies.items()}
+    every = {name: Timetable.of(series, one.intervals, daily_km) for name, one in series.strategies.items()}
     return {
         name: one for name, one in every.items() if len(one.hours) == len(series.strategies[name].intervals)
     }
 
 
-def hosts(today: Schedule, wanted: Sequence[str] | None) -> list[str]:
+def hosts(today: Timetable, wanted: Sequence[str] | None) -> list[str]:
     """An inspection that comes more often than weekly is no occasion for a renewal, unless the user says so."""
     return [kind for kind in today.chain if (kind in wanted if wanted else today.hours[kind] >= _WEEK_HOURS)]
 

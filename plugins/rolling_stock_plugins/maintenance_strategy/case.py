@@ -8,8 +8,9 @@ import numpy as np
 
 from rolling_stock.plugin_api import Series, Text
 from rolling_stock.stats import Distribution
+from rolling_stock_plugins._shared.schedule import Array
 from rolling_stock_plugins.maintenance_strategy.lattice import Wear
-from rolling_stock_plugins.maintenance_strategy.schedule import Array, Schedule
+from rolling_stock_plugins.maintenance_strategy.timetable import Timetable
 
 Range = tuple[float, float]
 
@@ -58,12 +59,12 @@ class Part:
 class Case:
     series: Series
     parts: Sequence[Part]
-    today: Schedule
+    today: Timetable
     """In up hours, as the visits really come."""
     hosts: Sequence[str]
     """The kinds that may take a renewal, lowest first."""
     strategy: str
-    norms: Mapping[str, Schedule]
+    norms: Mapping[str, Timetable]
     """By strategy, in calendar hours. Empty where the series has no norms that can be worked out."""
     life_hours: float
     up_share: float

@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from rolling_stock_plugins.maintenance_strategy.schedule import Array
+from rolling_stock_plugins._shared.schedule import Array
 
 _FEWEST_CELLS, _MOST_CELLS = 64, 240
 _CELLS_A_LIFE = 24

@@ -6,30 +6,18 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from rolling_stock.plugin_api import ParameterError, Parameters, tr
-from rolling_stock.stats import DISTRIBUTIONS, Distribution, distribution
+from rolling_stock_plugins._shared.renewals import LawParams
 
 Years = Annotated[float, Field(ge=1, le=100)]
 Hours = Annotated[float, Field(gt=0, le=1e6)]
 _MEAN_LIFE_HOURS = (1, 1e9)
 
 
-class Life(Parameters):
+class Life(LawParams):
     distribution: str = "weibull"
-    shape: PositiveFloat | None = None
-    scale: PositiveFloat | None = None
-    mu: float | None = None
-    sigma: PositiveFloat | None = None
-    low: NonNegativeFloat | None = None
-    high: PositiveFloat | None = None
-
-    @property
-    def law(self) -> Distribution:
-        return distribution(self.distribution, **self.model_dump(exclude={"distribution"}, exclude_none=True))
 
     @model_validator(mode="after")
     def _can_be_a_life(self) -> Self:
-        if self.distribution not in DISTRIBUTIONS:
-            raise ParameterError.not_among("distribution", self.distribution, DISTRIBUTIONS)
         with np.errstate(all="ignore"):
             law, (least, most) = self.law, _MEAN_LIFE_HOURS
             if not (least <= law.quantile(0.5) and law.mean <= most and law.cdf(0) < 0.002):

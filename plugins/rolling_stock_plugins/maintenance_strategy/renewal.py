@@ -7,9 +7,9 @@ from datetime import date
 import numpy as np
 
 from rolling_stock.plugin_api import Text, tr
+from rolling_stock_plugins._shared.schedule import Array
 from rolling_stock_plugins.maintenance_strategy.case import Case, Part, Price, Range, middle_95, optimism
 from rolling_stock_plugins.maintenance_strategy.lattice import expected
-from rolling_stock_plugins.maintenance_strategy.schedule import Array
 
 _AGES = 36
 # A higher kind is better equipped for the work, so it wins if it gives this share of the best gain.

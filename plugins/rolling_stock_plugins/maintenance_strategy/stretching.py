@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from rolling_stock.plugin_api import HOURS_PER_YEAR, Text, tr
+from rolling_stock_plugins._shared.schedule import Array
 from rolling_stock_plugins.maintenance_strategy.case import Case, Part, Range, middle_95, optimism
 from rolling_stock_plugins.maintenance_strategy.lattice import expected
-from rolling_stock_plugins.maintenance_strategy.schedule import Array, Schedule
+from rolling_stock_plugins.maintenance_strategy.timetable import Timetable
 
 _PERCENTS = range(-50, 55, 5)
 # Curves are long-run, or the optimum would be wherever one overhaul drops off the end of the service life.
@@ -72,13 +73,13 @@ def study(case: Case) -> Study | None:
     norm = case.norms[case.strategy]
     plans = {kind: _percents(case, norm, kind) for kind in norm.chain}
     tried = [(one, case.life_hours) for one in case.norms.values()]
-    tried += [(norm.scaled(1 + p / 100, kind), _LONG_RUN_HOURS) for kind, own in plans.items() for p in own]
+    tried += [(norm.scaled(1 + p / 100, [kind]), _LONG_RUN_HOURS) for kind, own in plans.items() for p in own]
     tried += [(norm, _LONG_RUN_HOURS)]
     failures = [_failure_rates(case, part, norm, tried) for part in case.parts]
     downtime = np.full((len(tried), 1), case.other_downtime)
     for part, rates in zip(case.parts, failures, strict=True):
         downtime = downtime + (rates * part.hours.failure if part.hours else 0)
-    counts = [{kind: n / horizon for kind, n in one.counts(horizon).items()} for one, horizon in tried]
+    counts = [{kind: float(n) / horizon for kind, n in one.counts(horizon).items()} for one, horizon in tried]
     kinds = case.series.kinds
     free = 1 - np.array([sum(n * (kinds[k].downtime_hours or 0) for k, n in one.items()) for one in counts])
     ktu, own = free[:, None] / (1 + downtime), list(case.norms).index(case.strategy)
@@ -102,11 +103,11 @@ def study(case: Case) -> Study | None:
     return Study(case.strategy, float(ktu[own, 0]), stretches, sorted(ranking, key=lambda one: -one.ktu))
 
 
-def _percents(case: Case, norm: Schedule, kind: str) -> list[float]:
+def _percents(case: Case, norm: Timetable, kind: str) -> list[float]:
     """Those that keep the chain in order, and last of all today's."""
 
     def in_order(percent: float) -> bool:
-        hours = norm.scaled(1 + percent / 100, kind).hours
+        hours = norm.scaled(1 + percent / 100, [kind]).hours
         return all(hours[low] <= hours[high] for low, high in pairwise(norm.chain) if kind in (low, high))
 
     wanted = sorted({*_PERCENTS, *(case.series.kinds[kind].tolerance_percent or ())})
@@ -114,7 +115,9 @@ def _percents(case: Case, norm: Schedule, kind: str) -> list[float]:
     return [*(percent for percent in wanted if not percent or in_order(percent)), 100 * (today - 1)]
 
 
-def _failure_rates(case: Case, part: Part, norm: Schedule, tried: Sequence[tuple[Schedule, float]]) -> Array:
+def _failure_rates(
+    case: Case, part: Part, norm: Timetable, tried: Sequence[tuple[Timetable, float]]
+) -> Array:
     """For each up hour, by schedule and law. What no visit renews runs for one service life."""
     is_renewed = any(kind in part.renewed_by for kind in norm.hours)
     cycles = [one.cycles(part.renewed_by, hours if is_renewed else case.life_hours) for one, hours in tried]
@@ -143,7 +146,7 @@ def _costs(case: Case, counts: Sequence[dict[str, float]], failures: Sequence[Ar
     return total
 
 
-def _beyond(case: Case, part: Part, schedule: Schedule) -> bool:
+def _beyond(case: Case, part: Part, schedule: Timetable) -> bool:
     """Whether the component would often grow older than any that the log has seen."""
     age = float(schedule.cycles(part.renewed_by, case.life_hours)[0].max()) * case.up_share
     reaches = part.minimal_repair or part.laws[0].survival(part.oldest_hours) > 0.01
@@ -208,7 +211,7 @@ def _bar(case: Case, kind: str, percent: float, today: float) -> Text | None:
         return tr("beyond the tolerance: a case for the norm's owner")
     if longer and case.unfitted.intersection(one.renews):
         return tr("a component that it renews has no reliable law")
-    changed = case.norms[case.strategy].scaled(1 + max(percent, today) / 100, kind)
+    changed = case.norms[case.strategy].scaled(1 + max(percent, today) / 100, [kind])
     if any(_beyond(case, part, changed) for part in case.parts if kind in part.renewed_by):
         return tr("the gain lies beyond the ages that the log has seen")
     return None

@@ -6,18 +6,20 @@ from math import isinf
 from typing import Literal
 
 from rolling_stock.plugin_api import Analysis, ComponentFit, NoData, Text, tr
-from rolling_stock.stats import distribution
+from rolling_stock.stats import LifeFit, distribution
+from rolling_stock_plugins._shared.renewals import (
+    BECOMING_RARER,
+    FEWEST_FAILURES,
+    MOST_COMPONENTS,
+    RenewalPrices,
+    doubt_of_fit,
+    law_of_life,
+)
 from rolling_stock_plugins.pm_availability.advice import Advice, Case
-from rolling_stock_plugins.pm_availability.params import Options
 from rolling_stock_plugins.pm_availability.practice import Practice
 
-FEWEST_FAILURES = 10
-MOST_COMPONENTS = 60
 # While a Weibull shape this high cannot be ruled out, a constant failure rate is not established.
 _WEARING_SHAPE = 1.5
-_POOR_FIT = 0.01
-# The law counts found defects with the failures, and the advice would price each as a failure.
-_MOST_DEFECTS = 0.1
 _INSTANT_HOURS = 1e-6
 
 
@@ -43,7 +45,7 @@ class Estimate:
     unmatched_options: Sequence[str]
 
 
-def estimate(analysis: Analysis, options: Options) -> Estimate:
+def estimate(analysis: Analysis, options: RenewalPrices) -> Estimate:
     fits = sorted(analysis.fits, key=lambda fit: -fit.failures)
     frequent = [fit for fit in fits if fit.failures >= FEWEST_FAILURES]
     if not frequent:
@@ -55,11 +57,11 @@ def estimate(analysis: Analysis, options: Options) -> Estimate:
                 most=most,
             )
         )
-    practice = Practice(analysis, options)
-    if not (analysis.has_durations or practice.has_costs):
+    if not (analysis.has_durations or analysis.failure_cost(None, None).money):
         raise NoData(
             tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown.")
         )
+    practice = Practice(analysis, options)
     components = [_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]]
     if all(one.verdict == "not-enough-data" for one in components):
         first = components[0]
@@ -81,14 +83,9 @@ def estimate(analysis: Analysis, options: Options) -> Estimate:
 
 def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
     who = (fit.series, fit.component, fit.failures)
-    if fit.verdict == "improving":
-        return ComponentAdvice(*who, "does-not-pay", tr("failures are becoming rarer"))
-    if fit.defects > _MOST_DEFECTS * fit.failures:
-        reason = tr("many of its defects are found at planned repairs, where they cost less than a failure")
-        return ComponentAdvice(*who, "not-enough-data", reason)
-    case = _case(fit, practice)
-    if case is None:
-        return ComponentAdvice(*who, "not-enough-data", tr("too few lives have a known start"))
+    if not isinstance(found := law_of_life(fit), tuple):
+        return ComponentAdvice(*who, "does-not-pay" if found == BECOMING_RARER else "not-enough-data", found)
+    case = _case(fit, *found, practice)
     law = case.fit.distribution
     if law == "exponential":
         if fit.weibull and fit.weibull.intervals.get("shape", (0, _WEARING_SHAPE))[1] < _WEARING_SHAPE:
@@ -111,11 +108,8 @@ def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
     return ComponentAdvice(*who, "pays", _doubt(fit), law, case.today_hours, advice)
 
 
-def _case(fit: ComponentFit, practice: Practice) -> Case | None:
+def _case(fit: ComponentFit, life: LifeFit, oldest: float, practice: Practice) -> Case:
     ageing = fit.ageing
-    life, oldest = (ageing.power_law, ageing.oldest_hours) if ageing else (fit.life, fit.oldest_hours)
-    if life is None or oldest is None or life.status != "ok" or life.failures < FEWEST_FAILURES:
-        return None
     is_renewed = ageing is None or ageing.age_from == "renewal"
     return Case(
         fit=life,
@@ -131,6 +125,4 @@ def _case(fit: ComponentFit, practice: Practice) -> Case | None:
 def _doubt(fit: ComponentFit) -> Text | None:
     if fit.ageing and fit.ageing.age_from == "log":
         return tr("ages count from the log's start")
-    if fit.fit_p_value is not None and fit.fit_p_value < _POOR_FIT:
-        return tr("the law fits poorly")
-    return None
+    return doubt_of_fit(fit)

@@ -1,38 +1,22 @@
-"""The calculator's parameters, and the report's options."""
+"""The calculator's parameters."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from rolling_stock.plugin_api import ParameterError, Parameters, tr
-from rolling_stock.stats import DISTRIBUTIONS, Distribution, distribution
+from rolling_stock.stats import Distribution, distribution
+from rolling_stock_plugins._shared.renewals import LONGEST_HOURS, SHORTEST_HOURS, Hours, LawParams
 from rolling_stock_plugins.pm_availability.cycle import Policy
 
-_SHORTEST, _LONGEST = 1e-6, 1e12
-Hours = Annotated[float, Field(ge=_SHORTEST, le=_LONGEST)]
 
-
-class Law(Parameters):
-    distribution: str
-    shape: PositiveFloat | None = None
-    scale: PositiveFloat | None = None
-    mu: float | None = None
-    sigma: PositiveFloat | None = None
-    low: NonNegativeFloat | None = None
-    high: PositiveFloat | None = None
-
-    @property
-    def law(self) -> Distribution:
-        return distribution(self.distribution, **self.model_dump(exclude={"distribution"}, exclude_none=True))
-
+class Law(LawParams):
     @model_validator(mode="after")
     def _can_be_a_duration(self) -> Self:
-        if self.distribution not in DISTRIBUTIONS:
-            raise ParameterError.not_among("distribution", self.distribution, DISTRIBUTIONS)
         with np.errstate(all="ignore"):
             law = self.law
-            if not _SHORTEST <= abs(law.mean) <= _LONGEST:
+            if not SHORTEST_HOURS <= abs(law.mean) <= LONGEST_HOURS:
                 raise ParameterError("", tr("the mean is impossibly short or long. Check the parameters."))
         if law.name == "normal" and law.mean < 3 * law.sd:
             cause = tr("with mu under three sigma, a normal law gives negative times. Use truncated_normal.")
@@ -71,19 +55,3 @@ class Params(Parameters):
         if len(missing) == 1 or (missing and self.downtime_cost_per_hour):
             raise ParameterError(missing[0], tr("costs need both failure_cost and pm_cost. Add this one."))
         return self
-
-
-class ComponentOptions(Parameters):
-    pm_hours: Hours | None = None
-    pm_cost: PositiveFloat | None = None
-
-
-class Options(Parameters):
-    """A log does not say what a planned renewal of one component takes. The shares are of its mean failure."""
-
-    pm_hours_share: float = Field(0.25, ge=0.001, le=1000)
-    pm_cost_share: float = Field(0.5, ge=0.001, le=1000)
-    overhaul_share: float = Field(2.0, ge=0.001, le=1000)
-    """For both hours and cost, where failures get only a minimal repair."""
-    components: dict[str, ComponentOptions] = Field(default_factory=dict)
-    """By a component's name, or by a series' name for its whole units."""

@@ -1,10 +1,12 @@
 """The monthly section: which components are worth renewing before they fail, and when."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Table, Text, tr
+from rolling_stock_plugins._shared.renewals import FEWEST_FAILURES
 from rolling_stock_plugins.pm_availability.advice import Advice, Objective
-from rolling_stock_plugins.pm_availability.estimation import FEWEST_FAILURES, ComponentAdvice, Estimate
+from rolling_stock_plugins.pm_availability.estimation import ComponentAdvice, Estimate
 from rolling_stock_plugins.pm_availability.page import POLICY_LABELS
 
 _MOST_ACTIONS = 3
@@ -16,8 +18,17 @@ Pick = tuple[ComponentAdvice, Advice]
 def section(
     found: Estimate, catalog: Catalog, replaced: Collection[tuple[str, str | None]]
 ) -> Iterator[Block]:
-    """`replaced` are the series and components on which the maintenance strategy has the last word."""
-    yield from _lead(found)
+    """`replaced` are the series and components that the maintenance strategy has judged. Only it speaks of them."""
+    own = [one for one in found.components if (one.series, one.component) not in replaced]
+    if judged := len(found.components) - len(own):
+        yield Finding(
+            tr(
+                "Components whose renewal is judged by the maintenance strategy, and not here: {judged}.",
+                judged=judged,
+            )
+        )
+    found = replace(found, components=own)
+    yield from _lead(found, is_alone=not judged)
     if found.unmatched_options:
         text = tr(
             "The settings name components with no failures in the log: {names}. Check the spelling.",
@@ -25,16 +36,7 @@ def section(
         )
         yield Finding(text, "warning")
     by_time, by_cost = _picks(found, "availability"), _picks(found, "cost")
-    picks = by_time or by_cost
-    own = [pick for pick in picks if (pick[0].series, pick[0].component) not in replaced]
-    yield from _actions(own, catalog)
-    if len(own) < len(picks):
-        yield Finding(
-            tr(
-                "These intervals assume that a renewal can be done at any moment. "
-                "For advice tied to planned visits, see the maintenance strategy."
-            )
-        )
+    yield from _actions(by_time or by_cost, catalog)
     if by_time:
         yield _advice_table(by_time, "availability", catalog)
     if by_cost:
@@ -43,7 +45,7 @@ def section(
         yield _verdict_table(others, catalog)
 
 
-def _lead(found: Estimate) -> Iterator[Finding]:
+def _lead(found: Estimate, *, is_alone: bool) -> Iterator[Finding]:
     if pays := sum(one.verdict == "pays" for one in found.components):
         total = len(found.components)
         yield Finding(
@@ -53,7 +55,7 @@ def _lead(found: Estimate) -> Iterator[Finding]:
                 total=total,
             )
         )
-    else:
+    elif is_alone:
         yield Finding(tr("The log shows no component for which renewal before failure pays."))
     if found.too_few_failures:
         yield Finding(

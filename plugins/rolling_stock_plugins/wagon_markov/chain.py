@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import expm
 
 Array = NDArray[np.float64]
 
@@ -71,6 +70,9 @@ class Chain:
     def _solve(self, hours: float) -> tuple[Array, Array]:
         """The exponential over a short step, then doubling. Rows are kept summing to 1, so that stays of
         minutes beside horizons of decades lose no probability."""
+        # Slow to import, and a depot with no wagons does not need it.
+        from scipy.linalg import expm
+
         size = len(self.states)
         generator = (self.rates - np.diag(self.rates.sum(axis=1))) * hours
         doublings = max(0, int(np.frexp(np.abs(generator).max())[1]))

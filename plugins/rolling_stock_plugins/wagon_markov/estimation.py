@@ -83,8 +83,7 @@ def _estimate_series(analysis: Analysis, series: Series) -> SeriesStates:
     repairs = {state_of(code) for code, kind in series.kinds.items() if kind.kind_class in _REPAIR_CLASSES}
     months = [analysis.month.shifted(ahead) for ahead in range(1, fleet.FORECAST_MONTHS + 1)]
     # After a part month, the days left of it are forecast too.
-    seen_until = analysis.query("SELECT max(finish) AS finish FROM covered")["finish"].item()
-    ahead = [(month.end - seen_until).days * 24.0 for month in months]
+    ahead = [(month.end - analysis.coverage.until).days * 24.0 for month in months]
     low, high = _NEARLY_EXPONENTIAL
     return SeriesStates(
         states=states,

@@ -25,14 +25,14 @@ SELECT kind, start > previous_finish AND start NOT IN (SELECT finish FROM holes)
        count(*) AS stays, sum(epoch(finish - start)) / 3600 AS hours,
        sum((epoch(finish - start) / 3600) ** 2) AS squares,
        sum(greatest(0, epoch(finish - greatest(start, $month_start)))) / 3600 AS month_hours,
-       count(*) FILTER (finish >= (SELECT max(finish) FROM covered)) AS today
+       count(*) FILTER (finish >= $until) AS today
 FROM placed GROUP BY ALL ORDER BY ALL
 """
 
 _BOOKS = """
 SELECT sum(fleet_hours) AS hours, coalesce(sum(fleet_hours) FILTER (month = $month_start), 0) AS month_hours,
-       count(*) FILTER (month = $month_start AND observed_to >= (SELECT max(finish) FROM covered)
-                         AND observed_from < (SELECT max(finish) FROM covered)) AS today
+       count(*) FILTER (month = $month_start AND observed_to >= $until
+                         AND observed_from < $until) AS today
 FROM unit_months JOIN units USING (unit_id) WHERE series = $series
 """
 
@@ -54,7 +54,7 @@ def state_of(kind: str) -> str:
 
 
 def read_history(analysis: Analysis, series: Series) -> History:
-    period = {"series": series.name, "month_start": analysis.month.start}
+    period = {"series": series.name, "month_start": analysis.month.start, "until": analysis.coverage.until}
     stays = analysis.query(_STAYS, period | {"working": WORKING})
     books = analysis.query(_BOOKS, period).iloc[0]
     stays["state"] = stays["kind"].map(state_of)

@@ -31,11 +31,6 @@ FROM (SELECT unit_id, sum(up_hours) AS up FROM unit_months WHERE month >= $start
 JOIN units USING (unit_id) LEFT JOIN failed USING (unit_id)
 WHERE units.series IN (SELECT series FROM failed) AND (up > 0 OR failures > 0) ORDER BY 3 DESC, unit_id
 """
-_STAKE = f"""
-SELECT avg(hours) AS hours, avg(cost) AS cost FROM (
-    SELECT epoch(max(finish) FILTER (has_duration) - start) / 3600 AS hours, sum(cost) AS cost
-    FROM events WHERE {_OWN} GROUP BY unit_id, start)
-"""
 
 
 @dataclass(frozen=True)
@@ -166,8 +161,8 @@ def _after_repairs(analysis: Analysis, repairs: pd.DataFrame) -> Iterator[Alert]
 def _priced(analysis: Analysis, alert: Alert) -> Alert:
     """At what such a failure has taken over the last year, or since the alert began if that is longer."""
     covered = analysis.coverage.months(alert.since, analysis.month)
-    start = min(alert.since, analysis.since(12)).start
-    each = analysis.query(_STAKE, {"start": start, **vars(alert.subject)}).astype(float).iloc[0]
+    months = max(12, analysis.month.months_after(alert.since) + 1)
+    each = analysis.failure_cost(alert.subject.series, alert.subject.component, months)
     excess = (alert.observed - alert.expected) / covered
-    hours, money = (float(value * excess) if value > 0 else None for value in each)
+    hours, money = (value * excess if value else None for value in (each.hours, each.money))
     return replace(alert, hours_a_month=hours, money_a_month=money)

@@ -45,6 +45,8 @@ class Coverage:
     """From a first midnight to the one after the last day, up to the end of the report's month."""
     found: Sequence[Stretch]
     """Those of the holes that the settings did not state."""
+    until: datetime
+    """The end of the last day that the log covers."""
 
     def share(self, month: Month) -> float:
         inside = (min(end, month.end) - max(start, month.start) for start, end in self.holes)
@@ -53,6 +55,12 @@ class Coverage:
     def months(self, first: Month, last: Month) -> float:
         """How many months' worth of days the log covers, from `first` to `last`."""
         return sum(self.share(first.shifted(step)) for step in range(last.months_after(first) + 1))
+
+
+def crosses_a_hole(coverage: Coverage, start: pd.Series, end: pd.Series) -> Flags:
+    """Whether any day that the log does not cover lies between each start and its end."""
+    begins, ends = np.array(coverage.holes, "datetime64[us]").reshape(-1, 2).T
+    return np.asarray(np.searchsorted(begins, end) > np.searchsorted(ends, start, "right"))
 
 
 class _Calendar:
@@ -110,7 +118,10 @@ def build_coverage(
         )
     if missing.any():
         connection.execute(_UNTRUSTED)
-    coverage = Coverage(calendar.dating, _stretches(calendar.days, holes), _stretches(calendar.days, found))
+    until = max((end for _, end in _stretches(calendar.days, ~holes & so_far)), default=month.start)
+    coverage = Coverage(
+        calendar.dating, _stretches(calendar.days, holes), _stretches(calendar.days, found), until
+    )
     if not coverage.share(month):
         raise _no_data(month, *log_span(connection))
     return coverage

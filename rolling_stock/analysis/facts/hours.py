@@ -1,23 +1,9 @@
-"""The `months` and `spans` tables: every hour on the books, in exactly one class."""
+"""The `spans` table: every hour on the books, in exactly one class."""
 
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.waiting import build_waits
 from rolling_stock.domain.month import Month
-
-_MACROS = """
-CREATE OR REPLACE TEMP MACRO month_index(moment) AS year(moment) * 12 + month(moment) - 1;
-CREATE OR REPLACE TEMP MACRO month_indexes(start, finish) AS range(month_index(start), month_index(finish) + 1);
-CREATE OR REPLACE TEMP MACRO shared_us(start_a, finish_a, start_b, finish_b) AS
-    greatest(0, epoch_us(least(finish_a, finish_b)) - epoch_us(greatest(start_a, start_b)));
-CREATE OR REPLACE TEMP MACRO as_hours(microseconds) AS microseconds::DOUBLE / 3600e6;
-"""
-
-_MONTHS = """
-CREATE OR REPLACE TEMP TABLE months AS
-SELECT month_index(month) AS idx, month, month + INTERVAL 1 MONTH AS month_end
-FROM range($start::TIMESTAMP, $end::TIMESTAMP, INTERVAL 1 MONTH) AS calendar(month)
-"""
 
 # An hour that several rows cover goes to the lowest rank. Within a class, work comes before waiting, unless the
 # wait was written down during that work.
@@ -71,9 +57,7 @@ GROUP BY c.unit_id, c.start, c.finish
 """
 
 
-def build_spans(connection: DuckDBPyConnection, first: Month, last: Month) -> None:
-    connection.execute(_MACROS)
-    connection.execute(_MONTHS, {"start": first.start, "end": last.end})
+def build_spans(connection: DuckDBPyConnection, last: Month) -> None:
     build_waits(connection, last.end)
     connection.execute(_STAYS)
     connection.execute(_SPANS)

@@ -23,23 +23,23 @@ _COLUMNS += ["excess_a_visit", "excess_low", "excess_high", "p_value"]
 # A visit is followed until the next of its own or a rarer kind, and yields to a rarer one just before it.
 _FOLLOWED = f"""
 CREATE OR REPLACE TEMP TABLE followed AS
-WITH visits AS MATERIALIZED (
-    SELECT unit_id, series, kind, start, bool_or(ongoing) AS ongoing,
-           if($by_day OR bool_or(coarse), date_trunc('day', coalesce(max(finish), start)) + INTERVAL 1 DAY,
-              coalesce(max(finish), start) + INTERVAL 1 MINUTE) AS opens
-    FROM events WHERE kind_class = 'planned' AND start >= $start GROUP BY unit_id, series, kind, start
+WITH recent AS (
+    SELECT unit_id, series, kind, start, ongoing,
+           if($by_day OR coarse, date_trunc('day', coalesce(finish, start)) + INTERVAL 1 DAY,
+              coalesce(finish, start) + INTERVAL 1 MINUTE) AS opens
+    FROM visits WHERE start >= $start
 ), kinds AS MATERIALIZED (
     SELECT series, kind, count(*) AS made, (row_number() OVER (ORDER BY series, made, kind))::INTEGER AS place,
            greatest(1, least({WINDOW_DAYS}, floor(median(gap) / 3)))::INTEGER AS days
     FROM (SELECT series, kind,
                  date_diff('day', start, lead(start) OVER (PARTITION BY unit_id, kind ORDER BY start)) AS gap
-          FROM visits)
+          FROM recent)
     GROUP BY series, kind
 ), lined_up AS (
     SELECT unit_id, studied.place, opens, own.place = studied.place AND NOT ongoing AS is_studied,
            lead(start) OVER turn AS next_visit,
            max(if(own.place < studied.place, opens + to_days(own.days), NULL)) OVER turn AS taken_until
-    FROM visits v JOIN kinds own USING (series, kind)
+    FROM recent v JOIN kinds own USING (series, kind)
     JOIN kinds studied ON studied.series = v.series AND studied.place >= own.place
     WHERE studied.made >= {_FEWEST_VISITS}
     WINDOW turn AS (PARTITION BY unit_id, studied.place ORDER BY start, own.place ROWS UNBOUNDED PRECEDING)
@@ -100,7 +100,7 @@ WHERE whole > 0 AND early + late > 0 AND usual BETWEEN 1e-6 AND 1 - 1e-6
 
 _KINDS = """
 SELECT series, kind, coalesce(visits, 0) AS visits, days, since, coalesce(place, 0) AS place
-FROM (SELECT DISTINCT series, kind FROM events WHERE kind_class = 'planned' AND start >= ?)
+FROM (SELECT DISTINCT series, kind FROM visits WHERE start >= ?)
 LEFT JOIN (SELECT series, kind, place, days, count(*) AS visits, min(opens) AS since FROM followed GROUP BY ALL)
 USING (series, kind) ORDER BY series, kind
 """

@@ -1,5 +1,6 @@
 """The reliability indicators of DSTU 2860 and 2862, as ratios of sums."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
@@ -20,7 +21,7 @@ GROUP_KEYS: dict[Grouping, tuple[str, ...]] = {
     "responsible": ("responsible",),
 }
 # These sort failures, and not units.
-_LABELS = ("component", "cause", "responsible")
+LABELS = ("component", "cause", "responsible")
 
 # Every grouping but the units' own is summed from `group_months`, which stays small for any fleet. A unit
 # that moved counts `here` in each of its depots, and once in any other group.
@@ -118,21 +119,13 @@ _BY_LABEL = """
 WITH exposure AS (
     SELECT series, month, sum(up_hours) AS up
     FROM group_months WHERE month >= $start GROUP BY ALL
-), known AS (
-    SELECT series, {label}, dense_rank() OVER (ORDER BY total DESC, {label}) AS place
-    FROM (SELECT series, {label}, sum(sum(failures)) OVER (PARTITION BY {label}) AS total
-          FROM {label}_months GROUP BY series, {label})
 ), cells AS (
-    SELECT series, {label}, month, up FROM known JOIN exposure USING (series) WHERE {listed}
-    UNION ALL
-    SELECT series, {label}, month, up FROM (FROM known WHERE NOT ({listed}))
-    JOIN (SELECT {label}, month FROM {label}_months UNION SELECT {label}, (SELECT max(month) FROM months) FROM known)
-    USING ({label}) JOIN exposure USING (series, month)
+    SELECT series, {label}, month, up FROM ({known}) JOIN exposure USING (series) {only}
 ), sums AS (
     SELECT {label}, {period} AS period, sum(up) AS up, coalesce(sum(failures), 0)::BIGINT AS failures,
            sum(with_duration) AS with_duration, coalesce(sum(unplanned_hours), 0) AS hours, sum(cost) AS cost,
            coalesce(sum(waiting_hours), 0) AS waiting, $has_durations AND coalesce(bool_and(timed), true) AS timed
-    FROM cells LEFT JOIN {label}_months USING (series, {label}, month) GROUP BY ALL
+    FROM cells LEFT JOIN {source} USING (series, {label}, month) GROUP BY ALL
 )
 SELECT {label}, period AS month, up AS up_hours,
        if(timed AND (hours > 0 OR with_duration > 0 OR failures = 0), hours, NULL) AS unplanned_hours,
@@ -143,11 +136,30 @@ SELECT {label}, period AS month, up AS up_hours,
        (unplanned_hours - waiting) / nullif(failures, 0) AS mean_repair_hours
 FROM sums ORDER BY {label}, period
 """
+_KNOWN = "SELECT DISTINCT series, {label} FROM {label}_months"
+_OWNERS = """
+SELECT {label}, owners, dense_rank() OVER (ORDER BY owners)::VARCHAR AS kin
+FROM (SELECT {label}, list(DISTINCT series ORDER BY series) AS owners FROM {label}_months GROUP BY ALL) ORDER BY {label}
+"""
+
+
+@dataclass(frozen=True)
+class LabelHistory:
+    """Every component, cause or responsible party in every month, in memory that follows the log's rows.
+
+    In a month that has nothing of them, those found in the same series have the same figures. They are one `kin`.
+    """
+
+    kin: dict[str, str]
+    busy: pd.DataFrame
+    """A row for each label and month that has something of it."""
+    quiet: pd.DataFrame
+    """A row for each month and kin, which stands in the label's column."""
 
 
 def build_sums(connection: DuckDBPyConnection) -> None:
     connection.execute(_SUMS)
-    for label in _LABELS:
+    for label in LABELS:
         # Where no row has a cause, there is no table of causes, rather than one row of "not stated".
         stated = (
             label == "component"
@@ -159,26 +171,47 @@ def build_sums(connection: DuckDBPyConnection) -> None:
 
 
 def indicator_table(
-    connection: DuckDBPyConnection,
-    by: Grouping,
-    since: Month,
-    *,
-    monthly: bool,
-    has_durations: bool,
-    most_cells: int | None = None,
+    connection: DuckDBPyConnection, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
 ) -> pd.DataFrame:
-    """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown.
+    """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
+    period = "month" if monthly else "$start::TIMESTAMP"
+    if by in LABELS:
+        sql = _BY_LABEL.format(
+            label=by, known=_KNOWN.format(label=by), only="", source=f"{by}_months", period=period
+        )
+    else:
+        sql = _BY_UNITS.format(
+            here="_here" if by == "depot" else "",
+            keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
+            source="unit_sums" if by == "unit" else "group_months",
+            period=period,
+        )
+    return _with_intervals(connection, sql, since, has_durations=has_durations)
 
-    Only the commonest components that make up `most_cells` rows are listed in the months that have nothing of them.
-    """
-    sql = (_BY_LABEL if by in _LABELS else _BY_UNITS).format(
-        label=by,
-        here="_here" if by == "depot" else "",
-        keys="".join(f"{key}, " for key in GROUP_KEYS[by]),
-        source="unit_sums" if by == "unit" else "group_months",
-        listed="true" if most_cells is None else f"place * (SELECT count(*) FROM months) <= {most_cells}",
-        period="month" if monthly else "$start::TIMESTAMP",
+
+def label_history(
+    connection: DuckDBPyConnection, by: Grouping, since: Month, *, has_durations: bool
+) -> LabelHistory | None:
+    """None where the log names none."""
+    owners, logged = _OWNERS.format(label=by), f"{by}_months"
+    if not (kin := {label: kin for label, _, kin in connection.execute(owners).fetchall()}):
+        return None
+    only_logged = f"SEMI JOIN {logged} USING ({by}, month)"
+    busy = _BY_LABEL.format(
+        label=by, known=_KNOWN.format(label=by), only=only_logged, source=logged, period="month"
     )
+    each_kin = f"SELECT DISTINCT unnest(owners) AS series, kin AS {by} FROM ({owners})"
+    quiet = _BY_LABEL.format(
+        label=by, known=each_kin, only="", source=f"(FROM {logged} LIMIT 0)", period="month"
+    )
+    return LabelHistory(
+        kin, *(_with_intervals(connection, sql, since, has_durations=has_durations) for sql in (busy, quiet))
+    )
+
+
+def _with_intervals(
+    connection: DuckDBPyConnection, sql: str, since: Month, *, has_durations: bool
+) -> pd.DataFrame:
     table = connection.execute(sql, {"start": since.start, "has_durations": has_durations}).df()
     table["failure_rate_low"], table["failure_rate_high"] = rate_interval(
         table["failures"], table["up_hours"] / 1000

@@ -40,7 +40,7 @@ _STARTING_AGES = """
 SELECT hours, failed, unsure, start_hours AS log, CASE WHEN prior_hours IS NOT NULL
            THEN greatest(0, prior_hours + start_hours) END AS build,
        CASE WHEN cycle > 0 THEN start_hours - min(start_hours) OVER w + max(entry) OVER w END AS renewal
-FROM lives JOIN unit_clocks USING (unit_id) WHERE part = ?
+FROM lives JOIN unit_totals USING (unit_id) WHERE part = ?
 WINDOW w AS (PARTITION BY unit_id, cycle) ORDER BY unit_id, start_hours
 """
 

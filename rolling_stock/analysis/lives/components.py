@@ -41,11 +41,10 @@ WITH named AS MATERIALIZED (
     WHERE kind_class = 'planned' AND kind <> 'planned' AND component IS NOT NULL AND NOT outside
       AND start >= observed_from AND start < observed_to AND $dated
       AND (fault IS NOT NULL OR NOT list_contains($renewals::VARCHAR[], concat_ws('/', series, kind, component_key)))
-), visits AS (
-    SELECT series, kind, count(DISTINCT (unit_id, start)) AS visits FROM events SEMI JOIN named USING (series, kind)
-    GROUP BY ALL
+), made AS (
+    SELECT series, kind, count(*) AS visits FROM visits SEMI JOIN named USING (series, kind) GROUP BY ALL
 )
-SELECT named.* FROM named JOIN visits USING (series, kind)
+SELECT named.* FROM named JOIN made USING (series, kind)
 QUALIFY count(*) OVER (PARTITION BY series, kind, component) <= $routine * visits
 """
 _ROUTINE_SHARE = 0.8

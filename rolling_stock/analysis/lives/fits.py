@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.facts.month_facts import Facts
 from rolling_stock.analysis.lives.ageing import Ageing, Trends, find_trends, fit_ageing
 from rolling_stock.analysis.lives.components import Part, find_parts
 from rolling_stock.analysis.lives.lifetimes import build_lives
@@ -81,12 +81,10 @@ class _Choice:
     rivals: tuple[str, ...]
 
 
-def fit_components(
-    connection: DuckDBPyConnection, catalog: Catalog, dating: Dating
-) -> Sequence[ComponentFit]:
-    parts = find_parts(connection, catalog, dating)
+def fit_components(facts: Facts, catalog: Catalog) -> Sequence[ComponentFit]:
+    parts = find_parts(facts.connection, catalog, facts.coverage.dating)
     frequent = [part for part in parts if part.failures + part.defects >= LEAST_FAILURES]
-    fitted = dict(zip(frequent, _fit(connection, frequent, dating), strict=True)) if frequent else {}
+    fitted = dict(zip(frequent, _fit(facts, frequent), strict=True)) if frequent else {}
     return [fitted.get(part) or _counted(part) for part in parts]
 
 
@@ -102,8 +100,9 @@ def _counted(part: Part) -> ComponentFit:
     )
 
 
-def _fit(connection: DuckDBPyConnection, parts: Sequence[Part], dating: Dating) -> list[ComponentFit]:
-    build_lives(connection, parts, dating)
+def _fit(facts: Facts, parts: Sequence[Part]) -> list[ComponentFit]:
+    connection = facts.connection
+    build_lives(facts, parts)
     trends = find_trends(connection, len(parts))
     hours = _read(connection, _LIVES.format(entry="entry", length="hours"), len(parts))
     km = _read(connection, _LIVES.format(entry="entry_km", length="km"), len(parts))

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 _VISITS = """
 CREATE OR REPLACE TEMP VIEW looks AS
 SELECT unit_id, series, kind, start, coalesce(finish, start) + INTERVAL 1 HOUR AS until, coarse
-FROM events WHERE kind_class = 'planned'
+FROM visits
 """
 
 _FOUND = """

@@ -10,7 +10,9 @@ from collections.abc import Sequence
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.facts.meters import Meters
+from rolling_stock.analysis.facts.month_facts import Facts
+from rolling_stock.analysis.facts.tables import keep_table
 from rolling_stock.analysis.lives.components import Part
 from rolling_stock.analysis.lives.inspections import place_found_defects
 from rolling_stock.domain.month import HOURS_PER_MONTH
@@ -37,7 +39,7 @@ UNION ALL
 SELECT part, unit_id, start, true, false, NULL, false, NULL FROM part_defects JOIN parts USING (series, component)
 UNION ALL
 SELECT part, unit_id, start, false, true, 0, false, NULL
-FROM events JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
+FROM visits JOIN (SELECT part, series, unnest(renewed_by) AS kind FROM parts) USING (series, kind)
 JOIN (SELECT unit_id, observed_from, observed_to FROM unit_ages) USING (unit_id)
 WHERE start >= observed_from AND start < observed_to
 UNION ALL
@@ -53,77 +55,46 @@ SELECT part, unit_id, greatest(start, observed_from), false, false, 0, true, NUL
 FROM unit_ages JOIN parts USING (series) JOIN holes ON finish > observed_from AND start < observed_to
 """
 
-# Each unit's clocks at every mark, and at both ends of its observation. Whole microseconds keep two marks
-# inside one stay in the shop at exactly the same reading.
-_CLOCKS = """
-CREATE OR REPLACE TEMP TABLE clocks AS
-WITH moments AS (
+_MOMENTS = """
+SELECT unit_id, moment, observed_from FROM (
     SELECT unit_id, moment FROM marks UNION SELECT unit_id, sound FROM marks WHERE isfinite(sound)
-    UNION SELECT unit_id, unnest([observed_from, observed_to]) FROM unit_ages
-), stops AS (
-    SELECT unit_id, start, epoch_us(finish) AS finish_us,
-           (sum(epoch_us(finish) - epoch_us(start)) OVER so_far)::BIGINT AS down_us
-    FROM spans WHERE kind_class IN ('unplanned', 'planned', 'storage')
-    WINDOW so_far AS (PARTITION BY unit_id ORDER BY start ROWS UNBOUNDED PRECEDING)
-), runs AS (
-    SELECT unit_id, start, epoch_us(finish) AS finish_us, km, epoch_us(finish) - epoch_us(start) AS length_us,
-           sum(km) OVER so_far AS total_km, (sum(length_us) OVER so_far)::BIGINT AS total_us
-    FROM legs WINDOW so_far AS (PARTITION BY unit_id ORDER BY start ROWS UNBOUNDED PRECEDING)
-), timed AS MATERIALIZED (
-    SELECT m.unit_id, moment,
-           epoch_us(moment) - coalesce(down_us - greatest(0, finish_us - epoch_us(moment)), 0) AS up_us
-    FROM moments m ASOF LEFT JOIN stops s ON s.unit_id = m.unit_id AND s.start <= moment
-)
-SELECT t.unit_id, moment, up_us,
-       coalesce(total_km - km * greatest(0, finish_us - epoch_us(moment)) / length_us, 0) AS read_km,
-       coalesce(total_us - greatest(0, finish_us - epoch_us(moment)), 0) AS read_us
-FROM timed t ASOF LEFT JOIN runs r ON r.unit_id = t.unit_id AND r.start <= moment
+    UNION SELECT unit_id, observed_to FROM unit_ages
+) JOIN unit_ages USING (unit_id)
 """
 
-# A unit has a speed, and so lives in km, if its readings cover at least half of its time.
-_UNIT_CLOCKS = """
-CREATE OR REPLACE TEMP TABLE unit_clocks AS
-SELECT u.unit_id, series, prior_hours, a.up_us AS first_us, observed_to,
-       z.up_us AS last_us, z.read_km AS last_km, z.read_us AS last_read_us,
-       (z.up_us - a.up_us) / 3600e6 AS up_hours,
-       (z.read_us - a.read_us) / (epoch_us(observed_to) - epoch_us(observed_from)) AS read_share,
-       if(read_share >= 0.5, (z.read_km - a.read_km) / nullif(read_share * up_hours, 0), NULL) AS km_an_hour
-FROM unit_ages u
-JOIN clocks a ON a.unit_id = u.unit_id AND a.moment = observed_from
-JOIN clocks z ON z.unit_id = u.unit_id AND z.moment = observed_to
+# A unit has lives in km if its readings cover at least half of its up hours.
+_UNIT_TOTALS = """
+CREATE OR REPLACE TEMP TABLE unit_totals AS
+SELECT u.unit_id, prior_hours, up_ms AS last_ms, if(unmeasured_hours <= up_ms / 7200e3, km, NULL) AS last_km,
+       last_km / nullif(up_ms / 3600e3, 0) AS km_an_hour
+FROM unit_ages u JOIN readings r ON r.unit_id = u.unit_id AND moment = observed_to
 """
 
 # Marks with no work between them are one: a second row for the same fault, or a fault found at a renewal.
-# Gaps in the odometer are filled at the unit's own speed, since it is the long lives that span them.
 _LIVES = """
 CREATE OR REPLACE TEMP TABLE lives AS
 WITH merged AS (
-    SELECT part, unit_id, up_us, min(if(isinf(sound), '-inf', sound_us::DOUBLE)) AS sound_us,
+    SELECT part, unit_id, up_ms, min(if(isinf(sound), '-inf', sound_ms::DOUBLE)) AS sound_ms,
            bool_or(failed) AS failed, bool_or(renewed) AS renewed, bool_or(blind) AS blind,
-           if(bool_or(failed), 0, min(entry)) AS entry,
-           min(moment) AS moment, min(read_km) AS read_km, min(read_us) AS read_us
-    FROM marks JOIN clocks USING (unit_id, moment)
-    LEFT JOIN (SELECT unit_id, moment AS sound, up_us AS sound_us FROM clocks
+           if(bool_or(failed), 0, min(entry)) AS entry, min(moment) AS moment, min(km) AS reading
+    FROM marks JOIN readings USING (unit_id, moment)
+    LEFT JOIN (SELECT unit_id, moment AS sound, up_ms AS sound_ms FROM readings
                WHERE EXISTS (FROM marks WHERE sound IS NOT NULL)) USING (unit_id, sound)
-    GROUP BY part, unit_id, up_us
+    GROUP BY part, unit_id, up_ms
 ), stretches AS (
     SELECT part, unit_id, entry, km_an_hour, blind, moment AS began, lead(moment) OVER w AS ended,
-           (up_us - first_us) / 3600e6 AS start_hours,
-           (coalesce(lead(up_us) OVER w, last_us) - up_us) / 3600e6 AS hours,
-           coalesce(lead(read_km) OVER w, last_km) - read_km AS km_read,
-           (coalesce(lead(read_us) OVER w, last_read_us) - read_us)
-               / (epoch_us(coalesce(lead(moment) OVER w, observed_to)) - epoch_us(moment)) AS share_read,
+           up_ms / 3600e3 AS start_hours, (coalesce(lead(up_ms) OVER w, last_ms) - up_ms) / 3600e3 AS hours,
+           if(last_km IS NULL, NULL, coalesce(lead(reading) OVER w, last_km) - reading) AS km,
            coalesce(lead(failed) OVER w, false) AS failed,
-           coalesce(lead(up_us - sound_us) OVER w, 0) / 3600e6 AS since_sound,
+           coalesce(lead(up_ms - sound_ms) OVER w, 0) / 3600e3 AS since_sound,
            coalesce(lead(renewed) OVER w, false) AS ends_cycle,
            (count(*) FILTER (renewed OR blind) OVER w)::INTEGER
-               * if(arg_max(blind, up_us) FILTER (renewed OR blind) OVER w, -1, 1) AS cycle
-    FROM merged JOIN unit_clocks USING (unit_id)
-    WINDOW w AS (PARTITION BY part, unit_id ORDER BY up_us ROWS UNBOUNDED PRECEDING)
+               * if(arg_max(blind, up_ms) FILTER (renewed OR blind) OVER w, -1, 1) AS cycle
+    FROM merged JOIN unit_totals USING (unit_id)
+    WINDOW w AS (PARTITION BY part, unit_id ORDER BY up_ms ROWS UNBOUNDED PRECEDING)
 )
 SELECT part, unit_id, cycle, ends_cycle, start_hours, entry = 0 AS whole, entry, hours, failed,
-       least(since_sound, hours) AS unsure, began, ended, km_an_hour, entry * km_an_hour AS entry_km,
-       km_read + greatest(0, 1 - share_read) * hours * km_an_hour AS km
+       least(since_sound, hours) AS unsure, began, ended, km_an_hour, entry * km_an_hour AS entry_km, km
 FROM stretches WHERE hours > 0 AND NOT blind
 """
 
@@ -152,13 +123,12 @@ WHERE finish IS NOT NULL GROUP BY ALL ORDER BY ALL
 """
 
 _PARTS = """
-CREATE OR REPLACE TEMP TABLE parts(
-    part INTEGER, series VARCHAR, component VARCHAR, renewed_by VARCHAR[], unbroken_hours DOUBLE);
-INSERT INTO parts BY NAME FROM listed_parts
+part::INTEGER AS part, series::VARCHAR AS series, component::VARCHAR AS component,
+renewed_by::VARCHAR[] AS renewed_by, unbroken_hours::DOUBLE AS unbroken_hours
 """
 
 
-def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part], dating: Dating) -> None:
+def build_lives(facts: Facts, parts: Sequence[Part]) -> None:
     """`part` in the tables is a position in `parts`.
 
     A `cycle` is the time between two planned renewals. Cycle 0 began before the log, and a negative one
@@ -166,15 +136,27 @@ def build_lives(connection: DuckDBPyConnection, parts: Sequence[Part], dating: D
     """
     rows = [(at, p.series, p.component, list(p.renewed_by), p.unbroken_hours) for at, p in enumerate(parts)]
     columns = ["part", "series", "component", "renewed_by", "unbroken_hours"]
-    connection.register("listed_parts", pd.DataFrame(rows, columns=columns, dtype=object))
-    connection.execute(_PARTS)
-    connection.unregister("listed_parts")
+    connection, dating = facts.connection, facts.coverage.dating
+    keep_table(connection, "parts", pd.DataFrame(rows, columns=columns, dtype=object), _PARTS)
     connection.execute(_UNIT_AGES)
     connection.execute(_MARKS)
     if dating == "month":
         connection.execute("UPDATE marks SET moment = date_trunc('month', moment)")
     else:
         place_found_defects(connection)
-    for statement in (_CLOCKS, _UNIT_CLOCKS, _LIVES, *[_BY_MONTH] * (dating == "month"), _REPAIR_TIMES):
+    _keep_readings(connection, facts.meters)
+    for statement in (_UNIT_TOTALS, _LIVES, *[_BY_MONTH] * (dating == "month"), _REPAIR_TIMES):
         connection.execute(statement)
-    connection.execute("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE clocks")
+    connection.execute("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE readings")
+
+
+def _keep_readings(connection: DuckDBPyConnection, meters: Meters) -> None:
+    """What each unit had run at each mark, from its first day on the books.
+
+    Whole milliseconds keep two marks inside one stay in the shop at exactly the same reading.
+    """
+    rows = connection.execute(_MOMENTS).df()
+    first, then = (meters.up.at(rows["unit_id"], rows[name]) for name in ("observed_from", "moment"))
+    run = meters.km.between(first, then)
+    readings = rows.assign(up_ms=then.up - first.up, km=run.best, unmeasured_hours=run.unmeasured_hours)
+    keep_table(connection, "readings", readings)

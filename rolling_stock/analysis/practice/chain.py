@@ -9,14 +9,18 @@ from rolling_stock.domain.norms import Kind
 from rolling_stock.domain.series import Catalog, Series
 
 _LOGGED = """
-SELECT kind, min(kind_class), count(DISTINCT (unit_id, start)) AS visits FROM events
-WHERE series = ? AND (kind_class = 'planned' OR kind <> kind_class) GROUP BY kind ORDER BY visits DESC, kind
+SELECT kind, 'planned', count(*) AS visits FROM visits WHERE series = $1 GROUP BY kind
+UNION ALL
+SELECT kind, min(kind_class), 0 FROM events WHERE series = $1 AND kind_class NOT IN ('planned', kind) GROUP BY kind
+ORDER BY visits DESC, kind
 """
 
 # After a repair that replaces the lowest kind, a whole interval passes before the next of that kind. After any
 # other it comes at random. The lower quartile is used, as the gaps with a higher repair in them are the long ones.
 _REPLACING = """
-WITH waits AS (
+WITH planned_visits AS (
+    SELECT unit_id, kind, start, coalesce(finish, start) AS finish FROM visits WHERE series = $series
+), waits AS (
     SELECT v.kind, quantile_cont(epoch(later.start - v.finish), [0.25, 0.5]) AS seconds FROM planned_visits v
     ASOF JOIN (FROM planned_visits WHERE kind = $lowest) later
     ON later.unit_id = v.unit_id AND later.start > v.finish + INTERVAL 12 HOUR GROUP BY v.kind
@@ -26,7 +30,15 @@ WHERE waits.seconds[1] >= 0.75 * lowest.seconds[1] AND waits.seconds[2] <= 1.5 *
 """
 
 
-def outline(connection: DuckDBPyConnection, catalog: Catalog, name: str) -> Series:
+def outlines(connection: DuckDBPyConnection, catalog: Catalog) -> dict[str, Series]:
+    """Each series that has visits, with its kinds and their chain."""
+    names = [
+        name for (name,) in connection.execute("SELECT DISTINCT series FROM visits ORDER BY 1").fetchall()
+    ]
+    return {name: catalog[name] if name in catalog else _outline(connection, catalog, name) for name in names}
+
+
+def _outline(connection: DuckDBPyConnection, catalog: Catalog, name: str) -> Series:
     """Codes that a known series has keep their order there. The rest are placed by how the log runs."""
     rows = connection.execute(_LOGGED, [name]).fetchall()
     visits = {code: count for code, kind_class, count in rows if kind_class == "planned"}
@@ -40,7 +52,7 @@ def outline(connection: DuckDBPyConnection, catalog: Catalog, name: str) -> Seri
     planned = [code for code, kind in kinds.items() if kind.kind_class == "planned"]
     chain = [code for step in like.chain for code in planned if like.find_kind(code) == step] if like else []
     strange = [code for code in visits if code in kinds and not (like and like.find_kind(code))]
-    chain = _with_strangers(connection, chain, strange, visits) if strange else chain
+    chain = _with_unknown_kinds(connection, name, chain, strange, visits) if strange else chain
     # Not validated, since a log with no series has no name.
     return Series.model_construct(name=name, source="", kinds=kinds, chain=tuple(chain))
 
@@ -73,12 +85,22 @@ def _kinds(catalog: Catalog, classes: Mapping[str, str]) -> dict[str, Kind]:
     return kinds
 
 
-def _with_strangers(
-    connection: DuckDBPyConnection, known: Sequence[str], strange: Sequence[str], visits: Mapping[str, int]
+def _with_unknown_kinds(
+    connection: DuckDBPyConnection,
+    series: str,
+    known: Sequence[str],
+    strange: Sequence[str],
+    visits: Mapping[str, int],
 ) -> list[str]:
     """`visits` and `strange` run from the commonest kind down."""
     lowest = next(code for code in visits if code in (*known, *strange))
-    replacing = {lowest, *(code for (code,) in connection.execute(_REPLACING, {"lowest": lowest}).fetchall())}
+    replacing = {
+        lowest,
+        *(
+            code
+            for (code,) in connection.execute(_REPLACING, {"lowest": lowest, "series": series}).fetchall()
+        ),
+    }
     chain = list(known)
     for code in (code for code in strange if code in replacing):
         commoner = [n for n, other in enumerate(chain, 1) if visits.get(other, 0) >= visits[code]]

@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from enum import Enum
 from pathlib import PurePath
@@ -19,6 +19,23 @@ from rolling_stock.language.text import Language, Message, Name
 # Parallel sums differ in their last bits from run to run. Twelve digits keep the output repeatable.
 _FLOAT_FORMAT = ".12g"
 _INDENTED_LEVELS = 4
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class Deferred:
+    """A dict of plain records, many of them shared, that is made only while it is written."""
+
+    make: Callable[[], dict[str, Any]]
+
+
+def in_full(value: Any) -> Any:
+    """For a caller in Python: the same plain value, with what was deferred made."""
+    if isinstance(value, Deferred):
+        return value.make()
+    if isinstance(value, dict):
+        value.update({key: in_full(item) for key, item in value.items() if isinstance(item, dict | Deferred)})
+    return value
 
 
 def json_pieces(value: object, depth: int = 0) -> Iterator[str]:
@@ -26,6 +43,9 @@ def json_pieces(value: object, depth: int = 0) -> Iterator[str]:
 
     Deep values stay on one line, since the standard library is slow at indenting.
     """
+    if isinstance(value, Deferred):
+        yield _with_shared_records(value.make())
+        return
     if depth == _INDENTED_LEVELS or not value or not isinstance(value, dict | list):
         yield _compact(value)
         return
@@ -40,8 +60,14 @@ def json_pieces(value: object, depth: int = 0) -> Iterator[str]:
     yield margin + brackets[1] + ("" if depth else "\n")
 
 
+def _with_shared_records(records: Mapping[str, object]) -> str:
+    distinct = {id(record): record for record in records.values()}
+    texts = {identity: _compact(record) for identity, record in distinct.items()}
+    return "{" + ", ".join(f"{_compact(key)}: {texts[id(record)]}" for key, record in records.items()) + "}"
+
+
 def _compact(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return _ENCODER.encode(value)
 
 
 def plain(value: object, language: Language) -> Any:

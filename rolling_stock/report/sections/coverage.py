@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.data_quality import Gaps
+from rolling_stock.analysis.data_quality import Omissions
 from rolling_stock.analysis.facts.coverage import Stretch
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Text, first_few, tr, trn
@@ -17,7 +17,7 @@ SELECT count(*) AS months FROM (SELECT month FROM group_months EXCEPT SELECT dat
 """
 
 
-def coverage_warnings(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
+def coverage_warnings(analysis: Analysis, omissions: Omissions) -> Iterator[Text]:
     """Findings that the user should check."""
     coverage = analysis.coverage
     # A log that begins in the middle of its first month is usual, and matters only while that month is near.
@@ -35,13 +35,13 @@ def coverage_warnings(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
             "The rows are dated only to the month, so lives are known only roughly, repeated failures cannot be "
             "told, and a unit's failures in one month count as one."
         )
-    if gaps.unseen_units:
+    if omissions.unseen_units:
         yield trn(
             "{count:,d} unit has had no row for over a year, yet its hours count. If it has left, give its withdrawn "
             "date in a register (--fleet).",
             "{count:,d} units have had no row for over a year, yet their hours count. If they have left, give their "
             "withdrawn dates in a register (--fleet).",
-            gaps.unseen_units,
+            omissions.unseen_units,
         )
 
 
@@ -71,7 +71,7 @@ def coverage_notes(analysis: Analysis) -> Iterator[Text]:
         yield tr("The log has dates without times, so a repair that ends on the day it starts adds no hours.")
 
 
-def coverage_data(analysis: Analysis, gaps: Gaps) -> dict[str, object]:
+def coverage_data(analysis: Analysis, omissions: Omissions) -> dict[str, object]:
     coverage, span = analysis.coverage, range(analysis.month.months_after(analysis.first_month) + 1)
     return {
         "dating": coverage.dating,
@@ -79,7 +79,7 @@ def coverage_data(analysis: Analysis, gaps: Gaps) -> dict[str, object]:
         "holes": [
             {"first": start.date(), "last": (end - timedelta(1)).date()} for start, end in coverage.holes
         ],
-        "unseen_units": gaps.unseen_units,
+        "unseen_units": omissions.unseen_units,
     }
 
 

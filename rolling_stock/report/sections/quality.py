@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.data_quality import Gaps
+from rolling_stock.analysis.data_quality import Omissions
 from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table
@@ -25,11 +25,11 @@ class ImportHistory:
         return cls(store.imports(), counts, store.problems(_MOST_PROBLEMS) if counts else ())
 
 
-def quality_blocks(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> list[Block]:
+def quality_blocks(analysis: Analysis, omissions: Omissions, history: ImportHistory) -> list[Block]:
     blocks: list[Block] = [_files_table(history.imports), *_problem_tables(history)]
-    if assumptions := [*_about_units(gaps), *_about_rows(analysis, gaps)]:
+    if assumptions := [*_about_units(omissions), *_about_rows(analysis, omissions)]:
         blocks += [Heading(tr("What had to be assumed")), *map(Finding, assumptions)]
-    if unlocks := list(_unlocks(analysis, gaps)):
+    if unlocks := list(_unlocks(analysis, omissions)):
         blocks.append(
             Table(tr("What more data would give"), [Column(tr("Add")), Column(tr("To get"))], unlocks)
         )
@@ -68,71 +68,71 @@ def _problem_tables(history: ImportHistory) -> list[Table]:
     ]
 
 
-def _about_units(gaps: Gaps) -> Iterator[Text]:
-    if not gaps.has_register:
+def _about_units(omissions: Omissions) -> Iterator[Text]:
+    if not omissions.has_register:
         yield tr(
             "There is no fleet register. Every unit in the log is taken to be on the books for the whole of "
             "the log, and a unit that never came in is invisible."
         )
-    elif gaps.unregistered_units:
+    elif omissions.unregistered_units:
         yield trn(
             "{count} unit in the log is not in the register. It is taken to be on the books throughout.",
             "{count} units in the log are not in the register. They are taken to be on the books throughout.",
-            gaps.unregistered_units,
+            omissions.unregistered_units,
         )
-    if gaps.unknown_series:
-        yield tr("No norms are known for these series: {series}.", series=gaps.unknown_series[:20])
+    if omissions.unknown_series:
+        yield tr("No norms are known for these series: {series}.", series=omissions.unknown_series[:20])
 
 
-def _about_rows(analysis: Analysis, gaps: Gaps) -> Iterator[Text]:
+def _about_rows(analysis: Analysis, omissions: Omissions) -> Iterator[Text]:
     if not analysis.has_durations:
         yield tr("The log has no repair durations, so every hour on the books counts as up time.")
-    if gaps.rows_without_duration:
+    if omissions.rows_without_duration:
         yield trn(
             "{count} row has no end, though its unit came in again later. The event counts, its hours do not.",
             "{count} rows have no end, though their units came in again later. The events count, their hours "
             "do not.",
-            gaps.rows_without_duration,
+            omissions.rows_without_duration,
         )
-    if gaps.rows_with_date_only:
+    if omissions.rows_with_date_only:
         yield trn(
             "{count} row has a date but no time. A unit's failures on one such day count as one.",
             "{count} rows have a date but no time. A unit's failures on one such day count as one.",
-            gaps.rows_with_date_only,
+            omissions.rows_with_date_only,
         )
-    if gaps.unplaced_words:
+    if omissions.unplaced_words:
         yield tr(
             "The component is known for {share:.0%} of the failures described in words. The commonest words in the "
             "rest: {words}. A mapping's [keywords] can give them a component.",
-            share=gaps.described_and_named / gaps.described_failures,
-            words=gaps.unplaced_words,
+            share=omissions.described_and_named / omissions.described_failures,
+            words=omissions.unplaced_words,
         )
-    if gaps.rows_off_the_books:
+    if omissions.rows_off_the_books:
         yield trn(
             "{count} row starts when the register has its unit off the books. Only hours on the books count.",
             "{count} rows start when the register has their units off the books. Only hours on the books count.",
-            gaps.rows_off_the_books,
+            omissions.rows_off_the_books,
         )
 
 
-def _unlocks(analysis: Analysis, gaps: Gaps) -> Iterator[tuple[Text, Text]]:
+def _unlocks(analysis: Analysis, omissions: Omissions) -> Iterator[tuple[Text, Text]]:
     if not analysis.has_durations:
         yield (
             tr('The "end" or "downtime_hours" column'),
             tr("Ktu, availability, MTTR and where the hours went"),
         )
-    if not gaps.has_register:
+    if not omissions.has_register:
         yield tr("A fleet register (--fleet)"), tr("True fleet hours, including the units that never failed")
-    if not gaps.has_planned_repairs:
+    if not omissions.has_planned_repairs:
         yield tr("Rows for planned repairs"), tr("The comparison with the norm, and next month's plan")
-    if not gaps.has_components:
+    if not omissions.has_components:
         yield tr('The "component" column'), tr("What fails most, how long it lasts, and the spares to hold")
-    if not gaps.has_costs:
+    if not omissions.has_costs:
         yield tr('The "cost" column'), tr("Components and maintenance intervals ranked by money")
-    if not gaps.has_odometers:
+    if not omissions.has_odometers:
         yield (
             tr('A mileage sheet, or the "odometer_km" column'),
             tr("Failures per million km, and repairs that fall due by distance"),
         )
-    if not gaps.has_build_dates:
+    if not omissions.has_build_dates:
         yield tr('The "built" column in the register'), tr("Failure intensity by age")

@@ -8,7 +8,7 @@ from itertools import groupby, islice
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.data_quality import Gaps
+from rolling_stock.analysis.data_quality import Omissions
 from rolling_stock.analysis.diagnosis.changes import HIGHER_IS_BETTER, Change, changes_since
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
@@ -147,15 +147,15 @@ def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
     return [Table(tr("Each series against its norm"), columns, rows, limit=4)]
 
 
-def caveats(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> Iterator[Text]:
+def caveats(analysis: Analysis, omissions: Omissions, history: ImportHistory) -> Iterator[Text]:
     """What could make the first page's figures wrong."""
-    yield from coverage_warnings(analysis, gaps)
+    yield from coverage_warnings(analysis, omissions)
     yield from coverage_notes(analysis)
-    if gaps.repairs_never_closed:
+    if omissions.repairs_never_closed:
         yield trn(
             "{count} repair from an earlier month has no end, and counts as still going on. Check that it is.",
             "{count} repairs from earlier months have no end, and count as still going on. Check that they are.",
-            gaps.repairs_never_closed,
+            omissions.repairs_never_closed,
         )
     if set_aside := sum(count.rows for count in history.problem_counts if count.set_aside):
         yield trn(
@@ -163,7 +163,7 @@ def caveats(analysis: Analysis, gaps: Gaps, history: ImportHistory) -> Iterator[
             "{count:,d} rows of the files could not be used.",
             set_aside,
         )
-    if not gaps.has_register:
+    if not omissions.has_register:
         yield tr("With no fleet register, units that never came in are not counted.")
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.facts.coverage import choose_month
-from rolling_stock.analysis.practice.intervals import FEWEST_GAPS, measure_practice
+from rolling_stock.analysis.facts.usual import FEWEST_GAPS
+from rolling_stock.analysis.month_analysis import practice_of
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.errors import InputError
@@ -25,8 +26,7 @@ def drafted(name: str, db: Path | None, catalog: Catalog) -> dict[str, Any]:
         month = choose_month(connection, None, stated)
         commonest = "SELECT series FROM records WHERE series <> '' GROUP BY series ORDER BY count(*) DESC, 1"
         stored = _stored_name(name, known, [one for (one,) in connection.execute(commonest).fetchall()])
-        Analysis(connection, catalog, month, stated=stated)
-        practice = measure_practice(connection, catalog, stored)
+        practice = practice_of(Analysis(connection, catalog, month, stated=stated), stored)
     if practice is None:
         raise InputError(
             tr(

@@ -100,4 +100,4 @@ def test_months_without_a_row_have_their_hours_and_take_no_room():
     ]
     assert list(hours.get_group("B") / 24) == [10, 21, 21, 30, 31, 2]
     assert hours.get_group("A").sum() / 24 == (datetime(2024, 4, 1) - datetime(1990, 1, 1)).days - 50 - 2
-    assert len(analysis.query("FROM logged_months")) == 4
+    assert len(analysis.query("FROM month_totals")) == 4

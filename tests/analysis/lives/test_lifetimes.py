@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.lives.components import find_parts
 from rolling_stock.analysis.lives.lifetimes import build_lives
+from rolling_stock.analysis.month_analysis import Analysis, facts_of
 from rolling_stock.domain.month import Month
 from support.analysis_builder import WHOLE, connect
 from support.simulated_depot import CATALOG
@@ -38,8 +38,8 @@ def unit(number="1", **dates):
 
 def tables(records, register=()):
     connection = connect(records, register)
-    Analysis(connection, CATALOG, Month(2025, 1), stated=WHOLE)
-    build_lives(connection, find_parts(connection, CATALOG, "minute"), "minute")
+    facts = facts_of(Analysis(connection, CATALOG, Month(2025, 1), stated=WHOLE))
+    build_lives(facts, find_parts(connection, CATALOG, "minute"))
     return connection
 
 

@@ -129,3 +129,17 @@ def test_a_simulated_depot_gets_its_true_verdict(catalog, tmp_path, planted, ver
     assert work.verdict == verdict
     assert work.actual_hours == pytest.approx(analysis.indicators()["planned_hours"].item())
     assert [text[:12] for text in actions] == (["Shorten TO-3"] if verdict == "missed" else [])
+
+
+def test_kinds_done_together_are_a_visit_each_and_share_the_hours_as_their_norms_do(catalog):
+    found = reckon(catalog, [visit(kind, "03-05 06:00", 27) for kind in ("TO-3", "TO-4")])
+    assert {kind: (one.visits, one.actual_hours) for kind, one in found.kinds.items()} == {
+        "TO-3": (1, 18),
+        "TO-4": (1, 9),
+    }
+
+
+def test_sections_served_in_turn_are_one_visit_with_a_norm_for_each(catalog):
+    records = [visit("TO-3", "03-05 06:00", 12, section="A"), visit("TO-3", "03-05 18:00", 12, section="B")]
+    found = reckon(catalog, records)
+    assert (found.total.visits, found.verdict, hours(found)) == (1, "met", (24, 0, 0, 0))

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from rolling_stock.plugin_api import NoData, ParameterError
+from rolling_stock_plugins.maintenance_plan import MaintenancePlan
 from rolling_stock_plugins.maintenance_plan.estimation import estimate
 from rolling_stock_plugins.maintenance_plan.params import WEEKDAYS, Options
 from support.analysis_builder import analyse
@@ -21,7 +22,9 @@ def repair(kind, ended, unit="1", series="ChME3", **more):
 
 
 def plan_for(records, register=(), **options):
-    return estimate(analyse("2025-03", records, register, CATALOG), Options(weekdays=WEEKDAYS, **options))
+    options = Options(weekdays=WEEKDAYS, **options)
+    usage = MaintenancePlan().stated_usage(options, CATALOG)
+    return estimate(analyse("2025-03", records, register, CATALOG, usage=usage), options)
 
 
 def brief(plan):
@@ -70,15 +73,15 @@ def test_a_kind_that_the_log_never_records_is_not_called_overdue():
 
 
 def test_distance_comes_from_the_odometer_and_can_call_for_two_visits():
-    # 500 km a day makes 10,000 km in 20 days.
+    # 5,000 km in 9.5 up days are 8,158 km in the 15.5 since. At 509 km a day, the rest takes 3.6 days.
     log = [
         repair("TO-3", "2025-03-06 12:00", series="M62", odometer_km=100_000),
         repair("TO-3", "2025-03-16 12:00", series="M62", odometer_km=105_000),
     ]
     visits = plan_for(log).visits
     assert [(visit.start, visit.by_distance) for visit in visits] == [
-        (date(2025, 4, 5), True),
-        (date(2025, 4, 26), True),
+        (date(2025, 4, 4), True),
+        (date(2025, 4, 24), True),
     ]
 
 

@@ -9,10 +9,9 @@ from rolling_stock.plugin_api import Catalog, Finding, Model, Outcome
 from rolling_stock.report.model_runs import model_options, run_models
 from rolling_stock.stats import distribution
 from rolling_stock_plugins.maintenance_strategy import MaintenanceStrategy
+from rolling_stock_plugins.maintenance_strategy.ages import with_units_due
 from rolling_stock_plugins.maintenance_strategy.calculation import given_case
-from rolling_stock_plugins.maintenance_strategy.clocks import with_units_due
 from rolling_stock_plugins.maintenance_strategy.params import Options, Params
-from rolling_stock_plugins.maintenance_strategy.parts import SHARES
 from rolling_stock_plugins.maintenance_strategy.renewal import best_rule
 from support.analysis_builder import analyse
 from support.simulated_depot import analyse_month, analyse_simulated
@@ -65,7 +64,6 @@ def test_it_honours_the_stated_times_and_says_which_are_assumed(runs, registry):
         True: False,
         False: True,
     }
-    assert SHARES.items() <= registry.models[PM].options().model_dump().items()
 
 
 def test_its_advice_replaces_the_other_models_unless_it_fails(runs, registry, shunters):

@@ -5,9 +5,9 @@ import pytest
 
 from rolling_stock.plugin_api import Finding, NoData
 from rolling_stock.stats import Lives, distribution, fit_lives
+from rolling_stock_plugins._shared.renewals import RenewalPrices
 from rolling_stock_plugins.pm_availability import PmAvailability
 from rolling_stock_plugins.pm_availability.advice import Case
-from rolling_stock_plugins.pm_availability.params import Options
 from rolling_stock_plugins.pm_availability.search import Prices
 from support.analysis_builder import analyse
 
@@ -47,14 +47,14 @@ def failures(shape, count, **more):
 
 @pytest.mark.parametrize(("shape", "count", "verdict"), [(3, 80, "pays"), (1, 150, "does-not-pay")])
 def test_each_verdict_is_given_where_it_is_true(shape, count, verdict):
-    outcome = PmAvailability().estimate(failures(shape, count), Options())
+    outcome = PmAvailability().estimate(failures(shape, count), RenewalPrices())
     assert [one.verdict for one in outcome.result.components] == [verdict]
     actions = [block for block in outcome.blocks if isinstance(block, Finding) and block.level == "action"]
     assert len(actions) == (verdict == "pays")
 
 
 def test_the_depots_own_figure_replaces_the_assumption_and_a_misspelt_one_is_named():
-    options = Options(components={"pump": {"pm_hours": 12}, "pmup": {"pm_hours": 1}})
+    options = RenewalPrices(components={"pump": {"pm_hours": 12}, "pmup": {"pm_hours": 1}})
     result = PmAvailability().estimate(failures(3, 80), options).result
     assert (result.components[0].verdict, result.unmatched_options) == ("does-not-pay", ["pmup"])
 
@@ -62,7 +62,7 @@ def test_the_depots_own_figure_replaces_the_assumption_and_a_misspelt_one_is_nam
 def test_costs_alone_are_enough():
     [pump] = (
         PmAvailability()
-        .estimate(failures(3, 80, finish=None, timed=False, cost=100), Options())
+        .estimate(failures(3, 80, finish=None, timed=False, cost=100), RenewalPrices())
         .result.components
     )
     assert {(one.objective, one.per_failure, one.per_maintenance) for one in pump.advice} == {
@@ -80,5 +80,5 @@ def test_costs_alone_are_enough():
 )
 def test_no_data_says_what_is_lacking(count, more, lack):
     with pytest.raises(NoData) as refusal:
-        PmAvailability().estimate(failures(**{"shape": 3, "count": count, **more}), Options())
+        PmAvailability().estimate(failures(**{"shape": 3, "count": count, **more}), RenewalPrices())
     assert lack in str(refusal.value.reason)

@@ -28,7 +28,8 @@ def test_a_card_has_failures_against_the_series_distance_and_history(analysis):
     cards = card_blocks(analysis, [("", "1"), ("", "2"), ("", "absent")])
     (failures, expected, repairs), [history] = cards["", "1"]
     assert (failures.value, expected.value) == (3, pytest.approx(729 / 731))
-    assert repairs.rows == [("A", date(2025, 3, 11), pytest.approx(2100), date(2025, 3, 31))]
+    # Of the month's 729 up hours, 501 came after the repair.
+    assert repairs.rows == [("A", date(2025, 3, 11), pytest.approx(3100 * 501 / 729), date(2025, 3, 31))]
     assert [row[0].day for row in history.rows] == [22, 21, 20, 10]
     assert len(cards) == 2
     assert Language().say(cards["", "2"][0][-1].rows[0][2]) == "—"

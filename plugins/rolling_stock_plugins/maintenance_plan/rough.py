@@ -1,22 +1,12 @@
-"""Which of a unit's due dates the log can speak for."""
+"""Due months, for a log that is dated only to the month."""
 
-import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rolling_stock.plugin_api import Month
 from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, due, next_visit
 from rolling_stock_plugins.maintenance_plan.fleet import Unit
 from rolling_stock_plugins.maintenance_plan.planning import date_of
-
-
-@dataclass(frozen=True, slots=True)
-class Unknown:
-    series: str
-    unit: str
-    kinds: Sequence[str]
-    in_holes: Sequence[str]
-    """Those of the kinds that may have been done on days that the log does not cover."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,42 +21,6 @@ class RoughVisit:
     overdue: bool
     """Even if the last repair was on the last day of its month."""
     basis: str
-
-
-def known_clocks(
-    unit: Unit, recorded: Collection[tuple[str, str]], last_hole_ends: float
-) -> tuple[Unit, Unknown | None]:
-    """Drop the clocks that cannot be trusted, and name the kinds whose due date is therefore unknown.
-
-    A kind that the log never records only looks overdue: the depot does it and does not write it down. Nor
-    does a repair from before the log date a lower kind that may have been done since. The register is believed.
-    """
-    trusted, in_holes = {}, set()
-    for chain in unit.chains:
-        higher_unseen = False
-        for rule in reversed(chain):
-            clock = unit.clocks.get(rule.kind)
-            found = clock and due(rule, clock, unit.pace)
-            written = rule.kind in unit.stated or (unit.series, rule.kind) in recorded
-            if not (clock and found and found.opens >= clock.unseen_until and (written or found.closes >= 0)):
-                continue
-            if _may_be_done(found, last_hole_ends, higher_unseen=higher_unseen):
-                in_holes.add(rule.kind)
-                higher_unseen = True
-            else:
-                trusted[rule.kind] = clock
-    kinds = [rule.kind for chain in unit.chains for rule in chain if rule.kind not in trusted]
-    lacking = Unknown(unit.series, unit.number, kinds, [kind for kind in kinds if kind in in_holes])
-    return replace(unit, clocks=trusted), lacking if kinds else None
-
-
-def _may_be_done(found: Due, hole_ends: float, *, higher_unseen: bool) -> bool:
-    """A hole since the last repair may hide the next one, or a higher one that took its place.
-
-    Only a repair whose window opened after the hole is still planned, and even that is not called overdue.
-    """
-    since = -math.inf if found.clock.day is None else found.clock.day
-    return since < hole_ends and (higher_unseen or found.opens < hole_ends or found.closes < 0)
 
 
 def month_of(month: Month, day: float) -> Month:

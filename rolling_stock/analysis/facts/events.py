@@ -1,0 +1,109 @@
+"""The `events` table: the log's rows as they stood at the month's end, with one spelling for each name."""
+
+import re
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from rolling_stock.domain.codes import fold
+from rolling_stock.domain.month import Month
+from rolling_stock.domain.outside_damage import IN_A_CAUSE, IN_ANY_TEXT
+from rolling_stock.domain.series import Catalog, Series
+
+_POSITION = re.compile(r"(.*?[^\W\d])\s*(?:(№|#)|-)?\s*\d{1,2}")
+
+# A few rows with no duration, among more that have one, count without their hours. Many leave the hours unknown.
+_EVENTS = """
+CREATE OR REPLACE TEMP TABLE events AS
+WITH months AS (
+    SELECT series AS its_series, date_trunc('month', start) AS month, count(*) FILTER (timed) AS known,
+           count(*) - known AS unknown
+    FROM records WHERE EXISTS (FROM records WHERE NOT timed) GROUP BY ALL
+), mostly_timed AS (
+    SELECT its_series, month FROM months WINDOW fleet AS (PARTITION BY month)
+    QUALIFY known > unknown OR unknown <= 2 AND sum(known) OVER fleet > sum(unknown) OVER fleet
+)
+SELECT unit_id, units.series, kind, kind_class, start,
+       CASE WHEN NOT $has_durations THEN NULL WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
+            WHEN r.timed AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
+       coalesce(r.finish > $end, r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE) AS ongoing,
+       (r.timed OR month IS NOT NULL) AND $has_durations AS timed, coarse,
+       r.timed AND $has_durations AND r.finish IS NULL AS left_open,
+       -- Dates alone cannot time a repair that ends on the day it starts.
+       if(r.finish IS NULL, ongoing, NOT (coarse AND r.finish = start)) AS has_duration,
+       names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost,
+       if(repair_start > start, least(repair_start, r.finish, $end), start) AS repair_start,
+       section, fault_text AS fault, cause, responsible,
+       coalesce(regexp_matches(lower(cause), $in_a_cause) OR regexp_matches(lower(responsible), $in_a_cause)
+                OR regexp_matches(lower(fault_text), $in_any_text), false) AS outside,
+       km_since_repair, engine_hours
+FROM records r
+JOIN units USING (series, unit)
+LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
+LEFT JOIN mostly_timed ON its_series = r.series AND month = date_trunc('month', start)
+WHERE start < $end
+"""
+
+# A unit's planned repairs elsewhere still set its clocks. Its failures there are the other depot's.
+_ELSEWHERE = """
+DELETE FROM events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id FROM postings WHERE moved)
+    AND NOT EXISTS (FROM postings p WHERE p.unit_id = events.unit_id AND start < until
+                    AND (start >= since OR finish > since))
+"""
+
+
+def build_events(connection: DuckDBPyConnection, catalog: Catalog, last: Month, *, by_depot: bool) -> None:
+    has_durations = bool(
+        connection.execute(
+            "FROM records WHERE finish > start OR finish = start AND NOT coarse LIMIT 1"
+        ).fetchall()
+    )
+    connection.register("component_names", _component_names(connection, catalog, last))
+    words = {"in_a_cause": IN_A_CAUSE, "in_any_text": IN_ANY_TEXT}
+    connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations, **words})
+    connection.unregister("component_names")
+    if by_depot:
+        connection.execute(_ELSEWHERE)
+    for column in ("cause", "responsible"):
+        _unify_spellings(connection, column)
+
+
+def _unify_spellings(connection: DuckDBPyConnection, column: str) -> None:
+    query = f"SELECT {column} FROM events WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1"
+    labels: dict[str, str] = {}
+    typed = [text for (text,) in connection.execute(query).fetchall()]
+    if rare := {
+        text: label for text in typed if (label := labels.setdefault(fold(text) or text, text)) != text
+    }:
+        connection.execute(
+            f"""UPDATE events SET {column} = label
+            FROM (SELECT unnest($1::VARCHAR[]) AS typed, unnest($2::VARCHAR[]) AS label) WHERE {column} = typed""",
+            [list(rare), list(rare.values())],
+        )
+
+
+def _without_position(typed: str, series: Series | None) -> tuple[str, str | None]:
+    """ТЕД №3 and ТЕД-5 are one component. Gives its name, and the series' key for it."""
+    if series and (key := series.find_component(typed)):
+        return typed, key
+    match = _POSITION.fullmatch(typed)
+    key = series.find_component(match[1]) if series and match else None
+    return match[1] if match and (key or match[2]) else typed, key
+
+
+def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> pd.DataFrame:
+    """Give all spellings of a component one label: the one that the depot types most."""
+    spellings = connection.execute(
+        """
+        SELECT series, component FROM records WHERE component IS NOT NULL AND start < ?
+        GROUP BY series, component
+        ORDER BY sum(count(*)) OVER (PARTITION BY component) DESC, component, series
+        """,
+        [last.end],
+    ).fetchall()
+    labels: dict[str, str] = {}
+    rows = []
+    for series, typed in spellings:
+        name, key = _without_position(typed, catalog.get(series))
+        rows.append((series, typed, labels.setdefault(fold(key or name) or name, name), key))
+    return pd.DataFrame(rows, columns=["series", "typed", "label", "key"], dtype=object)
