@@ -20,6 +20,7 @@ from rolling_stock.report.composition import Composition
 from rolling_stock.report.model_runs import model_options, run_models, stated_usage
 from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
+from rolling_stock.report.render.painter import Painter, paint_here
 from rolling_stock.report.sections.quality import ImportHistory
 from rolling_stock.store import Store, open_store
 
@@ -50,7 +51,9 @@ class Run:
     faults: Sequence[Text]
 
 
-def run_month(request: Request, settings: Settings, progress: Progress | None = None) -> Run:
+def run_month(
+    request: Request, settings: Settings, progress: Progress | None = None, painter: Painter = paint_here
+) -> Run:
     registry = load_registry(settings.plugins_dirs)
     options = model_options(registry, settings)
     usage = stated_usage(registry, options)
@@ -97,9 +100,9 @@ def run_month(request: Request, settings: Settings, progress: Progress | None = 
         tell(tr("Running the models…"))
         if not settings.memory_limit:
             store.leave_room(len(analysis.query("SELECT unit_id FROM units")))
-        runs = run_models(registry, analysis, options, language)
+        runs = run_models(registry, analysis, options, language, painter)
         report = Composition(
-            analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language
+            analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language, painter
         )
         tell(tr("Writing the report…"))
         _write(report, page, request)

@@ -12,6 +12,7 @@ from rolling_stock.language.text import tr
 
 if TYPE_CHECKING:
     from rolling_stock.orchestrator import Run
+    from rolling_stock.report.render.painter import Painter
 
 
 @click.command()
@@ -46,6 +47,7 @@ def report(
     plugins_dirs: tuple[Path, ...],
 ) -> None:
     """Write the monthly report, first ingesting any log files given."""
+    painter = _start_painter()
     from rolling_stock.analysis.facts.books import Scope
     from rolling_stock.domain.month import Month
     from rolling_stock.importing.loading import mode_of
@@ -65,7 +67,7 @@ def report(
         wants_data=bool(printed),
     )
     settings = load_settings(plugins_dirs, common.chosen_language(), db=db, mapping=mapping)
-    run = run_month(request, settings, common.say)
+    run = run_month(request, settings, common.say, painter)
     if printed:
         common.print_json(run.data, printed)
     _conclude(run, strict=strict)
@@ -75,10 +77,18 @@ def report(
 @click.option("--out", type=common.PATH, default="demo", show_default=True, help="The folder to write to.")
 def demo(out: Path) -> None:
     """Simulate a depot and write its report."""
+    painter = _start_painter()
     from rolling_stock.runs.demo import run_demo
 
     common.say(tr("Simulating a depot. None of its figures is real."))
-    _conclude(run_demo(out, common.output_language().code), strict=False)
+    _conclude(run_demo(out, common.output_language().code, painter), strict=False)
+
+
+def _start_painter() -> Painter:
+    """First of all, so that its imports run beside the command's own."""
+    from rolling_stock.report.render.painter import second_core
+
+    return click.get_current_context().with_resource(second_core())
 
 
 def _conclude(run: Run, *, strict: bool) -> None:

@@ -1,6 +1,5 @@
 """Loading a language from gettext catalogues."""
 
-import gettext
 import io
 import sys
 from collections.abc import Iterable
@@ -39,7 +38,7 @@ def load_language(code: str, folders: Iterable[Path] = (), currency: str | None 
         code,
         currency=currency,
         translations=_translations(files),
-        plural_form=gettext.c2py(Catalog(locale).plural_expr),
+        plural_rule=Catalog(locale).plural_expr,
         decimal_mark=get_decimal_symbol(locale),
         group_mark=get_group_symbol(locale),
         date_format="%d.%m.%Y" if "." in locale.date_formats["short"].pattern else "%Y-%m-%d",

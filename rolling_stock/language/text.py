@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
+from gettext import c2py
 from numbers import Real
 from string import Formatter
 
 from rolling_stock.language.formats import UNKNOWN, CalendarMonth, Formats
+
+_compiled = cache(c2py)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +72,8 @@ class Language(Formats):
     """English by default. `translations` maps an English template to its singular and plural forms."""
 
     translations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    plural_form: Callable[[int], int] = lambda count: int(count != 1)
+    plural_rule: str = "n != 1"
+    """As in a gettext catalogue: it gives the form's position for the number n."""
 
     def say(self, value: object, spec: str = "") -> str:
         """Write any value. `spec` is a Python format, `sig3` for three significant digits, or `money`."""
@@ -121,5 +126,5 @@ class Language(Formats):
         if message.plural is None or not isinstance(count, int):
             return forms[0] if forms else message.template
         if forms:
-            return forms[min(self.plural_form(count), len(forms) - 1)]
+            return forms[min(_compiled(self.plural_rule)(count), len(forms) - 1)]
         return message.template if count == 1 else message.plural

@@ -20,9 +20,10 @@ from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.cards import make_cards
 from rolling_stock.report.indicator_json import indicators_json
-from rolling_stock.report.model_runs import ModelRun
+from rolling_stock.report.model_runs import ModelRun, with_pictures
 from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.page import render_page
+from rolling_stock.report.render.painter import Painter
 from rolling_stock.report.render.views import Section, divided, make_section
 from rolling_stock.report.render.workbook import workbook_bytes
 from rolling_stock.report.sections import summary
@@ -53,6 +54,7 @@ class Composition:
     history: ImportHistory
     settings: Settings
     language: Language
+    painter: Painter
 
     @property
     def html(self) -> str:
@@ -118,33 +120,42 @@ class Composition:
             name: {"status": status, "reason": plain(reason, self.language), "result": result}
             for name, status, reason, result in (
                 *endings,
-                *((r.name, r.status, r.reason, r.result) for r in self.runs),
+                *((r.name, r.status, r.reason, r.result) for r in self._finished_runs),
             )
         }
 
     @cached_property
     def _sections(self) -> list[Section]:
-        analysis = self.analysis
-        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
-        hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
-        study = partial(make_section, language=self.language, appendix=True)
-        causes = list(cause_blocks(analysis))
-        sections = [
-            self._section("alerts", tr("What has changed"), alert_blocks(analysis, self._alerts)),
-            self._section("hours", hours_title, hours),
-            self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers)),
-            *([study("causes", tr("Causes and responsible parties"), causes)] if causes else []),
-            *(run.section for run in self.runs),
+        """Those that need no model are made first, while the models' charts are still being drawn."""
+        analysis, study = self.analysis, partial(self._section, appendix=True)
+        alerts = self._section("alerts", tr("What has changed"), alert_blocks(analysis, self._alerts))
+        studies = [
             study("fits", tr("How components fail"), reliability_blocks(analysis)),
             study("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
             study("quality", tr("Data quality"), quality_blocks(analysis, self._omissions, self.history)),
             study("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
         ]
+        units = self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers))
+        causes = list(cause_blocks(analysis))
+        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
+        hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
+        sections = [
+            alerts,
+            self._section("hours", hours_title, hours),
+            units,
+            *([study("causes", tr("Causes and responsible parties"), causes)] if causes else []),
+            *(run.section for run in self._finished_runs),
+            *studies,
+        ]
         return sorted((part for one in sections for part in divided(one)), key=lambda part: part.appendix)
 
     @cached_property
+    def _finished_runs(self) -> list[ModelRun]:
+        return [with_pictures(run, self.registry.models[run.name], self.language) for run in self.runs]
+
+    @cached_property
     def _cards_and_faults(self) -> tuple[list[Section], list[Text]]:
-        return make_cards(self.analysis, [self._summary, *self._sections], self.runs, self.language)
+        return make_cards(self.analysis, [self._summary, *self._sections], self._finished_runs, self.language)
 
     @cached_property
     def _page_and_faults(self) -> tuple[str, list[Text]]:
@@ -154,15 +165,15 @@ class Composition:
             "subjects": self._subjects,
             "month": self.analysis.month,
             "simulated": self._omissions.simulated and _SIMULATED,
-            "summary": self._summary,
+            "actions": self._actions,
             "headlines": self._headlines,
             "by_series": self._by_series,
             "norm_notes": list(summary.norm_notes(self.analysis, self._norms)),
-            "actions": self._actions,
             "caveats": list(summary.caveats(self.analysis, self._omissions, self.history)),
             "faults": self._plugin_faults,
-            "sections": self._sections,
             "cards": self._cards_and_faults[0],
+            "summary": self._summary.with_pictures(),
+            "sections": [section.with_pictures() for section in self._sections],
         }
         try:
             return render_page("report.html", self.language, self.settings.templates_dirs, **context), []
@@ -202,7 +213,7 @@ class Composition:
 
     @property
     def _norms(self) -> Sequence[NormGap]:
-        return next((run.norms for run in self.runs if run.norms), ())
+        return next((run.norms for run in self._finished_runs if run.norms), ())
 
     @property
     def _subjects(self) -> list[Text]:
@@ -219,9 +230,9 @@ class Composition:
         unloaded = [failure.summary for failure in self.registry.failures]
         return [
             *unloaded,
-            *(run.reason for run in self.runs if run.status == "failed" and run.reason),
+            *(run.reason for run in self._finished_runs if run.status == "failed" and run.reason),
             *self._cards_and_faults[1],
         ]
 
-    def _section(self, id: str, title: Text, blocks: Sequence[Block]) -> Section:
-        return make_section(id, title, blocks, self.language)
+    def _section(self, id: str, title: Text, blocks: Sequence[Block], *, appendix: bool = False) -> Section:
+        return make_section(id, title, blocks, self.language, appendix=appendix, painter=self.painter)

@@ -1,8 +1,7 @@
 """Running each model so that a failure stays inside its own section."""
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rolling_stock.analysis import Analysis
@@ -15,6 +14,7 @@ from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.plugin_api.model import Model, NoData, NormGap, Peers
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.render.json_output import plain
+from rolling_stock.report.render.painter import Painter, paint_here
 from rolling_stock.report.render.views import Section, make_section
 
 
@@ -65,50 +65,68 @@ def stated_usage(registry: Registry, options: Mapping[str, Parameters]) -> dict[
 
 
 def run_models(
-    registry: Registry, analysis: Analysis, options: Mapping[str, Parameters], language: Language
+    registry: Registry,
+    analysis: Analysis,
+    options: Mapping[str, Parameters],
+    language: Language,
+    painter: Painter = paint_here,
 ) -> Sequence[ModelRun]:
-    """Each runs once: in its turn, or earlier if another asks for its result."""
+    """Each runs once: in its turn, or earlier if another asks for its result. See `with_pictures` for its charts."""
     runs: dict[str, ModelRun | None] = {}
 
     def run(name: str) -> ModelRun | None:
         if name in registry.models and name not in runs:
             # Models that ask for each other then get None, and do not recurse.
             runs[name] = None
-            runs[name] = _run(registry.models[name], analysis, options[name], peers, language)
+            runs[name] = _run(registry.models[name], analysis, options[name], peers, language, painter)
         return runs.get(name)
 
     peers = Peers(
         options=lambda name: options[name].model_dump(by_alias=True) if name in options else None,
-        result=lambda name: deepcopy(found.result) if (found := run(name)) else None,
+        # Each asker gets a copy of its own.
+        result=lambda name: plain(found.result, language) if (found := run(name)) else None,
     )
     return [found for name in registry.models if (found := run(name))]
 
 
-def _run(model: Model, analysis: Analysis, options: Parameters, peers: Peers, language: Language) -> ModelRun:
-    def section_of(blocks: Sequence[Block]) -> Section:
-        return make_section(f"model-{model.name}", model.title, blocks, language, appendix=model.appendix)
+def with_pictures(run: ModelRun, model: Model, language: Language) -> ModelRun:
+    """A chart that cannot be drawn fails its model."""
+    try:
+        return replace(run, section=run.section.with_pictures())
+    except Exception as error:
+        return _failed(model, error, language)
 
+
+def _run(
+    model: Model, analysis: Analysis, options: Parameters, peers: Peers, language: Language, painter: Painter
+) -> ModelRun:
     try:
         try:
             model.stated_usage(options, analysis.catalog)
             outcome = model.estimate_among(analysis, options, peers)
         except NoData as lack:
-            section = section_of([Finding(lack.reason)])
+            section = _section(model, [Finding(lack.reason)], language)
             return ModelRun(model.name, "no-data", section, reason=lack.reason)
-        section = section_of(outcome.blocks)
-        return ModelRun(
-            model.name,
-            "ok",
-            section,
-            plain(outcome.result, language),
-            norms=outcome.norms,
-            unit_card=outcome.unit_card,
-        )
+        section, result = _section(model, outcome.blocks, language, painter), plain(outcome.result, language)
+        return ModelRun(model.name, "ok", section, result, norms=outcome.norms, unit_card=outcome.unit_card)
     except (Exception, SystemExit) as error:
-        pass_on_interrupt(error)
-        reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
-        section = section_of([Finding(reason, "warning")])
-        return ModelRun(model.name, "failed", section, reason=reason)
+        return _failed(model, error, language)
+
+
+def _section(
+    model: Model, blocks: Sequence[Block], language: Language, painter: Painter = paint_here
+) -> Section:
+    return make_section(
+        f"model-{model.name}", model.title, blocks, language, appendix=model.appendix, painter=painter
+    )
+
+
+def _failed(model: Model, error: BaseException, language: Language) -> ModelRun:
+    pass_on_interrupt(error)
+    reason = tr("The model {name} failed: {cause}", name=model.name, cause=_cause(error, model))
+    return ModelRun(
+        model.name, "failed", _section(model, [Finding(reason, "warning")], language), reason=reason
+    )
 
 
 def _cause(error: BaseException, model: Model) -> Text:

@@ -8,12 +8,13 @@ from rolling_stock.language.catalogues import load_language
 from rolling_stock.language.text import tr
 from rolling_stock.orchestrator import Request, Run, run_month
 from rolling_stock.plugin_api.registry import load_registry
+from rolling_stock.report.render.painter import Painter, paint_here
 from rolling_stock.simulation import simulate
 
 _UNITS, _YEARS, _SEED = 120, 8, 1
 
 
-def run_demo(out: Path, language: str) -> Run:
+def run_demo(out: Path, language: str, painter: Painter = paint_here) -> Run:
     """The user's own settings and database play no part."""
     currency = load_language(language).say(tr("UAH"))
     depot = simulate(
@@ -28,5 +29,7 @@ def run_demo(out: Path, language: str) -> Run:
             xlsx=out / "report.xlsx",
         )
         return run_month(
-            request, Settings(language=language, currency=currency, db=Path(scratch) / "demo.duckdb")
+            request,
+            Settings(language=language, currency=currency, db=Path(scratch) / "demo.duckdb"),
+            painter=painter,
         )

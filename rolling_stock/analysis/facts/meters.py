@@ -4,7 +4,7 @@ A unit runs only while it is up. So a leg's distance is spread over the leg's up
 filled in at the unit's pace for each up hour.
 
 All units' time lies end to end on one line of whole milliseconds. One binary search then serves the whole fleet,
-several times faster than an ASOF join.
+several times faster than an ASOF join, and fastest for moments that come in order.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from rolling_stock.stats.arrays import Flags, Floats, Positions
 
 MS_AN_HOUR = 3_600_000
 # The register may date a repair from long before the log.
-_BEFORE_THE_LOG = np.timedelta64(100 * 365, "D")
+_MS_BEFORE_THE_LOG = 100 * 365 * 24 * MS_AN_HOUR
 # Running totals are whole millionths, so a difference of two is exact however large the fleet.
 _MILLIONTHS, _LONGEST_LEG = 1e6, 1e9
 
@@ -52,7 +52,10 @@ class Timeline:
     def __init__(
         self, connection: DuckDBPyConnection, first: datetime, end: datetime, classes: Sequence[str]
     ) -> None:
-        self._origin, self._end = np.datetime64(first, "ms") - _BEFORE_THE_LOG, np.datetime64(end, "ms")
+        self._origin, self._end = np.array([first, end], "datetime64[ms]").view(np.int64) - [
+            _MS_BEFORE_THE_LOG,
+            0,
+        ]
         query = f"SELECT unit_id, start, finish FROM spans WHERE kind_class IN {list(classes)} ORDER BY 1, 2"
         stops = read_arrays(connection, query)
         starts, ends = (self._place(stops["unit_id"], stops[edge]) for edge in ("start", "finish"))
@@ -67,9 +70,12 @@ class Timeline:
         return Moments(units, place, place - stood)
 
     def _place(self, unit_id: ArrayLike, moment: ArrayLike | datetime) -> Positions:
-        inside = np.fmin(np.fmax(np.asarray(moment, "datetime64[ms]"), self._origin), self._end)
-        length = (self._end - self._origin).astype(np.int64) + 1
-        return np.asarray(np.asarray(unit_id, np.int64) * length + (inside - self._origin).astype(np.int64))
+        # As integers, an unknown moment is the earliest of all.
+        ms = (
+            np.clip(np.asarray(moment, "datetime64[ms]").view(np.int64), self._origin, self._end)
+            - self._origin
+        )
+        return np.asarray(np.asarray(unit_id, np.int64) * (self._end - self._origin + 1) + ms)
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ _MOMENTS = """
 SELECT unit_id, moment, observed_from FROM (
     SELECT unit_id, moment FROM marks UNION SELECT unit_id, sound FROM marks WHERE isfinite(sound)
     UNION SELECT unit_id, observed_to FROM unit_ages
-) JOIN unit_ages USING (unit_id)
+) JOIN unit_ages USING (unit_id) ORDER BY unit_id, moment
 """
 
 # A unit has lives in km if its readings cover at least half of its up hours.

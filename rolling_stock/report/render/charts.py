@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from markupsafe import Markup
@@ -33,11 +32,9 @@ _SMALL_HEIGHT, _SMALL_WIDTH = 105, 205
 _MOST_MONTH_TICKS = 4
 
 
-@dataclass(frozen=True)
-class LegendEntry:
-    label: Text
-    colour: str
-    style: str
+def picture(chart: Chart, language: Language, id_prefix: str) -> dict[str, object]:
+    """What the template needs of a chart, besides its titles."""
+    return {"svg": draw(chart, language, id_prefix), "legend": _legend(chart, language)}
 
 
 def draw(chart: Chart, language: Language, id_prefix: str) -> Markup:
@@ -55,13 +52,17 @@ def draw(chart: Chart, language: Language, id_prefix: str) -> Markup:
         return inline_svg(axes, id_prefix)
 
 
-def legend(chart: Chart) -> list[LegendEntry]:
+def _legend(chart: Chart, language: Language) -> list[dict[str, str]]:
     entries: Sequence[tuple[Text, str]] = ()
     if isinstance(chart, LineChart) and len(chart.lines) > 1:
         entries = [(line.label, line.style) for line in chart.lines]
     elif isinstance(chart, BarChart) and len(chart.bars) > 1:
         entries = [(bars.label, "bar") for bars in chart.bars]
-    return [LegendEntry(label, colour(index), look) for index, (label, look) in enumerate(entries) if label]
+    return [
+        {"label": language.say(label), "colour": colour(index), "style": look}
+        for index, (label, look) in enumerate(entries)
+        if label
+    ]
 
 
 def _numbers(values: Sequence[float | None] | Sequence[Month]) -> NDArray[np.float64]:

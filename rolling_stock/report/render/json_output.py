@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from enum import Enum
+from functools import cache
 from pathlib import PurePath
 from typing import Any
 
@@ -19,6 +20,7 @@ from rolling_stock.language.text import Language, Message, Name
 # Parallel sums differ in their last bits from run to run. Twelve digits keep the output repeatable.
 _FLOAT_FORMAT = ".12g"
 _INDENTED_LEVELS = 4
+_PLAIN_ALREADY = {str, int, bool, type(None)}
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 
 
@@ -72,19 +74,30 @@ def _compact(value: object) -> str:
 
 def plain(value: object, language: Language) -> Any:
     """The same value in dicts, lists, strings, numbers and None alone."""
+    if type(value) in _PLAIN_ALREADY:
+        return value
     if isinstance(value, float):
         return float(format(value, _FLOAT_FORMAT)) if math.isfinite(value) else None
+    if type(value) is date:
+        return value.isoformat()
+    if isinstance(value, list | tuple):
+        return [plain(item, language) for item in value]
     if isinstance(value, Enum):
         return plain(value.value, language)
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, str | int):
         return value
     if isinstance(value, Message | Name):
         return language.say(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item, language) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item, language) for item in value]
+    if not isinstance(value, Month) and dataclasses.is_dataclass(value):
+        return {name: plain(getattr(value, name), language) for name in _public_fields(value.__class__)}
     return plain(_unwrapped(value), language)
+
+
+@cache
+def _public_fields(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if not field.name.startswith("_")]
 
 
 def _unwrapped(value: object) -> object:
@@ -98,7 +111,4 @@ def _unwrapped(value: object) -> object:
         return value.tolist()
     if isinstance(value, BaseModel):
         return value.model_dump(by_alias=True)
-    if dataclasses.is_dataclass(value):
-        names = (field.name for field in dataclasses.fields(value))
-        return {name: getattr(value, name) for name in names if not name.startswith("_")}
     raise TypeError(f"a {type(value).__name__} cannot be written as JSON: use a dataclass, list or number")

@@ -1,7 +1,7 @@
 """Blocks prepared for the templates, so that a faulty block fails in its own section alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
@@ -25,6 +25,7 @@ from rolling_stock.plugin_api.blocks import (
 )
 from rolling_stock.report.render.calendar_grid import calendar_view
 from rolling_stock.report.render.links import clipped, linked
+from rolling_stock.report.render.painter import Painter, Picture, paint_here
 
 ORIGIN_LABELS: dict[Origin, Text] = {
     "measured": tr("measured"),
@@ -47,6 +48,14 @@ class Section:
     shown: Sequence[tuple[Block, View]]
     """The blocks that go on the page, each with what its template needs."""
     appendix: bool = False
+    awaited: Sequence[tuple[View, Callable[[], Picture]]] = ()
+    """The views of charts that are still being drawn."""
+
+    def with_pictures(self) -> "Section":
+        """Waits for them, and raises the error of any that cannot be drawn."""
+        for view, picture in self.awaited:
+            view |= picture()
+        return replace(self, awaited=())
 
     @property
     def groups(self) -> list[tuple[object, list[View]]]:
@@ -60,14 +69,23 @@ class Section:
 
 
 def make_section(
-    id: str, title: Text, blocks: Sequence[Block], language: Language, *, appendix: bool = False
+    id: str,
+    title: Text,
+    blocks: Sequence[Block],
+    language: Language,
+    *,
+    appendix: bool = False,
+    painter: Painter = paint_here,
 ) -> Section:
-    shown = [
-        (block, {"id": f"{id}-{position}"} | _view(block, f"{id}-{position}", language))
-        for position, block in enumerate(blocks)
-        if not isinstance(block, Table) or (block.limit and len(block.rows))
-    ]
-    return Section(id, language.say(title), tuple(blocks), shown, appendix)
+    shown, pictures = [], []
+    for position, block in enumerate(blocks):
+        if not isinstance(block, Table) or (block.limit and len(block.rows)):
+            view = {"id": f"{id}-{position}"} | _view(block, language)
+            shown.append((block, view))
+            if isinstance(block, Chart):
+                pictures.append((view, painter(block, language, view["id"])))
+    section = Section(id, language.say(title), tuple(blocks), shown, appendix, pictures)
+    return section.with_pictures() if painter is paint_here else section
 
 
 def divided(section: Section) -> list[Section]:
@@ -99,7 +117,7 @@ def is_known(value: object) -> bool:
     return value is not None and value is not pd.NA and value == value
 
 
-def _view(block: Block, id: str, language: Language) -> View:
+def _view(block: Block, language: Language) -> View:
     if isinstance(block, Heading):
         return {"kind": "heading", "text": language.say(block.text)}
     if isinstance(block, Finding):
@@ -119,7 +137,7 @@ def _view(block: Block, id: str, language: Language) -> View:
         return {"kind": "table", "note": note, **_table_view(block, language)}
     if isinstance(block, Calendar | Timeline):
         return {"kind": "calendar", "note": note, **calendar_view(block, language)}
-    return {"kind": "chart", "note": note, **_chart_view(block, id, language)}
+    return {"kind": "chart", "note": note, **_chart_view(block, language)}
 
 
 def _figure_view(figure: Figure, language: Language) -> View:
@@ -175,14 +193,9 @@ def _sort_key(value: object) -> str | None:
     return None
 
 
-def _chart_view(chart: Chart, id: str, language: Language) -> View:
-    # matplotlib is slow to import, and a table in the terminal does not need it.
-    from rolling_stock.report.render import charts
-
+def _chart_view(chart: Chart, language: Language) -> View:
     return {
         "title": clipped(language.say(chart.title), _LONGEST_CELL),
-        "svg": charts.draw(chart, language, id),
-        "legend": [vars(entry) | {"label": language.say(entry.label)} for entry in charts.legend(chart)],
         "above": language.say(getattr(chart, "y_label", "") or getattr(chart, "value_label", "")),
         "below": language.say(getattr(chart, "x_label", "")),
         "small": getattr(chart, "small", False),
