@@ -59,7 +59,7 @@ def main() -> None:
         with depot(DEPOTS + seed, bad_share=0) as (_, analysis):
             tally("Fleets with no bad unit in which one was named", bool(named(analysis)))
             tally("Fleets wrongly told that repairs come back", repeat_excess(analysis) is not None)
-            for key, change in changes_since(analysis, analysis.month.shifted(-1)).items():
+            for key, change in changes_since(analysis, analysis.month.shifted(-1))[0].items():
                 tally(f"Steady months called a change in {key}", change.verdict != "within-chance")
     print(f"{DEPOTS} depots with bad units and {DEPOTS} without, of {UNITS} units over {YEARS} years")
     for label, count in trials.items():

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
-from processes import PRODUCT, first_release, run_python, verdict
+from processes import FIRST, PRODUCT, release, run_python, verdict
 
 ROUNDS, TARGET = 3, 1.25
 # As a depot exports them: repairs still open at the month's end come again, closed, in the next file.
@@ -21,7 +21,7 @@ SPLIT = """
 def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        sources = {"first": first_release(folder), "now": None}
+        sources = {"first": release(FIRST, folder), "now": None}
         run_python(*PRODUCT, "simulate", "--units", 8400, "--years", 10, cwd=folder, source=sources["first"])
         run_python("-c", f"import duckdb; duckdb.sql({SPLIT!r})", cwd=folder)
         for key, source in sources.items():

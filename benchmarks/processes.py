@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 PRODUCT = ("-m", "rolling_stock")
+FIRST, SECOND = "e7a7c49", "6af0d6a"
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,16 @@ def run_python(*arguments: object, cwd: Path, source: Path | None = None) -> Cos
     return Cost(seconds, peak_bytes / 1e9)
 
 
-def first_release(folder: Path) -> Path:
+def release(commit: str, folder: Path) -> Path:
     """A copy of its source, from this checkout's history."""
-    root, archive = Path(__file__).parents[1], folder / "first-release.zip"
-    subprocess.run(["git", "archive", "--output", archive, "e7a7c49"], cwd=root, check=True)
-    shutil.unpack_archive(archive, folder / "first-release")
+    root, archive = Path(__file__).parents[1], folder / f"{commit}.zip"
+    subprocess.run(["git", "archive", "--output", archive, commit], cwd=root, check=True)
+    shutil.unpack_archive(archive, folder / commit)
     # The installed entry points name today's plugins, so the later ones must be there, though empty.
     plugins = Path("plugins", "rolling_stock_plugins")
     for package in (root / plugins).glob("*/__init__.py"):
-        (folder / "first-release" / plugins / package.parent.name).mkdir(exist_ok=True)
-    return folder / "first-release"
+        (folder / commit / plugins / package.parent.name).mkdir(exist_ok=True)
+    return folder / commit
 
 
 def verdict(met: bool) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.analysis.facts.coverage import choose_month, log_span
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import Settings
@@ -79,8 +80,8 @@ def run_month(
                     progress=progress,
                     mode=request.mode,
                 )
-            month = choose_month(store.connection, request.month, settings.coverage)
-            if request.month is None and month < (last := log_span(store.connection)[1]):
+            month = choose_month(Workspace(store.connection), request.month, settings.coverage)
+            if request.month is None and month < (last := log_span(Workspace(store.connection))[1]):
                 loaded.notes.append(
                     tr(
                         "The few rows after {month} do not set the report's month. --month {last} reports on the last.",

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.analysis.facts.costs import FailureCost, failure_costs
 from rolling_stock.analysis.facts.month_facts import Facts
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.analysis.indicators.after_repair import failures_after_repairs
 from rolling_stock.analysis.indicators.by_age import intensity_by_age
 from rolling_stock.analysis.indicators.by_group import Grouping, build_sums, indicator_table
@@ -38,24 +39,24 @@ class Analysis:
         stated: StatedCoverage | None = None,
         usage: Mapping[str, Usage] | None = None,
     ) -> None:
+        self._db = Workspace(connection)
         self._facts = Facts(
-            connection, catalog, month, scope or Scope(), stated or StatedCoverage(), usage or {}
+            self._db, catalog, month, scope or Scope(), stated or StatedCoverage(), usage or {}
         )
         self.catalog = catalog
         self.month = month
         self.first_month = self._facts.first_month
         self.coverage = self._facts.coverage
-        self._connection = connection
         self._indicators: dict[tuple[Grouping, Month, bool], pd.DataFrame] = {}
         self._costs: dict[Month, dict[tuple[str | None, str | None], FailureCost]] = {}
-        build_sums(connection)
+        build_sums(self._db)
 
     def query(self, sql: str, params: Sequence[object] | Mapping[str, object] = ()) -> pd.DataFrame:
         """Run one SELECT over the analysis tables."""
-        statements = self._connection.extract_statements(sql)
+        statements = self._db.parsed(sql)
         if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
             raise ValueError("Analysis.query runs a single SELECT statement")
-        return self._connection.execute(sql, params).df()
+        return self._db.frame(statements[0], params)
 
     def indicators(self, by: Grouping = "fleet", months: int | None = 1) -> pd.DataFrame:
         """A row a group, over the last `months` months together, or over the whole log for None."""
@@ -86,7 +87,7 @@ class Analysis:
     ) -> FailureCost:
         """The mean over the last `months` months. None stands for the fleet, the whole unit and the whole log."""
         if (since := self.since(months)) not in self._costs:
-            self._costs[since] = failure_costs(self._connection, since.start)
+            self._costs[since] = failure_costs(self._db, since.start)
         return self._costs[since].get((series, component), FailureCost())
 
     def clocks(self) -> pd.DataFrame:
@@ -130,7 +131,7 @@ class Analysis:
 
     @cached_property
     def _outlines(self) -> Mapping[str, Series]:
-        return outlines(self._connection, self.catalog)
+        return outlines(self._db, self.catalog)
 
     @cached_property
     def _usual(self) -> pd.DataFrame:
@@ -142,17 +143,17 @@ class Analysis:
 
     @cached_property
     def _by_age(self) -> pd.DataFrame:
-        return intensity_by_age(self._connection)
+        return intensity_by_age(self._db)
 
     @cached_property
     def _after_repairs(self) -> pd.DataFrame:
-        return failures_after_repairs(self._connection, self.month, self.coverage.dating)
+        return failures_after_repairs(self._db, self.month, self.coverage.dating)
 
     def _table(self, by: Grouping, months: int | None, *, monthly: bool) -> pd.DataFrame:
         key = (by, self.since(months), monthly)
         if key not in self._indicators:
             self._indicators[key] = indicator_table(
-                self._connection, by, key[1], monthly=monthly, has_durations=self.has_durations
+                self._db, by, key[1], monthly=monthly, has_durations=self.has_durations
             )
         return self._indicators[key].copy()
 

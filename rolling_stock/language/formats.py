@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import cached_property
 from numbers import Integral, Real
 
 UNKNOWN = "—"
@@ -54,8 +55,11 @@ class Formats:
             text = _formatted(float(value), spec)
         if not re.search("[1-9]", text):
             text = text.lstrip("+-")
-        marks = {".": self.decimal_mark, ",": self.group_mark, "-": "−", "%": "\u00a0%"}
-        return text.translate(str.maketrans(marks))
+        return text.translate(self._marks)
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        return str.maketrans({".": self.decimal_mark, ",": self.group_mark, "-": "−", "%": "\u00a0%"})
 
 
 def _formatted(value: float, spec: str) -> str:

@@ -25,7 +25,6 @@ from rolling_stock.report.render.json_output import plain
 from rolling_stock.report.render.page import render_page
 from rolling_stock.report.render.painter import Painter
 from rolling_stock.report.render.views import Section, divided, make_section
-from rolling_stock.report.render.workbook import workbook_bytes
 from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
 from rolling_stock.report.sections.alerts import alert_blocks, alerts_data
@@ -75,6 +74,8 @@ class Composition:
 
     @property
     def workbook(self) -> bytes:
+        from rolling_stock.report.render.workbook import workbook_bytes
+
         heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month)]
         heading += [_SIMULATED] if self._omissions.simulated else []
         return workbook_bytes(

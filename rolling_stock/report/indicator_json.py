@@ -28,7 +28,7 @@ def indicators_json(analysis: Analysis) -> dict[str, Any]:
             for month, values in _dated_rows(analysis.monthly_indicators(by)):
                 _place(by_month[month], by, values)
         elif history := label_history(
-            facts_of(analysis).connection, by, analysis.first_month, has_durations=analysis.has_durations
+            facts_of(analysis).db, by, analysis.first_month, has_durations=analysis.has_durations
         ):
             busy, quiet = (_by_month_and_label(table, by) for table in (history.busy, history.quiet))
             for month in quiet:

@@ -8,6 +8,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.coverage import build_coverage, choose_month
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.imports import ImportSummary
 from rolling_stock.domain.month import Month, parse_days
 from rolling_stock.domain.settings import StatedCoverage
@@ -47,9 +48,11 @@ def months_of(connection: DuckDBPyConnection, stated: StatedCoverage) -> Months:
     ).fetchall()
     if not starts:
         return Months()
-    last = choose_month(connection, None, stated)
+    last = choose_month(Workspace(connection), None, stated)
     # Stated holes are added here, since `build_coverage` would look for a report's events in them.
-    found = build_coverage(connection, last, StatedCoverage(covered=stated.covered), by_depot=False)
+    found = build_coverage(
+        Workspace(connection), last, StatedCoverage(covered=stated.covered), by_depot=False
+    )
     holes = [*found.holes, *map(parse_days, stated.missing), (datetime.now(), datetime.max)]
 
     def share(month: Month) -> float:

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from rolling_stock.analysis.facts.coverage import choose_month
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.errors import InputError
@@ -77,12 +78,14 @@ def test_a_month_is_reported_only_if_a_row_touches_it():
             {"start": "2025-06-01", "finish": "2025-06-02"},
         ]
     )
-    assert choose_month(connection, None, StatedCoverage()) == Month(2025, 6)
+    assert choose_month(Workspace(connection), None, StatedCoverage()) == Month(2025, 6)
     for number in (1, 2, 4, 5, 6):
-        assert choose_month(connection, Month(2025, number), StatedCoverage()) == Month(2025, number)
+        assert choose_month(Workspace(connection), Month(2025, number), StatedCoverage()) == Month(
+            2025, number
+        )
     for month in (Month(2024, 12), Month(2025, 3), Month(2025, 7)):
         with pytest.raises(InputError, match="no data"):
-            choose_month(connection, month, StatedCoverage())
+            choose_month(Workspace(connection), month, StatedCoverage())
 
 
 def test_a_plugin_cannot_change_the_tables():

@@ -67,7 +67,7 @@ def test_a_series_with_norms_has_no_practice():
 def test_the_simulators_intervals_are_recovered(tmp_path, seed):
     truth, seen = analyse_simulated(tmp_path, 120, 8, seed)
     hidden = Catalog(one for one in CATALOG.values() if not one.strategies)
-    found = Analysis(seen._connection, hidden, truth.last_month).practice
+    found = Analysis(seen._db._connection, hidden, truth.last_month).practice
     for name, kinds in {"ChME3": ["TO-3", "PR-1", "PR-3"], "M62": ["TO-3", "TR-1", "TR-2"]}.items():
         norms = CATALOG[name].strategies[CATALOG[name].default_strategy].intervals
         for code in kinds:

@@ -55,10 +55,7 @@ class Case:
 
     def advise(self, policy: Policy, objective: Objective, prices: Prices) -> Advice | None:
         """None where maintenance does not pay."""
-        equipment, each = (
-            Equipment(self.fit.law, self.repair, policy, _TOLERANCE),
-            (prices.failure, prices.maintenance),
-        )
+        equipment, each = self._equipment[policy], (prices.failure, prices.maintenance)
         best = best_interval(equipment, prices)
         if best is None:
             return None
@@ -81,6 +78,10 @@ class Case:
         )
 
     @cached_property
+    def _equipment(self) -> dict[Policy, Equipment]:
+        return {policy: Equipment(self.fit.law, self.repair, policy, _TOLERANCE) for policy in self.policies}
+
+    @cached_property
     def _drawn(self) -> Distribution:
         """Laws drawn from the fit's uncertainty, as one law with a column for each parameter."""
         law, draws = self.fit.law, self.fit.draws(_DRAWS)
@@ -93,7 +94,7 @@ class Case:
         """Today's cycle under the fitted law and the drawn ones. Planned repairs keep to their own clock."""
         law = self.fit.law
         if self.today_hours:
-            equipment = Equipment(law, self.repair, self.policies[0], _TOLERANCE)
+            equipment = self._equipment[self.policies[0]]
             drawn = replace(equipment, life=self._drawn).cycles(self.today_hours, 2 * _CELLS)[1].last
             return equipment.cycle(self.today_hours)[0], drawn
         lives = (

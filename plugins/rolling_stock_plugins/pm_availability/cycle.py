@@ -1,6 +1,8 @@
 """One maintenance cycle under each policy: its expected up time, failures and maintenance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -43,6 +45,11 @@ class Equipment:
     repair: Distribution
     policy: Policy
     tolerance: float = 1e-7
+
+    @cached_property
+    def scanned(self) -> Callable[[float, int], tuple[Array, Cycle]]:
+        """`cycles`, kept: hours and money are judged on the same ones."""
+        return cache(self.cycles)
 
     def cycles(self, longest: float, cells: int) -> tuple[Array, Cycle]:
         """Evenly spaced intervals up to `longest`, and the cycle of each."""

@@ -54,7 +54,7 @@ def best_interval(equipment: Equipment, prices: Prices) -> Optimum | None:
 
 def _scan(equipment: Equipment, prices: Prices, longest: float) -> tuple[float, float]:
     """The least loss on a coarse grid, and its interval."""
-    intervals, cycles = equipment.cycles(longest, _SCAN_CELLS)
+    intervals, cycles = equipment.scanned(longest, _SCAN_CELLS)
     losses = cycles.loss(prices.failure, prices.maintenance)
     return float(losses.min()), float(intervals[losses.argmin()])
 

@@ -26,19 +26,31 @@ HIGHER_IS_BETTER = {
     "failure_rate_per_million_km": False,
 }
 
-# Spans that touch are one stoppage. Counting its pieces separately would understate the play of chance.
+# Spans that touch are one stoppage. Counting its pieces separately would understate the play of chance. A month that
+# no row touches is more likely a missing file than a perfect month, and is left out.
 _STOPPAGES = """
-WITH inside AS (
-    SELECT unit_id, greatest(start, $start) AS start, least(finish, $end) AS finish FROM spans
-    WHERE start < $end AND finish > $start AND list_contains($classes, kind_class::VARCHAR)
+WITH touched AS (
+    SELECT DISTINCT month, month_end
+    FROM (FROM months WHERE list_contains($months, month)),
+         (FROM events WHERE greatest(start, finish) >= list_min($months))
+    WHERE start < month_end AND (start >= month OR finish > month)
+), periods AS (
+    SELECT *, unnest([false, true]) AS with_planned FROM touched
+), inside AS (
+    SELECT month, with_planned, unit_id, greatest(start, month) AS start, least(finish, month_end) AS finish
+    FROM (FROM spans WHERE finish > list_min($months)), periods
+    WHERE start < month_end AND finish > month AND (kind_class = 'unplanned' OR kind_class = 'planned' AND with_planned)
 ), marked AS (
-    SELECT *, start IS DISTINCT FROM lag(finish) OVER (PARTITION BY unit_id ORDER BY start) AS fresh FROM inside
-), numbered AS (
-    SELECT *, sum(fresh::INTEGER) OVER (PARTITION BY unit_id ORDER BY start) AS stoppage FROM marked
+    SELECT *, start IS DISTINCT FROM lag(finish) OVER own AS fresh FROM inside
+    WINDOW own AS (PARTITION BY month, with_planned, unit_id ORDER BY start)
 ), stoppages AS (
-    SELECT sum(epoch(finish - start)) / 3600 AS hours FROM numbered GROUP BY unit_id, stoppage
+    SELECT month, with_planned, sum(epoch(finish - start)) / 3600 AS hours
+    FROM (SELECT *, sum(fresh::INTEGER) OVER (PARTITION BY month, with_planned, unit_id ORDER BY start) AS stoppage
+          FROM marked)
+    GROUP BY month, with_planned, unit_id, stoppage
 )
-SELECT count(*), coalesce(sum(hours), 0), coalesce(sum(hours * hours), 0) FROM stoppages
+SELECT month, with_planned, count(hours), coalesce(sum(hours), 0), coalesce(sum(hours * hours), 0)
+FROM periods LEFT JOIN stoppages USING (month, with_planned) GROUP BY ALL
 """
 
 
@@ -56,29 +68,28 @@ class _Sample:
     stoppages: Moments
 
 
-def changes_since(analysis: Analysis, earlier: Month) -> dict[str, Change]:
-    before = _sample(analysis, earlier)
-    now = before and _sample(analysis, analysis.month)
+def changes_since(analysis: Analysis, *earlier: Month) -> list[dict[str, Change]]:
+    """For each of the earlier months, by indicator."""
+    history = analysis.monthly_indicators()
+    past = history.iloc[-1 - _DISPERSION_MONTHS : -1]
+    dispersion = serial_dispersion(past["failures"], past["up_hours"])
+    values = history.set_index("month").astype(float).to_dict("index")
+    rows = analysis.query(_STOPPAGES, {"months": [month.start for month in (analysis.month, *earlier)]})
+    moments = {(month, planned): Moments(*sums) for month, planned, *sums in rows.itertuples(index=False)}
+
+    def sample(month: Month) -> _Sample | None:
+        if (month.start, True) not in moments or not values.get(month.start, {}).get("fleet_hours"):
+            return None
+        return _Sample(values[month.start], moments[month.start, False], moments[month.start, True])
+
+    return [_changes(sample(analysis.month), sample(month), dispersion) for month in earlier]
+
+
+def _changes(now: _Sample | None, before: _Sample | None, dispersion: float) -> dict[str, Change]:
     if not now or not before:
         return dict.fromkeys(HIGHER_IS_BETTER, Change(None, None))
-    past = analysis.monthly_indicators().iloc[-1 - _DISPERSION_MONTHS : -1]
-    p_values = _p_values(now, before, serial_dispersion(past["failures"], past["up_hours"]))
+    p_values = _p_values(now, before, dispersion)
     return {key: _change(key, now.values[key], before.values[key], p_values[key]) for key in HIGHER_IS_BETTER}
-
-
-def _sample(analysis: Analysis, month: Month) -> _Sample | None:
-    history = analysis.monthly_indicators().set_index("month")
-    period = {"start": month.start, "end": month.end}
-    # A month that no row touches is more likely a missing file than a perfect month.
-    touching = "FROM events WHERE start < $end AND (start >= $start OR finish > $start) LIMIT 1"
-    if month.start not in history.index or analysis.query(touching, period).empty:
-        return None
-    repairs, stoppages = (
-        Moments(*analysis.query(_STOPPAGES, period | {"classes": classes}).iloc[0])
-        for classes in (["unplanned"], ["unplanned", "planned"])
-    )
-    values = history.astype(float).to_dict("index")[month.start]
-    return _Sample(values, repairs, stoppages) if values["fleet_hours"] else None
 
 
 def _p_values(now: _Sample, before: _Sample, dispersion: float) -> dict[str, float]:

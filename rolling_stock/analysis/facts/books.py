@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from duckdb import DuckDBPyConnection
-
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.month import Month
@@ -67,40 +66,33 @@ WHERE (day < $end) IS NOT FALSE GROUP BY ALL
 """
 
 
-def build_books(
-    connection: DuckDBPyConnection, catalog: Catalog, first: Month, last: Month, scope: Scope
-) -> None:
-    connection.execute(_POSTINGS, {"start": first.start, "end": last.end})
-    _narrow(connection, "depot", scope.depots)
-    _narrow(
-        connection, "series", [one.name if (one := catalog.find(text)) else text for text in scope.series]
-    )
+def build_books(db: Workspace, catalog: Catalog, first: Month, last: Month, scope: Scope) -> None:
+    db.run(_POSTINGS, {"start": first.start, "end": last.end})
+    _narrow(db, "depot", scope.depots)
+    _narrow(db, "series", [one.name if (one := catalog.find(text)) else text for text in scope.series])
     on_the_books = "FROM postings WHERE books_to > greatest(books_from, ?) LIMIT 1"
-    if not connection.execute(on_the_books, [last.start]).fetchall():
+    if not db.rows(on_the_books, [last.start]):
         raise InputError(
             tr(
                 "No unit is on the books in {month}. Check in_service and withdrawn in the fleet register.",
                 month=str(last),
             )
         )
-    connection.execute(_UNITS, {"end": last.end})
-    _build_last_repairs(connection, catalog, last)
+    db.run(_UNITS, {"end": last.end})
+    _build_last_repairs(db, catalog, last)
 
 
-def _build_last_repairs(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> None:
-    typed = connection.execute("SELECT DISTINCT series, unnest(last_repairs).kind FROM register").fetchall()
+def _build_last_repairs(db: Workspace, catalog: Catalog, last: Month) -> None:
+    typed = db.rows("SELECT DISTINCT series, unnest(last_repairs).kind FROM register")
     codes = [(identify_kind(catalog, series, 0, text) or (text,))[0] for series, text in typed]
     lists = {"series": [series for series, _ in typed], "typed": [text for _, text in typed], "codes": codes}
-    connection.execute(_LAST_REPAIRS, {"end": last.end, **lists})
+    db.run(_LAST_REPAIRS, {"end": last.end, **lists})
 
 
-def _narrow(connection: DuckDBPyConnection, column: str, wanted: Sequence[str]) -> None:
+def _narrow(db: Workspace, column: str, wanted: Sequence[str]) -> None:
     if not wanted:
         return
-    known = [
-        name
-        for (name,) in connection.execute(f"SELECT DISTINCT {column} FROM postings ORDER BY 1").fetchall()
-    ]
+    known = [name for (name,) in db.rows(f"SELECT DISTINCT {column} FROM postings ORDER BY 1")]
     for name in wanted:
         if fold(name) not in map(fold, known):
             raise InputError(
@@ -112,4 +104,4 @@ def _narrow(connection: DuckDBPyConnection, column: str, wanted: Sequence[str]) 
                 )
             )
     kept = [name for name in known if fold(name) in map(fold, wanted)]
-    connection.execute(f"DELETE FROM postings WHERE NOT list_contains(?, {column})", [kept])
+    db.run(f"DELETE FROM postings WHERE NOT list_contains(?, {column})", [kept])

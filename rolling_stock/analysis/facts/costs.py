@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from duckdb import DuckDBPyConnection
+from rolling_stock.analysis.facts.workspace import Workspace
 
 # A cost of 0 is taken as not filled in. Outside damage is no failure of the component.
 _COSTS = """
@@ -31,9 +31,7 @@ class FailureCost:
     """The mean's standard error."""
 
 
-def failure_costs(
-    connection: DuckDBPyConnection, since: datetime
-) -> dict[tuple[str | None, str | None], FailureCost]:
+def failure_costs(db: Workspace, since: datetime) -> dict[tuple[str | None, str | None], FailureCost]:
     """By series and component. None stands for the whole fleet, and for the whole unit."""
-    rows = connection.execute(_COSTS, [since]).fetchall()
+    rows = db.rows(_COSTS, [since])
     return {(series, component): FailureCost(*means) for series, component, *means in rows}

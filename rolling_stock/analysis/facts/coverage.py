@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month, parse_days
 from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.errors import InputError
@@ -66,8 +66,8 @@ def crosses_a_hole(coverage: Coverage, start: pd.Series, end: pd.Series) -> Flag
 class _Calendar:
     """Each day of the log's months, with its visits."""
 
-    def __init__(self, connection: DuckDBPyConnection, source: str, first: Month, last: Month) -> None:
-        days = connection.execute(_DAYS.format(source=source)).df().set_index("day")
+    def __init__(self, db: Workspace, source: str, first: Month, last: Month) -> None:
+        days = db.frame(_DAYS.format(source=source)).set_index("day")
         self.days = pd.date_range(first.start, last.end, inclusive="left")
         self.visits = days["visits"].reindex(self.days, fill_value=0)
         self.dating = _dating(days)
@@ -95,35 +95,33 @@ def _dating(days: pd.DataFrame) -> Dating:
     return "month" if is_monthly else "day"
 
 
-def build_coverage(
-    connection: DuckDBPyConnection, month: Month, stated: StatedCoverage, *, by_depot: bool
-) -> Coverage:
+def build_coverage(db: Workspace, month: Month, stated: StatedCoverage, *, by_depot: bool) -> Coverage:
     """With `by_depot`, the chosen depots' own silences count too, since each may keep its own file."""
-    first, last = log_span(connection)
+    first, last = log_span(db)
     last = max(last, month)
-    calendar = _Calendar(connection, "records", first, last)
+    calendar = _Calendar(db, "records", first, last)
     found = calendar.silences()
     if by_depot:
-        found |= _Calendar(connection, "records SEMI JOIN units USING (series, unit)", first, last).silences()
+        found |= _Calendar(db, "records SEMI JOIN units USING (series, unit)", first, last).silences()
     covered, missing = (_marked(calendar.days, periods) for periods in (stated.covered, stated.missing))
     so_far = calendar.days < pd.Timestamp(month.end)
     found &= ~covered & ~missing & so_far
     holes = (found | missing) & so_far
     for table, flags in (("holes", holes), ("covered", ~holes & so_far)):
         stretches = _stretches(calendar.days, flags)
-        connection.execute(
+        db.run(
             f"""CREATE OR REPLACE TEMP TABLE {table} AS
             SELECT unnest(?::TIMESTAMP[]) AS start, unnest(?::TIMESTAMP[]) AS finish""",
             [[start for start, _ in stretches], [end for _, end in stretches]],
         )
     if missing.any():
-        connection.execute(_UNTRUSTED)
+        db.run(_UNTRUSTED)
     until = max((end for _, end in _stretches(calendar.days, ~holes & so_far)), default=month.start)
     coverage = Coverage(
         calendar.dating, _stretches(calendar.days, holes), _stretches(calendar.days, found), until
     )
     if not coverage.share(month):
-        raise _no_data(month, *log_span(connection))
+        raise _no_data(month, *log_span(db))
     return coverage
 
 
@@ -142,30 +140,28 @@ def _stretches(days: pd.DatetimeIndex, flags: Flags) -> list[Stretch]:
     ]
 
 
-def log_span(connection: DuckDBPyConnection) -> tuple[Month, Month]:
+def log_span(db: Workspace) -> tuple[Month, Month]:
     """The first and the last month in which a row starts."""
-    [(first, last)] = connection.execute("SELECT min(start), max(start) FROM records").fetchall()
+    [(first, last)] = db.rows("SELECT min(start), max(start) FROM records")
     if first is None:
         raise InputError(tr("The database holds no log rows. Give a log file: rolling-stock report LOG.xlsx"))
     return Month.of(first), Month.of(last)
 
 
-def choose_month(connection: DuckDBPyConnection, wanted: Month | None, stated: StatedCoverage) -> Month:
+def choose_month(db: Workspace, wanted: Month | None, stated: StatedCoverage) -> Month:
     """The month to report on. One that no row touches is refused, since it would read as a perfect month."""
-    first, last = log_span(connection)
+    first, last = log_span(db)
     if wanted is None:
-        return _last_month_in_earnest(_Calendar(connection, "records", first, last))
+        return _last_month_in_earnest(_Calendar(db, "records", first, last))
     touching = "SELECT 1 FROM records WHERE start < $end AND (start >= $start OR finish > $start) LIMIT 1"
     still_open = """
         SELECT 1 FROM records GROUP BY series, unit
         HAVING max(start) < $end AND max(start) = max(start) FILTER (finish IS NULL AND timed) LIMIT 1
     """
     vouched = any(start < wanted.end and end > wanted.start for start, end in map(parse_days, stated.covered))
-    if (vouched and wanted >= first) or connection.execute(
-        touching, {"start": wanted.start, "end": wanted.end}
-    ).fetchall():
+    if (vouched and wanted >= first) or db.rows(touching, {"start": wanted.start, "end": wanted.end}):
         return wanted
-    if wanted < last and connection.execute(still_open, {"end": wanted.end}).fetchall():
+    if wanted < last and db.rows(still_open, {"end": wanted.end}):
         return wanted
     raise _no_data(wanted, first, last)
 

@@ -3,8 +3,8 @@
 import re
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.outside_damage import IN_A_CAUSE, IN_ANY_TEXT
@@ -52,30 +52,30 @@ DELETE FROM events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id
 """
 
 
-def build_events(connection: DuckDBPyConnection, catalog: Catalog, last: Month, *, by_depot: bool) -> None:
+def build_events(db: Workspace, catalog: Catalog, last: Month, *, by_depot: bool) -> None:
     has_durations = bool(
-        connection.execute(
-            "FROM records WHERE finish > start OR finish = start AND NOT coarse LIMIT 1"
-        ).fetchall()
+        db.rows("FROM records WHERE finish > start OR finish = start AND NOT coarse LIMIT 1")
     )
-    connection.register("component_names", _component_names(connection, catalog, last))
     words = {"in_a_cause": IN_A_CAUSE, "in_any_text": IN_ANY_TEXT}
-    connection.execute(_EVENTS, {"end": last.end, "has_durations": has_durations, **words})
-    connection.unregister("component_names")
+    db.run(
+        _EVENTS,
+        {"end": last.end, "has_durations": has_durations, **words},
+        component_names=_component_names(db, catalog, last),
+    )
     if by_depot:
-        connection.execute(_ELSEWHERE)
+        db.run(_ELSEWHERE)
     for column in ("cause", "responsible"):
-        _unify_spellings(connection, column)
+        _unify_spellings(db, column)
 
 
-def _unify_spellings(connection: DuckDBPyConnection, column: str) -> None:
+def _unify_spellings(db: Workspace, column: str) -> None:
     query = f"SELECT {column} FROM events WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1"
     labels: dict[str, str] = {}
-    typed = [text for (text,) in connection.execute(query).fetchall()]
+    typed = [text for (text,) in db.rows(query)]
     if rare := {
         text: label for text in typed if (label := labels.setdefault(fold(text) or text, text)) != text
     }:
-        connection.execute(
+        db.run(
             f"""UPDATE events SET {column} = label
             FROM (SELECT unnest($1::VARCHAR[]) AS typed, unnest($2::VARCHAR[]) AS label) WHERE {column} = typed""",
             [list(rare), list(rare.values())],
@@ -91,16 +91,16 @@ def _without_position(typed: str, series: Series | None) -> tuple[str, str | Non
     return match[1] if match and (key or match[2]) else typed, key
 
 
-def _component_names(connection: DuckDBPyConnection, catalog: Catalog, last: Month) -> pd.DataFrame:
+def _component_names(db: Workspace, catalog: Catalog, last: Month) -> pd.DataFrame:
     """Give all spellings of a component one label: the one that the depot types most."""
-    spellings = connection.execute(
+    spellings = db.rows(
         """
         SELECT series, component FROM records WHERE component IS NOT NULL AND start < ?
         GROUP BY series, component
         ORDER BY sum(count(*)) OVER (PARTITION BY component) DESC, component, series
         """,
         [last.end],
-    ).fetchall()
+    )
     labels: dict[str, str] = {}
     rows = []
     for series, typed in spellings:

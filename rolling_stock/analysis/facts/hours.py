@@ -1,8 +1,7 @@
 """The `spans` table: every hour on the books, in exactly one class."""
 
-from duckdb import DuckDBPyConnection
-
 from rolling_stock.analysis.facts.waiting import build_waits
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 
 # An hour that several rows cover goes to the lowest rank. Within a class, work comes before waiting, unless the
@@ -57,8 +56,8 @@ GROUP BY c.unit_id, c.start, c.finish
 """
 
 
-def build_spans(connection: DuckDBPyConnection, last: Month) -> None:
-    build_waits(connection, last.end)
-    connection.execute(_STAYS)
-    connection.execute(_SPANS)
-    connection.execute("DROP TABLE stays")
+def build_spans(db: Workspace, last: Month) -> None:
+    build_waits(db, last.end)
+    db.run(_STAYS)
+    db.run(_SPANS)
+    db.run("DROP TABLE stays")

@@ -4,9 +4,8 @@ A mileage sheet's periods are trusted first, then its meter readings, then the l
 since a repair. Each later source only fills the time outside what the earlier ones cover.
 """
 
-from duckdb import DuckDBPyConnection
-
 from rolling_stock.analysis.facts.since_repair import since_repair_legs
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog
@@ -62,28 +61,28 @@ SELECT unit_id, since, until, run * (epoch(until - since) / epoch(whole)), {from
 """
 
 
-def build_legs(connection: DuckDBPyConnection, catalog: Catalog, month: Month) -> None:
-    connection.execute(_PLAUSIBLE)
+def build_legs(db: Workspace, catalog: Catalog, month: Month) -> None:
+    db.run(_PLAUSIBLE)
     end = f"TIMESTAMP '{month.end}'"
-    has_sheets = bool(connection.execute("FROM mileage LIMIT 1").fetchall())
+    has_sheets = bool(db.rows("FROM mileage LIMIT 1"))
     meters = (
         ("legs", "km", "odometer_km", MOST_KM_A_DAY),
         ("engine_legs", "engine_hours", "engine_hours", 24),
     )
     for table, column, in_log, most in meters:
-        connection.execute(f"""
+        db.run(f"""
             CREATE OR REPLACE TEMP TABLE {table}(
                 unit_id INTEGER, start TIMESTAMP, finish TIMESTAMP, {column} DOUBLE, from_log BOOLEAN)""")
         on_sheets = f"SELECT unit_id, finish AS moment, {column} AS reading FROM {_SHEETS}"
         on_sheets += f" WHERE start IS NULL AND finish <= {end}"
         logged = f"SELECT unit_id, start AS moment, {in_log} AS reading FROM events"
-        is_logged = bool(connection.execute(f"FROM events WHERE {in_log} > 0 LIMIT 1").fetchall())
+        is_logged = bool(db.rows(f"FROM events WHERE {in_log} > 0 LIMIT 1"))
         sources = [
             (has_sheets and _PERIODS.format(end=end, column=column), False),
             (has_sheets and _BETWEEN_READINGS.format(readings=on_sheets, most=most, may_stand=True), False),
             (is_logged and _BETWEEN_READINGS.format(readings=logged, most=most, may_stand=False), True),
-            (column == "km" and since_repair_legs(connection, catalog), True),
+            (column == "km" and since_repair_legs(db, catalog), True),
         ]
         for source, from_log in sources:
             if source:
-                connection.execute(_OUTSIDE_THE_COVERED.format(table=table, source=source, from_log=from_log))
+                db.run(_OUTSIDE_THE_COVERED.format(table=table, source=source, from_log=from_log))

@@ -13,10 +13,9 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from numpy.typing import ArrayLike
 
-from rolling_stock.analysis.facts.tables import read_arrays
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import HOURS_PER_YEAR
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.stats.arrays import Flags, Floats, Positions
@@ -49,15 +48,13 @@ class Moments:
 class Timeline:
     """Time with the spans of the given classes taken out."""
 
-    def __init__(
-        self, connection: DuckDBPyConnection, first: datetime, end: datetime, classes: Sequence[str]
-    ) -> None:
+    def __init__(self, db: Workspace, first: datetime, end: datetime, classes: Sequence[str]) -> None:
         self._origin, self._end = np.array([first, end], "datetime64[ms]").view(np.int64) - [
             _MS_BEFORE_THE_LOG,
             0,
         ]
         query = f"SELECT unit_id, start, finish FROM spans WHERE kind_class IN {list(classes)} ORDER BY 1, 2"
-        stops = read_arrays(connection, query)
+        stops = db.arrays(query)
         starts, ends = (self._place(stops["unit_id"], stops[edge]) for edge in ("start", "finish"))
         # An empty stop comes first, so that every moment has one before it.
         self._starts, self._stood = np.r_[-1, starts], np.r_[0, 0, np.cumsum(ends - starts)]
@@ -169,16 +166,16 @@ def _slowest_shares(unit: Positions, shares: Floats, hours: Floats, series: Posi
 class Meters:
     """Reads the tables `units`, `spans`, `legs` and `engine_legs`."""
 
-    def __init__(self, connection: DuckDBPyConnection, first: datetime, end: datetime) -> None:
-        self.up = Timeline(connection, first, end, ["unplanned", "planned", "storage"])
+    def __init__(self, db: Workspace, first: datetime, end: datetime) -> None:
+        self.up = Timeline(db, first, end, ["unplanned", "planned", "storage"])
         numbered = "SELECT unit_id, dense_rank() OVER (ORDER BY series) AS number FROM units"
-        units = read_arrays(connection, numbered)
+        units = db.arrays(numbered)
         series = np.zeros(units["unit_id"].max() + 1, np.intp)
         series[units["unit_id"]] = units["number"]
 
         def meter(table: str, column: str, most_a_day: float) -> Meter:
             legs = f"SELECT unit_id, start, finish, {column} AS run FROM {table} ORDER BY ALL"
-            return Meter(read_arrays(connection, legs), self.up, series, most_a_day)
+            return Meter(db.arrays(legs), self.up, series, most_a_day)
 
         self.km = meter("legs", "km", MOST_KM_A_DAY)
         self.engine_hours = meter("engine_legs", "engine_hours", 24)

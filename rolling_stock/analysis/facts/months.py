@@ -1,7 +1,6 @@
 """The `months` table, and the SQL functions that divide time by it."""
 
-from duckdb import DuckDBPyConnection
-
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 
 # `idx` numbers the months. Lengths are whole microseconds, so that a month's parts add up exactly.
@@ -17,5 +16,5 @@ FROM range($start::TIMESTAMP, $end::TIMESTAMP, INTERVAL 1 MONTH) AS calendar(mon
 """
 
 
-def build_months(connection: DuckDBPyConnection, first: Month, last: Month) -> None:
-    connection.execute(_MONTHS, {"start": first.start, "end": last.end})
+def build_months(db: Workspace, first: Month, last: Month) -> None:
+    db.run(_MONTHS, {"start": first.start, "end": last.end})

@@ -3,8 +3,7 @@
 It is a meter that some repairs reset, and a log never says which. The right guess makes the speeds agree best.
 """
 
-from duckdb import DuckDBPyConnection
-
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog
 from rolling_stock.language.sql_text import literal, literals
@@ -44,19 +43,19 @@ GROUP BY series ORDER BY series
 """
 
 
-def since_repair_legs(connection: DuckDBPyConnection, catalog: Catalog) -> str:
+def since_repair_legs(db: Workspace, catalog: Catalog) -> str:
     """SQL for `unit_id`, `start`, `finish` and `run`. Empty if the log has no such distances."""
     best = []
-    for name, logged in connection.execute(_KINDS).fetchall():
+    for name, logged in db.rows(_KINDS):
         chain = list(catalog[name].chain if name in catalog else ()) or logged or []
         levels = range(min(len(chain), _MOST_GUESSES) or 1)
         guesses = [_LEGS.format(series=literal(name), kinds=f"({literals(chain[low:])})") for low in levels]
-        best.append(min(guesses, key=lambda legs: _disagreement(connection, legs)))
+        best.append(min(guesses, key=lambda legs: _disagreement(db, legs)))
     return " UNION ALL ".join(
         f"(SELECT * EXCLUDE (plausible) FROM ({legs}) WHERE plausible)" for legs in best
     )
 
 
-def _disagreement(connection: DuckDBPyConnection, legs: str) -> float:
-    rows = connection.execute(_DISAGREEMENT.format(legs=legs)).fetchall()
+def _disagreement(db: Workspace, legs: str) -> float:
+    rows = db.rows(_DISAGREEMENT.format(legs=legs))
     return round(rows[0][0], 6) if rows and rows[0][0] is not None else float("inf")

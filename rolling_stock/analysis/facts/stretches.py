@@ -8,9 +8,8 @@ from datetime import datetime
 from math import nan
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
-from rolling_stock.analysis.facts.tables import keep_table
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.norms import Interval
 from rolling_stock.domain.series import Series
 
@@ -58,7 +57,8 @@ _STRETCHES = """
 WITH restarted AS (
     SELECT done.*, restart, clock, own, watched_from IS NOT NULL AS stated
     FROM ({repairs}) AS done JOIN units USING (unit_id)
-    JOIN restarts r ON r.series = units.series AND r.strategy = coalesce(strategy_followed, '') AND r.typed = done.kind
+    JOIN restarts r ON r.series::VARCHAR = units.series AND r.typed::VARCHAR = done.kind
+                   AND r.strategy::VARCHAR = coalesce(strategy_followed, '')
 )
 SELECT unit_id, restart, coarse, km_before, watched_from, place,
        -- A small repair inside a long one does not set the clock going before the long one ends.
@@ -88,10 +88,10 @@ _RULE_COLUMNS = {
 class Stretches:
     """Each method gives a row a stretch, with the rule of its `kind` as `_rules` describes."""
 
-    def __init__(self, connection: DuckDBPyConnection, first: datetime, end: datetime) -> None:
-        self._connection = connection
-        connection.execute(_REPAIRS.format(first=first, end=end))
-        self._done: list[tuple[str, str, str, bool]] = connection.execute(_KINDS_DONE).fetchall()
+    def __init__(self, db: Workspace, first: datetime, end: datetime) -> None:
+        self._db = db
+        db.run(_REPAIRS.format(first=first, end=end))
+        self._done: list[tuple[str, str, str, bool]] = db.rows(_KINDS_DONE)
 
     def in_the_log(self, known: Mapping[str, Series]) -> pd.DataFrame:
         return self._read(known, _STRETCHES.format(repairs=_SAMPLE), {})
@@ -103,9 +103,9 @@ class Stretches:
     def _read(self, known: Mapping[str, Series], query: str, values: Mapping[str, object]) -> pd.DataFrame:
         rules = pd.DataFrame(self._rules(known), columns=list(_RULE_COLUMNS)).astype(_RULE_COLUMNS)
         numbered = rules.assign(restart=rules.index, clock=rules.groupby("kind").ngroup())
-        columns = "COLUMNS('series|strategy|typed')::VARCHAR, restart, clock, own"
-        keep_table(self._connection, "restarts", numbered, columns)
-        rows = self._connection.execute(query, values).df()
+        rows = self._db.frame(
+            query, values, restarts=numbered[["series", "strategy", "typed", "restart", "clock", "own"]]
+        )
         rules = rules.astype(dict.fromkeys(["series", "after", "kind"], "category"))
         ending = rules[["after", "own"]].reindex(rows["next_restart"]).reset_index(drop=True)
         own = (

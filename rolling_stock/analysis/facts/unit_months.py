@@ -4,12 +4,10 @@
 are kept as runs, so that memory follows the log's rows and not its years.
 """
 
-import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.meters import Meters
-from rolling_stock.analysis.facts.tables import keep_table, read_arrays
+from rolling_stock.analysis.facts.workspace import Workspace
 
 _CALENDAR = """
 -- A row is a stretch of one month that the log covers.
@@ -33,6 +31,11 @@ WITH reach AS (
 )
 SELECT posting, idx, unit_id, greatest(start, books_from) AS first, least(finish, books_to) AS last
 FROM reached JOIN covered_parts USING (idx) WHERE last > first
+"""
+
+_METERED_MONTHS = """
+CREATE OR REPLACE TEMP TABLE metered_months AS
+SELECT posting, idx, sum(km) AS measured_km FROM metered_parts GROUP BY ALL HAVING bool_or(is_measured)
 """
 
 # Each step has a row for a posting's month. Microseconds are exact as doubles for centuries, and sum much faster
@@ -113,33 +116,27 @@ FROM posting_months WHERE moved GROUP BY unit_id, month
 """
 
 
-def build_unit_months(connection: DuckDBPyConnection, meters: Meters) -> None:
-    connection.execute(_CALENDAR)
-    _keep_distances(connection, meters)
-    connection.execute(_TOTALS)
-    connection.execute(_POSTING_MONTHS)
-    connection.execute("DROP TABLE metered_months")
+def build_unit_months(db: Workspace, meters: Meters) -> None:
+    db.run(_CALENDAR)
+    _keep_distances(db, meters)
+    db.run(_TOTALS)
+    db.run(_POSTING_MONTHS)
+    db.run("DROP TABLE metered_months")
 
 
-def _keep_distances(connection: DuckDBPyConnection, meters: Meters) -> None:
+def _keep_distances(db: Workspace, meters: Meters) -> None:
     """`metered_months` has the km of each month that a leg touches, and `log_paces` fills in the other months.
 
     Only a unit with readings in the log is filled in. Leaving out the time after its last one would drop
     failure-free running only, since a failure brings a reading, and so overstate the rate per km. A month that a
     mileage sheet leaves out has no such bias, and stays unknown.
     """
-    parts = read_arrays(connection, _METERED_PARTS)
+    parts = db.arrays(_METERED_PARTS)
     first, last = (meters.up.at(parts["unit_id"], parts[edge]) for edge in ("first", "last"))
     run = meters.km.between(first, last)
     is_measured = (run.unmeasured_hours < first.hours_until(last)) | (run.unmeasured_hours == 0)
     rows = {"posting": parts["posting"], "idx": parts["idx"], "km": run.best, "is_measured": is_measured}
-    connection.register("metered_parts", pd.DataFrame(rows, copy=False))
-    connection.execute("""
-        CREATE OR REPLACE TEMP TABLE metered_months AS
-        SELECT posting, idx, sum(km) AS measured_km FROM metered_parts GROUP BY ALL HAVING bool_or(is_measured)""")
-    connection.unregister("metered_parts")
-    logged = np.asarray(
-        read_arrays(connection, "SELECT DISTINCT unit_id FROM legs WHERE from_log")["unit_id"]
-    )
+    db.run(_METERED_MONTHS, metered_parts=pd.DataFrame(rows, copy=False))
+    logged = db.arrays("SELECT DISTINCT unit_id FROM legs WHERE from_log")["unit_id"]
     paces = pd.DataFrame({"unit_id": logged, "km_per_up_hour": meters.km.pace[logged]})
-    keep_table(connection, "log_paces", paces)
+    db.keep("log_paces", paces)

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.coverage import Coverage
 from rolling_stock.analysis.facts.meters import Meters
-from rolling_stock.analysis.facts.tables import keep_table
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.usage import Usage
@@ -26,8 +25,11 @@ SELECT unit_id, series, coalesce(strategy, '') AS registered, observed_to > $mon
             THEN 'stored' ELSE 'working' END AS standing
 FROM units LEFT JOIN year USING (unit_id) ORDER BY unit_id
 """
-_ADDED = """
-unit_id, standing::VARCHAR AS standing, strategy_followed::VARCHAR AS strategy_followed, daily_km, daily_engine_hours
+_EXTENDED = """
+CREATE OR REPLACE TEMP TABLE units AS
+SELECT units.*, standing::VARCHAR AS standing, strategy_followed::VARCHAR AS strategy_followed, daily_km,
+       daily_engine_hours
+FROM units JOIN used USING (unit_id) ORDER BY unit_id
 """
 
 
@@ -39,7 +41,7 @@ class FleetUsage:
 
     def __init__(
         self,
-        connection: DuckDBPyConnection,
+        db: Workspace,
         catalog: Catalog,
         period: tuple[Month, Month],
         coverage: Coverage,
@@ -48,7 +50,7 @@ class FleetUsage:
     ) -> None:
         year, month = period
         moments = {"year": year.start, "month": month.start, "end": month.end, "last_seen": coverage.until}
-        units = connection.execute(_UNITS, moments).df()
+        units = db.frame(_UNITS, moments)
         ids, totals = (
             units["unit_id"],
             units.groupby("series")[["up_hours", "service_hours"]].transform("sum"),
@@ -62,10 +64,7 @@ class FleetUsage:
         units["daily_km"] = self.km_per_up_hour[ids] * up_a_day
         units["daily_engine_hours"] = meters.engine_hours.pace[ids] * up_a_day
         units["strategy_followed"] = _strategies(units, catalog, stated)
-        keep_table(connection, "unit_usage", units, _ADDED)
-        connection.execute("""
-            CREATE OR REPLACE TEMP TABLE units AS FROM units JOIN unit_usage USING (unit_id) ORDER BY unit_id;
-            DROP TABLE unit_usage""")
+        db.run(_EXTENDED, used=units)
         self.by_series = _by_series(units.assign(is_stated=given.notna()), coverage.months(year, month))
 
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.coverage import Coverage, crosses_a_hole
 from rolling_stock.analysis.facts.meters import Meters, Timeline
-from rolling_stock.analysis.facts.tables import keep_table
+from rolling_stock.analysis.facts.workspace import Workspace
 
 FEWEST_GAPS = 5
 _FEWEST_DOWNTIMES = 3
@@ -17,7 +16,8 @@ _MOST_UNMEASURED = 0.02
 _USUAL = f"""
 WITH roomy AS (
     SELECT *, epoch(observed_to - since) / 86400 AS room, median(days) OVER (PARTITION BY series, kind) AS rough
-    FROM gaps JOIN (SELECT unit_id, observed_to FROM units) USING (unit_id)
+    FROM (SELECT * REPLACE (series::VARCHAR AS series, kind::VARCHAR AS kind) FROM gaps)
+    JOIN (SELECT unit_id, observed_to FROM units) USING (unit_id)
 ), spaced AS (
     SELECT series, kind, count(days) AS gaps, count(*) FILTER (days IS NULL AND room > 2 * rough) AS never_repeated,
            quantile_cont(days, [0.1, 0.25, 0.5, 0.75, 0.9]) AS in_days,
@@ -39,7 +39,7 @@ FROM made FULL JOIN spaced USING (series, kind) ORDER BY series, kind
 
 
 def usual_visits(
-    connection: DuckDBPyConnection,
+    db: Workspace,
     stretches: pd.DataFrame,
     meters: Meters,
     unstored: Timeline,
@@ -56,8 +56,4 @@ def usual_visits(
         {"days": days, "up_hours": up_hours, "km": np.where(is_measured, run.best, np.nan)}
     )
     gaps = stretches[["unit_id", "series", "kind", "since"]].join(lengths[is_gap])
-    columns = "* REPLACE (series::VARCHAR AS series, kind::VARCHAR AS kind)"
-    keep_table(connection, "gaps", gaps[is_gap | until.isna()], columns)
-    usual = connection.execute(_USUAL).df()
-    connection.execute("DROP TABLE gaps")
-    return usual
+    return db.frame(_USUAL, gaps=gaps[is_gap | until.isna()])

@@ -1,7 +1,6 @@
 """The `visits` table: which planned rows are one visit, and how long the work at it took."""
 
-from duckdb import DuckDBPyConnection
-
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog
 
@@ -52,7 +51,7 @@ WHERE visits.unit_id = waited.unit_id AND visits.kind = waited.kind AND visits.s
 """
 
 
-def build_visits(connection: DuckDBPyConnection, catalog: Catalog) -> None:
+def build_visits(db: Workspace, catalog: Catalog) -> None:
     daily = {
         f"{name}/{kind}"
         for name, series in catalog.items()
@@ -63,6 +62,6 @@ def build_visits(connection: DuckDBPyConnection, catalog: Catalog) -> None:
             for hours in (interval.in_hours(MOST_KM_A_DAY), interval.engine_hours)
         )
     }
-    connection.execute(_VISITS, {"daily": sorted(daily)})
-    if connection.execute("FROM waits WHERE during AND kind_class = 'planned' LIMIT 1").fetchall():
-        connection.execute(_LESS_WAITING)
+    db.run(_VISITS, {"daily": sorted(daily)})
+    if db.rows("FROM waits WHERE during AND kind_class = 'planned' LIMIT 1"):
+        db.run(_LESS_WAITING)

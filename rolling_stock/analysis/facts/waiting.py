@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from duckdb import DuckDBPyConnection
+from rolling_stock.analysis.facts.workspace import Workspace
 
 # A repair that starts later than this after the waiting ends is another matter.
 _NEAR = "INTERVAL 7 DAY"
@@ -54,7 +54,7 @@ FROM events WHERE kind_class IN ('planned', 'unplanned') AND repair_start > star
 """
 
 
-def build_waits(connection: DuckDBPyConnection, end: datetime) -> None:
-    if connection.execute("FROM events WHERE left_open AND kind_class = 'waiting' LIMIT 1").fetchall():
-        connection.execute(_CLOSED, {"end": end})
-    connection.execute(_WAITS)
+def build_waits(db: Workspace, end: datetime) -> None:
+    if db.rows("FROM events WHERE left_open AND kind_class = 'waiting' LIMIT 1"):
+        db.run(_CLOSED, {"end": end})
+    db.run(_WAITS)

@@ -4,9 +4,9 @@ The comparison follows at once, so that the components are as new in it as the r
 """
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.monitoring.excess import early_excess
 
@@ -106,15 +106,15 @@ USING (series, kind) ORDER BY series, kind
 """
 
 
-def failures_after_repairs(connection: DuckDBPyConnection, month: Month, dating: Dating) -> pd.DataFrame:
+def failures_after_repairs(db: Workspace, month: Month, dating: Dating) -> pd.DataFrame:
     """A row a series and planned kind, or none where the dates give only months. NaN is unknown."""
     if dating == "month":
         return pd.DataFrame(columns=_COLUMNS)
     start = month.shifted(1 - LOOK_BACK_MONTHS).start
-    connection.execute(_FOLLOWED, {"start": start, "by_day": dating == "day"})
-    kinds = connection.execute(_KINDS, [start]).df()
-    pairs = dict(iter(connection.execute(_PAIRS).df().groupby("place")))
-    connection.execute("DROP TABLE followed")
+    db.run(_FOLLOWED, {"start": start, "by_day": dating == "day"})
+    kinds = db.frame(_KINDS, [start])
+    pairs = dict(iter(db.frame(_PAIRS).groupby("place")))
+    db.run("DROP TABLE followed")
     rows = []
     for kind in kinds.to_dict("records"):
         own, visits = pairs.get(kind["place"]), kind["visits"]

@@ -1,8 +1,8 @@
 """The failure intensity by the units' age."""
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.stats.intensity import rate_interval
 
 # A month goes whole to the age that the unit had in its middle.
@@ -16,9 +16,9 @@ ORDER BY series, age_years
 """
 
 
-def intensity_by_age(connection: DuckDBPyConnection) -> pd.DataFrame:
+def intensity_by_age(db: Workspace) -> pd.DataFrame:
     """A row for each series and whole year of age, over the units whose build date is known."""
-    table = connection.execute(_BY_AGE).df()
+    table = db.frame(_BY_AGE)
     metered = table.pop("metered_failures").fillna(0).astype(float)
     table["failure_rate_per_1000h"] = 1e3 * table["failures"] / table["up_hours"]
     table["failure_rate_low"], table["failure_rate_high"] = rate_interval(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month
 from rolling_stock.stats.intensity import rate_interval
 
@@ -157,21 +157,18 @@ class LabelHistory:
     """A row for each month and kin, which stands in the label's column."""
 
 
-def build_sums(connection: DuckDBPyConnection) -> None:
-    connection.execute(_SUMS)
+def build_sums(db: Workspace) -> None:
+    db.run(_SUMS)
     for label in LABELS:
         # Where no row has a cause, there is no table of causes, rather than one row of "not stated".
-        stated = (
-            label == "component"
-            or connection.execute(f"FROM events WHERE {label} IS NOT NULL LIMIT 1").fetchall()
-        )
+        stated = label == "component" or db.rows(f"FROM events WHERE {label} IS NOT NULL LIMIT 1")
         empty = f"""CREATE OR REPLACE TEMP TABLE {label}_months AS
             SELECT * RENAME (component AS {label}) FROM component_months LIMIT 0"""
-        connection.execute(_LABEL_MONTHS.format(label=label) if stated else empty)
+        db.run(_LABEL_MONTHS.format(label=label) if stated else empty)
 
 
 def indicator_table(
-    connection: DuckDBPyConnection, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
+    db: Workspace, by: Grouping, since: Month, *, monthly: bool, has_durations: bool
 ) -> pd.DataFrame:
     """A row a group and month, or with `monthly` off a row a group for the whole period. NaN is unknown."""
     period = "month" if monthly else "$start::TIMESTAMP"
@@ -186,15 +183,13 @@ def indicator_table(
             source="unit_sums" if by == "unit" else "group_months",
             period=period,
         )
-    return _with_intervals(connection, sql, since, has_durations=has_durations)
+    return _with_intervals(db, sql, since, has_durations=has_durations)
 
 
-def label_history(
-    connection: DuckDBPyConnection, by: Grouping, since: Month, *, has_durations: bool
-) -> LabelHistory | None:
+def label_history(db: Workspace, by: Grouping, since: Month, *, has_durations: bool) -> LabelHistory | None:
     """None where the log names none."""
     owners, logged = _OWNERS.format(label=by), f"{by}_months"
-    if not (kin := {label: kin for label, _, kin in connection.execute(owners).fetchall()}):
+    if not (kin := {label: kin for label, _, kin in db.rows(owners)}):
         return None
     only_logged = f"SEMI JOIN {logged} USING ({by}, month)"
     busy = _BY_LABEL.format(
@@ -205,14 +200,12 @@ def label_history(
         label=by, known=each_kin, only="", source=f"(FROM {logged} LIMIT 0)", period="month"
     )
     return LabelHistory(
-        kin, *(_with_intervals(connection, sql, since, has_durations=has_durations) for sql in (busy, quiet))
+        kin, *(_with_intervals(db, sql, since, has_durations=has_durations) for sql in (busy, quiet))
     )
 
 
-def _with_intervals(
-    connection: DuckDBPyConnection, sql: str, since: Month, *, has_durations: bool
-) -> pd.DataFrame:
-    table = connection.execute(sql, {"start": since.start, "has_durations": has_durations}).df()
+def _with_intervals(db: Workspace, sql: str, since: Month, *, has_durations: bool) -> pd.DataFrame:
+    table = db.frame(sql, {"start": since.start, "has_durations": has_durations})
     table["failure_rate_low"], table["failure_rate_high"] = rate_interval(
         table["failures"], table["up_hours"] / 1000
     )

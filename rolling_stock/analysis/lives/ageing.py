@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags, Floats
 from rolling_stock.stats.life.life_fit import LifeFit, fit_lives
@@ -65,9 +65,9 @@ class Ageing:
     oldest_hours: float
 
 
-def find_trends(connection: DuckDBPyConnection, parts: int) -> Trends:
+def find_trends(db: Workspace, parts: int) -> Trends:
     def scores(query: str, *, scale: bool) -> Floats:
-        rows = connection.execute(query).df()
+        rows = db.frame(query)
         value, run, part = (rows[column].to_numpy() for column in ("value", "run", "part"))
         return order_scores(value, run, part, parts, scale=scale)
 
@@ -78,8 +78,8 @@ def find_trends(connection: DuckDBPyConnection, parts: int) -> Trends:
     return Trends(own, holm(own), np.choose(stronger, worse) > 0, stronger == 0)
 
 
-def fit_ageing(connection: DuckDBPyConnection, part: int, *, since_renewal: bool) -> Ageing:
-    rows = connection.execute(_STARTING_AGES, [part]).df()
+def fit_ageing(db: Workspace, part: int, *, since_renewal: bool) -> Ageing:
+    rows = db.frame(_STARTING_AGES, [part])
     origin = _age_origin(rows, since_renewal=since_renewal)
     rows = rows.dropna(subset=origin)
     age, hours, failed = (rows[column].to_numpy() for column in (origin, "hours", "failed"))

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
-from duckdb import DuckDBPyConnection
-
 from rolling_stock.analysis.facts.coverage import Dating
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog, Series
 
@@ -83,16 +82,14 @@ class Part:
     """For how long from new neither a planned repair nor its own failure is likely to have renewed it."""
 
 
-def find_parts(connection: DuckDBPyConnection, catalog: Catalog, dating: Dating) -> Sequence[Part]:
+def find_parts(db: Workspace, catalog: Catalog, dating: Dating) -> Sequence[Part]:
     """Also makes the tables `part_failures` and `part_defects`, with a row for each part, unit and start."""
-    connection.execute(_FAILURES)
+    db.run(_FAILURES)
     kinds_of = ((one.name, code, kind) for one in catalog.values() for code, kind in one.kinds.items())
     renewals = [f"{name}/{code}/{key}" for name, code, kind in kinds_of for key in kind.renews]
-    connection.execute(
-        _DEFECTS, {"dated": dating != "month", "routine": _ROUTINE_SHARE, "renewals": renewals}
-    )
+    db.run(_DEFECTS, {"dated": dating != "month", "routine": _ROUTINE_SHARE, "renewals": renewals})
     parts = []
-    for name, component, key, failures, defects, up_hours in connection.execute(_GROUPS).fetchall():
+    for name, component, key, failures, defects, up_hours in db.rows(_GROUPS):
         series = catalog.get(name)
         kinds = _renewing_kinds(series, component, key) if series else ()
         first_renewal = min((_earliest_hours(series, kind) for kind in kinds if series), default=inf)

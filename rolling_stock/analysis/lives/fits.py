@@ -7,9 +7,9 @@ from math import isnan
 from typing import Literal
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.month_facts import Facts
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.analysis.lives.ageing import Ageing, Trends, find_trends, fit_ageing
 from rolling_stock.analysis.lives.components import Part, find_parts
 from rolling_stock.analysis.lives.lifetimes import build_lives
@@ -82,7 +82,7 @@ class _Choice:
 
 
 def fit_components(facts: Facts, catalog: Catalog) -> Sequence[ComponentFit]:
-    parts = find_parts(facts.connection, catalog, facts.coverage.dating)
+    parts = find_parts(facts.db, catalog, facts.coverage.dating)
     frequent = [part for part in parts if part.failures + part.defects >= LEAST_FAILURES]
     fitted = dict(zip(frequent, _fit(facts, frequent), strict=True)) if frequent else {}
     return [fitted.get(part) or _counted(part) for part in parts]
@@ -101,12 +101,12 @@ def _counted(part: Part) -> ComponentFit:
 
 
 def _fit(facts: Facts, parts: Sequence[Part]) -> list[ComponentFit]:
-    connection = facts.connection
+    db = facts.db
     build_lives(facts, parts)
-    trends = find_trends(connection, len(parts))
-    hours = _read(connection, _LIVES.format(entry="entry", length="hours"), len(parts))
-    km = _read(connection, _LIVES.format(entry="entry_km", length="km"), len(parts))
-    repairs = _read(connection, _REPAIRS, len(parts))
+    trends = find_trends(db, len(parts))
+    hours = _read(db, _LIVES.format(entry="entry", length="hours"), len(parts))
+    km = _read(db, _LIVES.format(entry="entry_km", length="km"), len(parts))
+    repairs = _read(db, _REPAIRS, len(parts))
 
     lives = _choose(hours, _LIFE_LAWS, ~trends.found)
     renewed = np.isin(np.arange(len(parts)), list(lives))
@@ -123,15 +123,15 @@ def _fit(facts: Facts, parts: Sequence[Part]) -> list[ComponentFit]:
         if at in repair_laws:
             fit = replace(fit, repair=repair_laws[at].fit)
         if trends.found[at]:
-            fit = _with_trend(fit, connection, at, trends)
+            fit = _with_trend(fit, db, at, trends)
         elif at in lives:
             fit = _with_life(fit, lives[at], weibulls.get(at), lives_km.get(at))
         fits.append(fit)
     return fits
 
 
-def _with_trend(fit: ComponentFit, connection: DuckDBPyConnection, at: int, trends: Trends) -> ComponentFit:
-    ageing = fit_ageing(connection, at, since_renewal=bool(fit.renewed_by and trends.within_cycles[at]))
+def _with_trend(fit: ComponentFit, db: Workspace, at: int, trends: Trends) -> ComponentFit:
+    ageing = fit_ageing(db, at, since_renewal=bool(fit.renewed_by and trends.within_cycles[at]))
     return replace(fit, verdict="worsening" if trends.worsening[at] else "improving", ageing=ageing)
 
 
@@ -148,8 +148,8 @@ def _with_life(fit: ComponentFit, life: _Choice, weibull: _Choice | None, km: _C
     )
 
 
-def _read(connection: DuckDBPyConnection, query: str, parts: int) -> Lives:
-    rows = connection.execute(query).df()
+def _read(db: Workspace, query: str, parts: int) -> Lives:
+    rows = db.frame(query)
     return Lives.of(
         rows["time"],
         rows["failed"],

@@ -4,7 +4,7 @@ A log shows one as a planned row that names the component, or as a failure that 
 Reads and changes the `marks` table.
 """
 
-from duckdb import DuckDBPyConnection
+from rolling_stock.analysis.facts.workspace import Workspace
 
 # The repair of what a visit found may be written down as starting when the visit ends.
 _VISITS = """
@@ -63,12 +63,12 @@ DROP TABLE inspected
 """
 
 
-def place_found_defects(connection: DuckDBPyConnection) -> None:
+def place_found_defects(db: Workspace) -> None:
     """Moves each such failure to its visit's start, and sets `sound` to the visit before."""
-    connection.execute(_VISITS)
-    connection.execute(_FOUND)
-    if connection.execute("FROM found LIMIT 1").fetchall():
-        connection.execute(_INSPECTING)
-        if connection.execute("FROM inspecting LIMIT 1").fetchall():
-            connection.execute(_PLACE)
-    connection.execute("DROP TABLE found; DROP TABLE IF EXISTS inspecting; DROP VIEW looks")
+    db.run(_VISITS)
+    db.run(_FOUND)
+    if db.rows("FROM found LIMIT 1"):
+        db.run(_INSPECTING)
+        if db.rows("FROM inspecting LIMIT 1"):
+            db.run(_PLACE)
+    db.run("DROP TABLE found; DROP TABLE IF EXISTS inspecting; DROP VIEW looks")

@@ -8,11 +8,10 @@ and is left out. A failure lies somewhere in the last `unsure` of its life's hou
 from collections.abc import Sequence
 
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
 from rolling_stock.analysis.facts.meters import Meters
 from rolling_stock.analysis.facts.month_facts import Facts
-from rolling_stock.analysis.facts.tables import keep_table
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.analysis.lives.components import Part
 from rolling_stock.analysis.lives.inspections import place_found_defects
 from rolling_stock.domain.month import HOURS_PER_MONTH
@@ -136,27 +135,27 @@ def build_lives(facts: Facts, parts: Sequence[Part]) -> None:
     """
     rows = [(at, p.series, p.component, list(p.renewed_by), p.unbroken_hours) for at, p in enumerate(parts)]
     columns = ["part", "series", "component", "renewed_by", "unbroken_hours"]
-    connection, dating = facts.connection, facts.coverage.dating
-    keep_table(connection, "parts", pd.DataFrame(rows, columns=columns, dtype=object), _PARTS)
-    connection.execute(_UNIT_AGES)
-    connection.execute(_MARKS)
+    db, dating = facts.db, facts.coverage.dating
+    db.keep("parts", pd.DataFrame(rows, columns=columns, dtype=object), _PARTS)
+    db.run(_UNIT_AGES)
+    db.run(_MARKS)
     if dating == "month":
-        connection.execute("UPDATE marks SET moment = date_trunc('month', moment)")
+        db.run("UPDATE marks SET moment = date_trunc('month', moment)")
     else:
-        place_found_defects(connection)
-    _keep_readings(connection, facts.meters)
+        place_found_defects(db)
+    _keep_readings(db, facts.meters)
     for statement in (_UNIT_TOTALS, _LIVES, *[_BY_MONTH] * (dating == "month"), _REPAIR_TIMES):
-        connection.execute(statement)
-    connection.execute("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE readings")
+        db.run(statement)
+    db.run("DROP TABLE unit_ages; DROP TABLE marks; DROP TABLE readings")
 
 
-def _keep_readings(connection: DuckDBPyConnection, meters: Meters) -> None:
+def _keep_readings(db: Workspace, meters: Meters) -> None:
     """What each unit had run at each mark, from its first day on the books.
 
     Whole milliseconds keep two marks inside one stay in the shop at exactly the same reading.
     """
-    rows = connection.execute(_MOMENTS).df()
+    rows = db.frame(_MOMENTS)
     first, then = (meters.up.at(rows["unit_id"], rows[name]) for name in ("observed_from", "moment"))
     run = meters.km.between(first, then)
     readings = rows.assign(up_ms=then.up - first.up, km=run.best, unmeasured_hours=run.unmeasured_hours)
-    keep_table(connection, "readings", readings)
+    db.keep("readings", readings)

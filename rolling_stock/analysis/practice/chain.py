@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from duckdb import DuckDBPyConnection
-
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.norms import Kind
 from rolling_stock.domain.series import Catalog, Series
@@ -30,17 +29,15 @@ WHERE waits.seconds[1] >= 0.75 * lowest.seconds[1] AND waits.seconds[2] <= 1.5 *
 """
 
 
-def outlines(connection: DuckDBPyConnection, catalog: Catalog) -> dict[str, Series]:
+def outlines(db: Workspace, catalog: Catalog) -> dict[str, Series]:
     """Each series that has visits, with its kinds and their chain."""
-    names = [
-        name for (name,) in connection.execute("SELECT DISTINCT series FROM visits ORDER BY 1").fetchall()
-    ]
-    return {name: catalog[name] if name in catalog else _outline(connection, catalog, name) for name in names}
+    names = [name for (name,) in db.rows("SELECT DISTINCT series FROM visits ORDER BY 1")]
+    return {name: catalog[name] if name in catalog else _outline(db, catalog, name) for name in names}
 
 
-def _outline(connection: DuckDBPyConnection, catalog: Catalog, name: str) -> Series:
+def _outline(db: Workspace, catalog: Catalog, name: str) -> Series:
     """Codes that a known series has keep their order there. The rest are placed by how the log runs."""
-    rows = connection.execute(_LOGGED, [name]).fetchall()
+    rows = db.rows(_LOGGED, [name])
     visits = {code: count for code, kind_class, count in rows if kind_class == "planned"}
     like = max(catalog.values(), key=lambda one: _likeness(one, visits), default=None)
     like = like if like and _likeness(like, visits)[0] else None
@@ -52,7 +49,7 @@ def _outline(connection: DuckDBPyConnection, catalog: Catalog, name: str) -> Ser
     planned = [code for code, kind in kinds.items() if kind.kind_class == "planned"]
     chain = [code for step in like.chain for code in planned if like.find_kind(code) == step] if like else []
     strange = [code for code in visits if code in kinds and not (like and like.find_kind(code))]
-    chain = _with_unknown_kinds(connection, name, chain, strange, visits) if strange else chain
+    chain = _with_unknown_kinds(db, name, chain, strange, visits) if strange else chain
     # Not validated, since a log with no series has no name.
     return Series.model_construct(name=name, source="", kinds=kinds, chain=tuple(chain))
 
@@ -86,7 +83,7 @@ def _kinds(catalog: Catalog, classes: Mapping[str, str]) -> dict[str, Kind]:
 
 
 def _with_unknown_kinds(
-    connection: DuckDBPyConnection,
+    db: Workspace,
     series: str,
     known: Sequence[str],
     strange: Sequence[str],
@@ -96,10 +93,7 @@ def _with_unknown_kinds(
     lowest = next(code for code in visits if code in (*known, *strange))
     replacing = {
         lowest,
-        *(
-            code
-            for (code,) in connection.execute(_REPLACING, {"lowest": lowest, "series": series}).fetchall()
-        ),
+        *(code for (code,) in db.rows(_REPLACING, {"lowest": lowest, "series": series})),
     }
     chain = list(known)
     for code in (code for code in strange if code in replacing):

@@ -87,7 +87,7 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
         targets.setdefault("ktu", _life_long_ktu(norms))
     if "mtbf_hours" in targets:
         targets["failure_rate_per_1000h"] = 1000 / targets["mtbf_hours"]
-    last_month, last_year = (changes_since(analysis, analysis.month.shifted(-back)) for back in (1, 12))
+    last_month, last_year = changes_since(analysis, analysis.month.shifted(-1), analysis.month.shifted(-12))
     rows = []
     for key, (label, meaning) in _MEANINGS.items():
         trend = history[key].astype(float).tolist()

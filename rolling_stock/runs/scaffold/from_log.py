@@ -6,6 +6,7 @@ from typing import Any
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.facts.coverage import choose_month
 from rolling_stock.analysis.facts.usual import FEWEST_GAPS
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.analysis.month_analysis import practice_of
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
@@ -23,7 +24,7 @@ def drafted(name: str, db: Path | None, catalog: Catalog) -> dict[str, Any]:
     known, stated = catalog.find(name), load_settings().coverage
     with existing_store(db, write=False) as store:
         connection = store.connection
-        month = choose_month(connection, None, stated)
+        month = choose_month(Workspace(connection), None, stated)
         commonest = "SELECT series FROM records WHERE series <> '' GROUP BY series ORDER BY count(*) DESC, 1"
         stored = _stored_name(name, known, [one for (one,) in connection.execute(commonest).fetchall()])
         practice = practice_of(Analysis(connection, catalog, month, stated=stated), stored)

@@ -66,7 +66,7 @@ def test_dispersion_finds_the_variance_ratio():
 @pytest.mark.parametrize(("now", "verdict"), [(26, "within-chance"), (50, "worse"), (4, "better")])
 def test_a_change_is_called_only_beyond_chance(now, verdict):
     analysis = analyse("2025-01", failures("2024-12-01", 20) + failures("2025-01-01", now))
-    changes = changes_since(analysis, Month(2024, 12))
+    (changes,) = changes_since(analysis, Month(2024, 12))
     assert {
         changes[key].verdict for key in changes if key not in ("mttr_hours", "failure_rate_per_million_km")
     } == {verdict}
@@ -76,7 +76,7 @@ def test_a_change_is_called_only_beyond_chance(now, verdict):
 def test_a_month_before_the_log_or_without_rows_is_unknown():
     analysis = analyse("2025-03", failures("2025-01-01", 20) + failures("2025-03-01", 20))
     for month in (Month(2024, 3), Month(2025, 2)):
-        assert set(changes_since(analysis, month).values()) == {Change(None, None)}
+        assert set(changes_since(analysis, month)[0].values()) == {Change(None, None)}
 
 
 def test_planted_bad_units_are_found(tmp_path):

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.analysis.indicators.by_age import intensity_by_age
 from rolling_stock.domain.month import Month
 from rolling_stock.language.catalogues import load_language
 from rolling_stock.plugin_api.blocks import Finding, LineChart, Table
@@ -124,8 +123,7 @@ def test_the_section_is_short_and_the_same_every_time(tmp_path):
 
 def test_intensity_by_age_shares_failures_and_hours_among_the_years_of_age():
     connection = connection_for([[100, 9000, 9100]], built=pd.Timestamp("2010-01-01"))
-    Analysis(connection, CATALOG, Month(2021, 12), stated=WHOLE)
-    table = intensity_by_age(connection)
+    table = Analysis(connection, CATALOG, Month(2021, 12), stated=WHOLE).intensity_by_age()
     assert table[["age_years", "up_hours", "failures"]].to_numpy().tolist() == [[10, 8784, 1], [11, 8760, 2]]
     assert table["failure_rate_per_1000h"].tolist() == pytest.approx([1 / 8.784, 2 / 8.76])
     assert table["failure_rate_per_million_km"].isna().all()

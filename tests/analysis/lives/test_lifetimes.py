@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.analysis.lives.components import find_parts
 from rolling_stock.analysis.lives.lifetimes import build_lives
 from rolling_stock.analysis.month_analysis import Analysis, facts_of
@@ -39,7 +40,7 @@ def unit(number="1", **dates):
 def tables(records, register=()):
     connection = connect(records, register)
     facts = facts_of(Analysis(connection, CATALOG, Month(2025, 1), stated=WHOLE))
-    build_lives(facts, find_parts(connection, CATALOG, "minute"))
+    build_lives(facts, find_parts(Workspace(connection), CATALOG, "minute"))
     return connection
 
 
