@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import Mode, Role
+from rolling_stock.intake.columns.header_rows import has_headers
+from rolling_stock.intake.columns.rules import FORMS
+from rolling_stock.intake.columns.tables import NoRecordsError, NoTableError, lacking_column
 from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.bundles import Member
 from rolling_stock.intake.forms import explaining
 from rolling_stock.intake.forms.sheet_kinds import READERS, sort_sheets, tables_of
 from rolling_stock.intake.forms.survey import Survey
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.header_rows import has_headers
-from rolling_stock.intake.layout.mapping import Column, MappingFile
-from rolling_stock.intake.layout.rules import FORMS
-from rolling_stock.intake.layout.tables import NoRecordsError, NoTableError, lacking_column
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.mapping import Column, MappingFile
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Progress, Stage, open_stage
-from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import Registry

@@ -8,11 +8,11 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary, Mode
 from rolling_stock.importing.file_reader import FileReader
+from rolling_stock.intake.columns.tables import NoTableError
 from rolling_stock.intake.files import bundles
 from rolling_stock.intake.files.own_output import OwnOutputError
 from rolling_stock.intake.forms.survey import Survey
-from rolling_stock.intake.layout.mapping import read_mapping
-from rolling_stock.intake.layout.tables import NoTableError
+from rolling_stock.intake.mapping import read_mapping
 from rolling_stock.intake.staging.stage import Progress, open_stage
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr

@@ -6,10 +6,10 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.intake.columns.cells import guarded
+from rolling_stock.intake.columns.rules import FORMS
 from rolling_stock.intake.forms.verdicts import text_fields
-from rolling_stock.intake.layout.cells import guarded
-from rolling_stock.intake.layout.rules import FORMS
-from rolling_stock.intake.layout.vocabulary import UNKNOWN_END
+from rolling_stock.intake.text.vocabulary import UNKNOWN_END
 from rolling_stock.language.sql_text import literal
 
 _QUOTE = '"'

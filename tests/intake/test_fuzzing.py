@@ -7,8 +7,8 @@ from datetime import date
 
 import pytest
 
-from rolling_stock.intake.values.date_text import DAY_SECONDS, read_moment, read_period, read_time
-from rolling_stock.intake.values.number_text import read_hours, read_number
+from rolling_stock.intake.text.dates import DAY_SECONDS, read_moment, read_period, read_time
+from rolling_stock.intake.text.numbers import read_hours, read_number
 from rolling_stock.language.errors import InputError
 from support.marked_files import html, ods, parts_of, xls, xlsb, xlsx, xml, zipped
 from support.readings import understand

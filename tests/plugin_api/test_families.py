@@ -3,7 +3,7 @@
 import pytest
 
 from rolling_stock.domain.kind_spellings import identify_kind
-from rolling_stock.intake.values.unit_text import series_hint
+from rolling_stock.intake.identity.roster import series_hint
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.runs.scaffold import write_series
 from support.simulated_depot import CATALOG

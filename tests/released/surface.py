@@ -22,7 +22,7 @@ import rolling_stock
 from rolling_stock import plugin_api, stats
 from rolling_stock.cli import command_line
 from rolling_stock.domain.settings import Settings
-from rolling_stock.intake.layout.mapping import MappingFile
+from rolling_stock.intake.mapping import MappingFile
 from rolling_stock.plugin_api import hooks
 from rolling_stock.plugin_api.registry import load_registry
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import duckdb
 
+from rolling_stock.intake.columns.rules import FLEET, LOG
+from rolling_stock.intake.columns.tables import find_tables
 from rolling_stock.intake.files.formats import stage_file
 from rolling_stock.intake.forms.log import read_log
 from rolling_stock.intake.forms.register import read_register
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.mapping import read_mapping
-from rolling_stock.intake.layout.rules import FLEET, LOG
-from rolling_stock.intake.layout.tables import find_tables
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.mapping import read_mapping
 from rolling_stock.intake.staging.stage import OFFLINE, open_stage
-from rolling_stock.intake.values.unit_text import Roster
 from support.logs import registry, said, write
 
 

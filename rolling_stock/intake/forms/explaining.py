@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
+from rolling_stock.intake.columns.header_rows import Table
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.text import Text, tr

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.layout.cells import plain_text
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.rules import FLEET
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.columns.cells import plain_text
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.columns.rules import FLEET
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.date_columns import Moments
-from rolling_stock.intake.values.number_columns import NumberColumn, NumberReader
+from rolling_stock.intake.text.vocabulary import concepts_in
+from rolling_stock.intake.values.dates import Moments
+from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
 from rolling_stock.language.sql_text import literal
 
 _CODE = re.compile(r"[^\W\d_]+(?:[ -]?\d(?!\d))?")

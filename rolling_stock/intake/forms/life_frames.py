@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from rolling_stock.intake.forms.life_columns import NUMBERS, Source, check_fields, choose_columns, lacking
+from rolling_stock.intake.columns.life_columns import NUMBERS, Source, check_fields, choose_columns, lacking
 from rolling_stock.intake.forms.life_rows import Place, interpret
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.values.number_text import read_number
+from rolling_stock.intake.text.numbers import read_number
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.stats.arrays import Floats

@@ -9,9 +9,9 @@ import duckdb
 import pandas as pd
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.files import formats
-from rolling_stock.intake.files.readers import Reader
-from rolling_stock.intake.forms.life_columns import (
+from rolling_stock.intake.columns.cells import has_error, plain_text, select_cells
+from rolling_stock.intake.columns.header_rows import Table, is_record
+from rolling_stock.intake.columns.life_columns import (
     FIELDS,
     NUMBERS,
     Source,
@@ -19,20 +19,20 @@ from rolling_stock.intake.forms.life_columns import (
     choose_columns,
     lacking,
 )
-from rolling_stock.intake.forms.life_headers import meaning_of
+from rolling_stock.intake.columns.life_rules import meaning_of
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.columns.tables import find_tables
+from rolling_stock.intake.files import formats
+from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.forms.life_rows import interpret
-from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
-from rolling_stock.intake.layout.header_rows import Table, is_record
-from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.tables import find_tables
-from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
 from rolling_stock.intake.staging.stage import OFFLINE, Stage, open_stage
-from rolling_stock.intake.values.number_columns import NumberReader
-from rolling_stock.intake.values.number_text import read_number
+from rolling_stock.intake.text.numbers import read_number
+from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.values.numbers import NumberReader
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr

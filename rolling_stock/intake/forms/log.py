@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.cells import has_error, per_sheet, plain_text, select_cells
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.rules import LOG
 from rolling_stock.intake.forms.log_checks import checked, close_open_rows
 from rolling_stock.intake.forms.log_durations import (
     DURATION_FIELDS,
@@ -14,20 +17,17 @@ from rolling_stock.intake.forms.log_durations import (
     warn_of_lost_precision,
 )
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.layout.cells import has_error, per_sheet, plain_text, select_cells
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.rules import LOG
+from rolling_stock.intake.identity.components import find_components
+from rolling_stock.intake.identity.leading_zeros import warn_of_merged_spellings
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.identity.units import parse_section, parse_units
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.component_columns import find_components
-from rolling_stock.intake.values.date_columns import Moments, parse_moments
-from rolling_stock.intake.values.kind_columns import parse_kinds
-from rolling_stock.intake.values.merged_spellings import warn_of_merged_spellings
-from rolling_stock.intake.values.number_columns import NumberColumn, NumberReader
-from rolling_stock.intake.values.status_columns import NO_STATUS, parse_status
+from rolling_stock.intake.values.dates import Moments, parse_moments
+from rolling_stock.intake.values.kinds import parse_kinds
+from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
+from rolling_stock.intake.values.statuses import NO_STATUS, parse_status
 from rolling_stock.intake.values.swapped_dates import mend_swapped
-from rolling_stock.intake.values.unit_columns import parse_section, parse_units
-from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.text import trn
 
 RECORD_VALUES = (

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.identity.units import unit_fault
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.unit_columns import unit_fault
 
 _EARLIEST_START = "TIMESTAMP '1930-01-01'"
 _MOST_HOURS = 1e6

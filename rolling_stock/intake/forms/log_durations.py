@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
+from rolling_stock.intake.columns.cells import per_sheet
+from rolling_stock.intake.columns.header_rows import Table
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.cells import per_sheet
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import DowntimeUnit, Layout
-from rolling_stock.intake.layout.samples import are_dates
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.mapping import DowntimeUnit, Layout
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.number_columns import NumberColumn
+from rolling_stock.intake.text.samples import are_dates
+from rolling_stock.intake.text.vocabulary import concepts_in
+from rolling_stock.intake.values.numbers import NumberColumn
 from rolling_stock.language.text import tr, trn
 
 DURATION_FIELDS = ("end", "end_time", "downtime_hours")

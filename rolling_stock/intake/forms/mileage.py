@@ -8,19 +8,19 @@ from datetime import datetime
 
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.cells import select_cells
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.rules import MILEAGE
 from rolling_stock.intake.forms.mileage_tables import MEASURES, by_period
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.layout.cells import select_cells
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.rules import MILEAGE
-from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.identity.units import parse_section, parse_units, unit_fault
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.date_columns import Moments, parse_moments
-from rolling_stock.intake.values.date_text import read_month
-from rolling_stock.intake.values.number_columns import NumberReader
-from rolling_stock.intake.values.unit_columns import parse_section, parse_units, unit_fault
-from rolling_stock.intake.values.unit_text import Roster
+from rolling_stock.intake.text.dates import read_month
+from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.values.dates import Moments, parse_moments
+from rolling_stock.intake.values.numbers import NumberReader
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.vocabulary import concept_of, concepts_in, words_of
+from rolling_stock.intake.columns.header_rows import Table
 from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.values.date_text import read_moment, read_month
+from rolling_stock.intake.text.dates import read_moment, read_month
+from rolling_stock.intake.text.vocabulary import concept_of, concepts_in, words_of
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

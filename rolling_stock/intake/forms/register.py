@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.cells import has_error, plain_text, select_cells
+from rolling_stock.intake.columns.header_rows import Table
 from rolling_stock.intake.forms.last_repairs import parse_last_repairs, with_last_repairs
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.layout.cells import has_error, plain_text, select_cells
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.identity.units import parse_units, unit_fault
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.date_columns import parse_moments
+from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.values.dates import parse_moments
 from rolling_stock.intake.values.swapped_dates import mend_swapped
-from rolling_stock.intake.values.unit_columns import parse_units, unit_fault
-from rolling_stock.intake.values.unit_text import Roster
 from rolling_stock.language.sql_text import literal
 
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"

@@ -4,20 +4,20 @@ from collections.abc import Callable, Sequence
 
 from rolling_stock.domain.imports import Role
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.header_rows import Table, best_table, has_headers
+from rolling_stock.intake.columns.recognising import recognise
+from rolling_stock.intake.columns.rules import FLEET, FORMS, LOG, MILEAGE
+from rolling_stock.intake.columns.tables import find_tables
 from rolling_stock.intake.forms.log import read_log
 from rolling_stock.intake.forms.mileage import read_mileage
 from rolling_stock.intake.forms.mileage_tables import is_mileage
 from rolling_stock.intake.forms.register import read_register
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.header_rows import Table, best_table, has_headers
-from rolling_stock.intake.layout.headers import recognise
-from rolling_stock.intake.layout.mapping import Layout, MappingFile
-from rolling_stock.intake.layout.rules import FLEET, FORMS, LOG, MILEAGE
-from rolling_stock.intake.layout.tables import find_tables
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.mapping import Layout, MappingFile
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.unit_text import Roster
+from rolling_stock.intake.text.vocabulary import concepts_in
 
 READERS: dict[Role, Callable[[Stage, Sequence[Table], Layout, Catalog, Roster], Reading]] = {
     "log": read_log,

@@ -6,12 +6,12 @@ from datetime import datetime
 from typing import Any
 
 from rolling_stock.domain.imports import FileSummary, Role
+from rolling_stock.intake.columns.header_rows import Table, best_table
+from rolling_stock.intake.columns.rules import FORMS
+from rolling_stock.intake.columns.tables import NoRecordsError
 from rolling_stock.intake.forms.mileage import stored_entries
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.layout.header_rows import Table, best_table
-from rolling_stock.intake.layout.mapping import Layout, MappingFile
-from rolling_stock.intake.layout.rules import FORMS
-from rolling_stock.intake.layout.tables import NoRecordsError
+from rolling_stock.intake.mapping import Layout, MappingFile
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Stage, UnsettledError
 from rolling_stock.language.errors import InputError

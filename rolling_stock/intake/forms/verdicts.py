@@ -4,14 +4,15 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import DateOrder, Layout
-from rolling_stock.intake.layout.tables import NoRecordsError
-from rolling_stock.intake.layout.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.columns.tables import NoRecordsError
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.dates import DateOrder
+from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
 from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr, trn
 

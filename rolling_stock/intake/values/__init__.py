@@ -1,1 +1,1 @@
-"""Text to dates, numbers, units and kinds. `*_text` reads one cell, and `*_columns` a whole column."""
+"""A field's text to dates, numbers, kinds and statuses, each distinct value once."""

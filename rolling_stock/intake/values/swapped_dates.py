@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage, UnsettledError
-from rolling_stock.intake.values.date_columns import Moments
+from rolling_stock.intake.values.dates import Moments
 from rolling_stock.language.sql_text import literals
 from rolling_stock.language.text import tr
 

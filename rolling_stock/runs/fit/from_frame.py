@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from rolling_stock.intake.forms.life_columns import lacking
+from rolling_stock.intake.columns.life_columns import lacking
 from rolling_stock.intake.forms.life_frames import FRAME, frame_lives
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr

@@ -9,9 +9,9 @@ from pathlib import Path
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import Settings
 from rolling_stock.importing.loading import load_files
-from rolling_stock.intake.forms.guessing import holds_dates
+from rolling_stock.intake.columns.guessing import holds_dates
+from rolling_stock.intake.columns.header_rows import header_set
 from rolling_stock.intake.forms.survey import Seen, Survey
-from rolling_stock.intake.layout.header_rows import header_set
 from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text

@@ -7,8 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.identity.roster import split_section
 from rolling_stock.intake.staging.stage import Stage, open_stage
-from rolling_stock.intake.values.unit_text import split_section
 from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.store.file.schema import ROW_TABLES

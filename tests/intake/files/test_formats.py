@@ -9,7 +9,7 @@ import pytest
 
 from rolling_stock.intake.files.encodings import detect_encoding
 from rolling_stock.intake.files.readers import Reader, Sheet
-from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
 from support.logs import HEADER, at, column, faults, load, registry, said, workbook, write

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rolling_stock.intake.layout.statuses import status_of
+from rolling_stock.intake.text.statuses import status_of
 from support.logs import at, write
 from support.readings import understand
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rolling_stock.intake.values.date_text import Moment, open_order_mark, read_moment, read_period, read_time
+from rolling_stock.intake.text.dates import Moment, open_order_mark, read_moment, read_period, read_time
 from rolling_stock.language.errors import InputError
 from support.logs import HEADER, at, column, faults, load, said, workbook, write
 

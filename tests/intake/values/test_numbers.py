@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rolling_stock.intake.values.number_text import read_hours, read_number
+from rolling_stock.intake.text.numbers import read_hours, read_number
 from rolling_stock.language.errors import InputError
 from support.logs import column, faults, load, said, write
 

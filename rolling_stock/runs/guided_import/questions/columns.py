@@ -5,9 +5,9 @@ from functools import partial
 
 from rolling_stock.domain.imports import Role
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.forms.guessing import guess_columns, holds_dates
+from rolling_stock.intake.columns.guessing import guess_columns, holds_dates
+from rolling_stock.intake.columns.rules import FORMS
 from rolling_stock.intake.forms.survey import Seen
-from rolling_stock.intake.layout.rules import FORMS
 from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.edit.toml_files import Edits
 from rolling_stock.runs.guided_import.questions.question import (

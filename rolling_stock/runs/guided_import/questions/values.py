@@ -6,8 +6,8 @@ from functools import partial
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.survey import Seen
-from rolling_stock.intake.layout.mapping import Filter, matches
-from rolling_stock.intake.layout.statuses import status_of
+from rolling_stock.intake.mapping import Filter, matches
+from rolling_stock.intake.text.statuses import status_of
 from rolling_stock.language.text import Name, Text, tr, trn
 from rolling_stock.runs.edit.toml_files import Edits
 from rolling_stock.runs.guided_import.questions.question import Question, column_choices, filter_on, setting

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from rolling_stock.intake.layout.statuses import status_of
+from rolling_stock.intake.text.statuses import status_of
 
 Sample = Sequence[str]
 

@@ -1,7 +1,7 @@
 """What striking out means: most of a row withdraws the row, and less is for the user to look at."""
 
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.staging.grid import among, listed, place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.errors import InputError

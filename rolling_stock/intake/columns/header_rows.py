@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.layout.headers import Form, recognise
-from rolling_stock.intake.layout.mapping import Column, Layout
-from rolling_stock.intake.layout.samples import are_dates
+from rolling_stock.intake.columns.recognising import Form, recognise
+from rolling_stock.intake.mapping import Column, Layout
 from rolling_stock.intake.staging.grid import Grid
+from rolling_stock.intake.text.samples import are_dates
 
 _SEARCHED_ROWS = 60
 _MOST_HEADER_ROWS = 3

@@ -4,9 +4,14 @@ import re
 from collections.abc import Sequence
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.layout.mapping import Layout
+from rolling_stock.intake.identity.component_phrases import (
+    Phrase,
+    keyword_phrases,
+    plain_words,
+    series_phrases,
+)
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.component_text import Phrase, keyword_phrases, plain_words, series_phrases
 from rolling_stock.language.sql_text import commonest_words, literal
 from rolling_stock.language.text import tr
 

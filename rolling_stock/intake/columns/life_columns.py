@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.forms.life_headers import meaning_of
-from rolling_stock.intake.layout.samples import Sample
-from rolling_stock.intake.layout.vocabulary import concepts_in
-from rolling_stock.intake.values.number_text import read_number
+from rolling_stock.intake.columns.life_rules import meaning_of
+from rolling_stock.intake.text.numbers import read_number
+from rolling_stock.intake.text.samples import Sample
+from rolling_stock.intake.text.vocabulary import concepts_in
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 

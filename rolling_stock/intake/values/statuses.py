@@ -1,11 +1,11 @@
 """The status column to the state of each order, each spelling once."""
 
 from rolling_stock.domain.kind_spellings import general_kind
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.statuses import may_mean_planned, status_of
-from rolling_stock.intake.layout.vocabulary import concepts_in, is_blank
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.grid import listed
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.statuses import may_mean_planned, status_of
+from rolling_stock.intake.text.vocabulary import concepts_in, is_blank
 from rolling_stock.language.text import tr
 
 NO_STATUS = "NULL::VARCHAR"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import get_args
 
-from rolling_stock.intake.layout.headers import Form, Rule
-from rolling_stock.intake.layout.mapping import FleetField, LogField, MileageField
-from rolling_stock.intake.layout.samples import (
+from rolling_stock.intake.columns.recognising import Form, Rule
+from rolling_stock.intake.mapping import FleetField, LogField, MileageField
+from rolling_stock.intake.text.samples import (
     Sample,
     are_clocks,
     are_dates,
@@ -17,7 +17,7 @@ from rolling_stock.intake.layout.samples import (
     are_sections,
     are_statuses,
 )
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.text.vocabulary import concepts_in
 
 _UNIT_RULES = (
     Rule("section", "section", "sign number vehicle", are_sections),

@@ -1,7 +1,7 @@
 import pytest
 
-from rolling_stock.intake.layout.headers import recognise
-from rolling_stock.intake.layout.rules import FLEET, LOG
+from rolling_stock.intake.columns.recognising import recognise
+from rolling_stock.intake.columns.rules import FLEET, LOG
 from rolling_stock.language.errors import InputError
 from support.logs import at, column, faults, load, query, said, workbook, write
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from rolling_stock.intake.layout.cells import per_sheet
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.layout.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
+from rolling_stock.intake.columns.cells import per_sheet
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage, UnsettledError
-from rolling_stock.intake.values.number_text import read_hours, read_number
+from rolling_stock.intake.text.numbers import read_hours, read_number
+from rolling_stock.intake.text.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.values.unit_text import Roster, Unit, has_wrong_check_digit
+from rolling_stock.intake.identity.roster import Roster, Unit, has_wrong_check_digit
 from support.logs import column, faults, load, query, registry, workbook, write
 
 NAME_LIKE = st.lists(st.sampled_from([*"0159 -№/.,'АA²٣", "ЧМЕ3", "ВЛ65", "вагон"]), max_size=8).map("".join)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.layout.samples import Sample
-from rolling_stock.intake.layout.vocabulary import concepts_in
+from rolling_stock.intake.text.samples import Sample
+from rolling_stock.intake.text.vocabulary import concepts_in
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import Literal
 
-from rolling_stock.intake.layout.mapping import DateOrder
+DateOrder = Literal["day-first", "month-first", "year-first"]
 
 DAY_SECONDS = 86_400
 _EXCEL_EPOCH = date(1899, 12, 30)

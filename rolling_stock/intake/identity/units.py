@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from itertools import islice
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.layout.cells import per_sheet, plain_text
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.mapping import Layout
-from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.values.unit_text import (
+from rolling_stock.intake.columns.cells import per_sheet, plain_text
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.identity.roster import (
     Roster,
     Unit,
     has_wrong_check_digit,
     section_name,
     series_hint,
 )
+from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.layout.headers import Rule
-from rolling_stock.intake.layout.vocabulary import concept_of, concepts_in, words_of
+from rolling_stock.intake.columns.recognising import Rule
+from rolling_stock.intake.text.vocabulary import concept_of, concepts_in, words_of
 
 _UNITS = "km hours days minutes miles engine"
 _MEASURES = f"time life run {_UNITS}"

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from rolling_stock.intake.layout.header_rows import Table, best_table, is_record
-from rolling_stock.intake.layout.headers import Form, recognise
-from rolling_stock.intake.layout.mapping import Column, Layout, matches
-from rolling_stock.intake.layout.rules import FLEET, LOG
-from rolling_stock.intake.layout.samples import are_dates, are_statuses
+from rolling_stock.intake.columns.header_rows import Table, best_table, is_record
+from rolling_stock.intake.columns.recognising import Form, recognise
+from rolling_stock.intake.columns.rules import FLEET, LOG
+from rolling_stock.intake.mapping import Column, Layout, matches
 from rolling_stock.intake.staging.grid import Grid, head, place
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.samples import are_dates, are_statuses
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 

@@ -11,8 +11,9 @@ from rolling_stock.domain.imports import Role
 from rolling_stock.domain.validation import ParameterError, Parameters, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.intake.files.hints import Hints
-from rolling_stock.intake.layout.vocabulary import concept_of, is_header
 from rolling_stock.intake.staging.error_cells import is_error
+from rolling_stock.intake.text.dates import DateOrder
+from rolling_stock.intake.text.vocabulary import concept_of, is_header
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -27,7 +28,6 @@ FleetField = Literal[
 MileageField = Literal[
     "series", "unit", "section", "period", "year", "period_end", "km", "odometer_km", "engine_hours"
 ]
-DateOrder = Literal["day-first", "month-first", "year-first"]
 DowntimeUnit = Literal["minutes", "hours", "days"]
 
 F = TypeVar("F", bound=str)

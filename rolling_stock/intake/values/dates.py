@@ -11,10 +11,16 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from rolling_stock.intake.layout.mapping import DateOrder
-from rolling_stock.intake.layout.vocabulary import is_blank, is_open_end, is_unknown
 from rolling_stock.intake.staging.stage import Stage, UnsettledError
-from rolling_stock.intake.values.date_text import Moment, open_order_mark, read_moment, read_period, read_time
+from rolling_stock.intake.text.dates import (
+    DateOrder,
+    Moment,
+    open_order_mark,
+    read_moment,
+    read_period,
+    read_time,
+)
+from rolling_stock.intake.text.vocabulary import is_blank, is_open_end, is_unknown
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 

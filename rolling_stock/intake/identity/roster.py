@@ -10,8 +10,8 @@ from itertools import combinations
 
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.layout.vocabulary import concept_of, is_blank, words_of
 from rolling_stock.intake.staging.error_cells import is_error
+from rolling_stock.intake.text.vocabulary import concept_of, is_blank, words_of
 
 # A code page that lacks "№" or a long dash saves it as "?".
 _NUMBER_SIGN = re.compile(r"(?:№|#|\?|\bNo\b\.?|\bN°)\s*(?=\d)", re.I)

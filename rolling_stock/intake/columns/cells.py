@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from rolling_stock.intake.layout.header_rows import Table
-from rolling_stock.intake.layout.headers import Form
-from rolling_stock.intake.layout.mapping import Filter, Layout
-from rolling_stock.intake.layout.strikes import struck_rows
-from rolling_stock.intake.layout.vocabulary import BLANK_MARKS
+from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.columns.strikes import struck_rows
+from rolling_stock.intake.mapping import Filter, Layout
 from rolling_stock.intake.staging.error_cells import holds_error
 from rolling_stock.intake.staging.grid import LIKE_THOUSANDS, among, listed, place
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.vocabulary import BLANK_MARKS
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 

@@ -1,0 +1,1 @@
+"""What a file says twice must agree."""

@@ -1,0 +1,1 @@
+"""Flat tables to fields: which tables are read, and which column holds what."""

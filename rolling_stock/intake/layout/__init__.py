@@ -1,1 +1,0 @@
-"""Grids to named columns: headers, vocabulary, the mapping."""

@@ -1,0 +1,1 @@
+"""Any sheet to flat tables, whose columns keep their whole header paths."""
