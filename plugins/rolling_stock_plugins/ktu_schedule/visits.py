@@ -33,7 +33,7 @@ WITH recent AS (
     ) USING (unit_id, start, kind)
 ), stays AS MATERIALIZED (
     SELECT unit_id, stay, min(repair_start) AS began, bool_or(ongoing) AS unfinished,
-           least(sum(hours), epoch(max(finish) - began) / 3600) AS stay_hours,
+           if(count(hours) > 0, least(sum(hours), epoch(max(finish) - began) / 3600), NULL) AS stay_hours,
            if(count(norm) = count(*), sum(norm), NULL) AS stay_norm
     FROM normed GROUP BY unit_id, stay
 ), periods AS (
@@ -53,12 +53,13 @@ WITH recent AS (
     -- one. Its visits share the hours as their norms do.
     SELECT *, if(stay_norm > 0, norm, coalesce(hours, 0) + 1e-9) AS weight,
            weight / nullif(sum(weight) OVER (PARTITION BY period, unit_id, stay), 0) AS share,
-           CASE WHEN stay_norm IS NULL THEN coalesce(inside, 0) WHEN stay_hours IS NULL THEN 0
+           CASE WHEN stay_norm IS NULL OR stay_hours IS NULL THEN coalesce(inside, 0)
                 ELSE least(coalesce(inside, 0), greatest(0, stay_norm - coalesce(done_before, 0)))
                      + if(unfinished, 0, greatest(0, stay_norm - stay_hours)) END AS stay_allowed,
            if(stay_norm > 0 AND hours IS NOT NULL, stay_hours * norm / stay_norm, hours) AS length,
            coarse AND hours % 24 = 0 AS whole_days,
-           greatest(0, hours - greatest(0, epoch(opened - repair_start) / 3600)) AS own_inside
+           greatest(hours - greatest(0, epoch(opened - repair_start) / 3600),
+                    if(finish > opened, least(hours, inside * share), 0), 0) AS own_inside
     FROM (FROM normed JOIN periods ON finish > opened OR start >= opened) JOIN stays USING (unit_id, stay)
     JOIN (SELECT unit_id, observed_from, observed_to FROM units) USING (unit_id)
     LEFT JOIN worked USING (period, unit_id, stay)

@@ -46,7 +46,7 @@ WHERE start < $end
 
 # A unit's planned repairs elsewhere still set its clocks. Its failures there are the other depot's.
 _ELSEWHERE = """
-DELETE FROM events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id FROM postings WHERE moved)
+events WHERE kind_class = 'unplanned' AND unit_id IN (SELECT unit_id FROM postings WHERE moved)
     AND NOT EXISTS (FROM postings p WHERE p.unit_id = events.unit_id AND start < until
                     AND (start >= since OR finish > since))
 """
@@ -62,8 +62,12 @@ def build_events(db: Workspace, catalog: Catalog, last: Month, *, by_depot: bool
         {"end": last.end, "has_durations": has_durations, **words},
         component_names=_component_names(db, catalog, last),
     )
+    elsewhere = _ELSEWHERE if by_depot else "events LIMIT 0"
+    db.run(
+        f"CREATE OR REPLACE TEMP TABLE failures_elsewhere AS SELECT unit_id, kind_class, start, finish FROM {elsewhere}"
+    )
     if by_depot:
-        db.run(_ELSEWHERE)
+        db.run(f"DELETE FROM {_ELSEWHERE}")
     for column in ("cause", "responsible"):
         _unify_spellings(db, column)
 

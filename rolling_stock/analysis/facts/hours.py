@@ -8,19 +8,24 @@ from rolling_stock.domain.month import Month
 # wait was written down during that work.
 _PRECEDENCE = ["unplanned", "planned", "storage", "trial", "idle"]
 
+# A row is a stretch of work, storage or waiting as the log gives it, on the books or off, in a hole or not.
+_LOGGED = """
+CREATE OR REPLACE TEMP VIEW logged_stays AS
+SELECT unit_id, kind_class, kind, if(kind_class IN ('planned', 'unplanned'), repair_start, start) AS start,
+       finish, false AS waiting, 1 AS turn
+FROM events WHERE finish IS NOT NULL AND kind_class <> 'waiting'
+UNION ALL
+SELECT unit_id, kind_class, kind, start, finish, true, if(during, 0, 2) FROM waits
+"""
+
 _STAYS = f"""
 CREATE OR REPLACE TEMP TABLE stays AS
-WITH rows AS (
-    SELECT unit_id, kind_class, kind, if(kind_class IN ('planned', 'unplanned'), repair_start, start) AS start,
-           finish, false AS waiting, 1 AS turn
-    FROM events WHERE finish IS NOT NULL AND kind_class <> 'waiting'
-    UNION ALL
-    SELECT unit_id, kind_class, kind, start, finish, true, if(during, 0, 2) FROM waits
-), clipped AS (
+WITH clipped AS (
     SELECT unit_id, kind_class, kind, waiting, (3 * list_position({_PRECEDENCE}, kind_class) + turn)::TINYINT AS rank,
            greatest(rows.start, observed_from, covered.start) AS start,
            least(rows.finish, observed_to, covered.finish) AS finish
-    FROM rows JOIN units USING (unit_id) JOIN covered ON rows.start < covered.finish AND rows.finish > covered.start
+    FROM logged_stays AS rows JOIN units USING (unit_id)
+    JOIN covered ON rows.start < covered.finish AND rows.finish > covered.start
 )
 SELECT *, coalesce(start < max(finish) OVER earlier, false) OR coalesce(finish > lead(start) OVER earlier, false)
           AS overlapping
@@ -58,6 +63,7 @@ GROUP BY c.unit_id, c.start, c.finish
 
 def build_spans(db: Workspace, last: Month) -> None:
     build_waits(db, last.end)
+    db.run(_LOGGED)
     db.run(_STAYS)
     db.run(_SPANS)
     db.run("DROP TABLE stays")

@@ -18,10 +18,19 @@ CREATE OR REPLACE TEMP MACRO plausible_run(run, elapsed, most_a_day) AS
 
 _SHEETS = "mileage JOIN units USING (series, unit)"
 
+# A unit that came or went during a period ran its figure while it was on the books.
 _PERIODS = f"""
-SELECT unit_id, start, least(finish, {{end}}) AS finish,
-       {{column}} * (epoch(least(finish, {{end}}) - start) / epoch(finish - start)) AS run
-FROM {_SHEETS} WHERE start < {{end}} AND {{column}} IS NOT NULL
+WITH books AS (
+    SELECT series, unit, min(coalesce(in_service, '-infinity')) AS came, max(coalesce(withdrawn, 'infinity')) AS went
+    FROM register GROUP BY ALL
+), periods AS (
+    SELECT unit_id, {{column}} AS run, if(came > start AND came < finish, came, start) AS since,
+           if(went > since AND went < finish, went, finish) AS until
+    FROM {_SHEETS} LEFT JOIN books USING (series, unit) WHERE start IS NOT NULL AND {{column}} IS NOT NULL
+)
+SELECT unit_id, since AS start, least(until, {{end}}) AS finish,
+       run * (epoch(finish - since) / epoch(until - since)) AS run
+FROM periods WHERE since < {{end}}
 """
 
 # A reading is passed over when it is a typing slip: at odds with a neighbour while its neighbours agree. In the

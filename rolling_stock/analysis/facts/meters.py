@@ -46,16 +46,20 @@ class Moments:
 
 
 class Timeline:
-    """Time with the spans of the given classes taken out."""
+    """Time with the stays of the given classes taken out. A stay stops a unit in a hole, or another depot, too."""
 
     def __init__(self, db: Workspace, first: datetime, end: datetime, classes: Sequence[str]) -> None:
         self._origin, self._end = np.array([first, end], "datetime64[ms]").view(np.int64) - [
             _MS_BEFORE_THE_LOG,
             0,
         ]
-        query = f"SELECT unit_id, start, finish FROM spans WHERE kind_class IN {list(classes)} ORDER BY 1, 2"
-        stops = db.arrays(query)
+        stops = db.arrays(f"""
+            SELECT unit_id, start, finish FROM (FROM logged_stays UNION ALL BY NAME FROM failures_elsewhere)
+            WHERE kind_class IN {list(classes)} AND finish > start ORDER BY 1, 2""")
         starts, ends = (self._place(stops["unit_id"], stops[edge]) for edge in ("start", "finish"))
+        # Where stays overlap, each keeps the part after those before it.
+        ends = np.maximum.accumulate(ends)
+        starts[1:] = np.maximum(starts[1:], ends[:-1])
         # An empty stop comes first, so that every moment has one before it.
         self._starts, self._stood = np.r_[-1, starts], np.r_[0, 0, np.cumsum(ends - starts)]
 
@@ -164,7 +168,7 @@ def _slowest_shares(unit: Positions, shares: Floats, hours: Floats, series: Posi
 
 
 class Meters:
-    """Reads the tables `units`, `spans`, `legs` and `engine_legs`."""
+    """Reads the tables `units`, `logged_stays`, `legs` and `engine_legs`."""
 
     def __init__(self, db: Workspace, first: datetime, end: datetime) -> None:
         self.up = Timeline(db, first, end, ["unplanned", "planned", "storage"])

@@ -8,19 +8,21 @@ _PAUSE = "INTERVAL 12 HOUR"
 # An evening's inspection and the next morning's are two visits.
 _DAILY_HOURS = 24
 
-# Rows of one unit and kind are one visit if they overlap or only a pause lies between them, as for each shift or
-# section. Most visits have one row, and pass by the grouping, which halves the time.
+# Rows of one unit and kind are one visit if they overlap or only a pause or waiting lies between them, as for each
+# shift or section. Most visits have one row, and pass by the grouping, which halves the time.
 _VISITS = f"""
 CREATE OR REPLACE TEMP TABLE visits AS
-WITH rows AS (
+WITH awaited AS (
+    SELECT unit_id, kind, visit AS start, min(start) AS waited_from FROM waits WHERE kind_class = 'planned' GROUP BY ALL
+), rows AS (
     SELECT unit_id, series, kind, start, repair_start, finish, ongoing, coarse, section, cost,
-           coalesce(finish, start) AS ended,
+           least(start, waited_from) AS arrived, coalesce(finish, start) AS ended,
            if(list_contains($daily::VARCHAR[], series || '/' || kind), -INTERVAL 1 MICROSECOND, {_PAUSE}) AS pause
-    FROM events WHERE kind_class = 'planned'
+    FROM events LEFT JOIN awaited USING (unit_id, kind, start) WHERE kind_class = 'planned'
 ), neighboured AS MATERIALIZED (
     SELECT *, max(ended) OVER earlier AS free_from,
-           (start <= free_from + pause OR start = lag(start) OVER earlier) IS TRUE AS goes_on,
-           (lead(start) OVER earlier <= greatest(ended + pause, start)) IS TRUE AS is_followed
+           (arrived <= free_from + pause OR start = lag(start) OVER earlier) IS TRUE AS goes_on,
+           (lead(arrived) OVER earlier <= greatest(ended + pause, start)) IS TRUE AS is_followed
     FROM rows
     WINDOW earlier AS (PARTITION BY unit_id, kind ORDER BY start, ended, section
                        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
@@ -35,7 +37,9 @@ UNION ALL
 SELECT unit_id, series, kind, began, min(repair_start), if(count(finish) > 0, max(ended), NULL), bool_or(ongoing),
        bool_and(coarse), if(count(DISTINCT section) = 1 AND count(section) = count(*), min(section), NULL),
        greatest(1, count(DISTINCT section) FILTER (NOT goes_on OR start >= free_from AND finish > start))::INTEGER,
-       sum(greatest(0, epoch(finish - greatest(repair_start, free_from)))) FILTER (finish IS NOT NULL) / 3600,
+       -- A last row of unknown length leaves the whole unknown.
+       if(max(start) FILTER (finish IS NULL) >= max(finish), NULL,
+          sum(greatest(0, epoch(finish - greatest(repair_start, free_from)))) FILTER (finish IS NOT NULL) / 3600),
        sum(cost)
 FROM joined GROUP BY unit_id, series, kind, began
 """

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from rolling_stock.analysis.facts.books import Scope
+from rolling_stock.domain.settings import StatedCoverage
 from support.analysis_builder import analyse
 from support.commands import report_json
 from support.logs import write
@@ -107,3 +109,46 @@ def test_the_strategy_that_one_models_options_state_holds_for_the_whole_report(s
     models = report_json(write("log.csv", "unit,series,kind,start,downtime_hours", *rows))["models"]
     assert models["ktu-schedule"]["result"]["by_series"]["ChME3"]["planned_work"]["overdue_units"] == overdue
     assert sum(one["overdue"] for one in models["maintenance-plan"]["result"]["visits"]) == overdue
+
+
+def period(month, km, unit="1"):
+    return {
+        "series": "M62",
+        "unit": unit,
+        "start": f"2025-0{month}-01",
+        "finish": f"2025-0{month + 1}-01",
+        "km": km,
+    }
+
+
+def test_a_month_of_arrival_or_withdrawal_keeps_its_whole_distance():
+    register = [
+        {"series": "M62", "unit": "1", "in_service": "2025-03-16"},
+        {"series": "M62", "unit": "2", "withdrawn": "2025-03-11"},
+    ]
+    sheet = [period(3, 6000), period(3, 3000, "2")]
+    analysis = analyse("2025-03", [visit("2025-03-20")], register, CATALOG, mileage=sheet)
+    assert analysis.indicators("unit")["metered_km"].tolist() == pytest.approx([6000, 3000])
+
+
+@pytest.mark.parametrize("scope", [Scope(), Scope(depots=["S"])])
+def test_a_transferred_unit_has_run_as_far_in_its_new_depots_report(scope):
+    register = [
+        {"series": "M62", "in_service": "2020-01-01", "depot": "N"},
+        {"series": "M62", "in_service": "2025-03-01", "depot": "S"},
+    ]
+    failure = {"series": "M62", "start": "2025-02-10", "finish": "2025-02-20"}
+    log = [
+        stored("2025-02-01", "2025-02-10"),
+        failure,
+        visit("2025-02-20 12:00"),
+    ]
+    assert clock(log, register, scope=scope, mileage=[period(2, 3000), period(3, 8500)]).km == pytest.approx(
+        11_500
+    )
+
+
+def test_storage_that_crosses_a_hole_is_still_storage():
+    log = [*steady("2024-12-02"), stored("2024-12-22", "2025-03-29")]
+    stated = StatedCoverage(covered=("2024-10..2025-03",), missing=("2025-02",))
+    assert clock(log, stated=stated).km == pytest.approx(23 * 250)

@@ -63,3 +63,13 @@ def test_waiting_is_no_part_of_the_work_and_costs_add_up():
 @pytest.mark.parametrize(("second", "turns"), [((12, 24), 2), ((0, 12), 1), ((3, 15), 1)])
 def test_sections_are_one_visit_that_knows_how_many_took_turns(second, turns):
     assert visits([row(0, 12, section="A"), row(*second, section="B")], "sections_in_turn") == [turns]
+
+
+def test_waiting_between_two_rows_does_not_part_a_visit():
+    waiting = row(6, 24, "waiting", kind_class="waiting")
+    assert visits([row(0, 6), waiting, row(24, 30)]) == [12]
+    assert visits([row(0, 6), waiting | {"start": at(19)}, row(24, 30)]) == [6, 6]
+
+
+def test_a_visit_whose_last_row_has_no_known_end_has_no_known_length():
+    assert visits([row(0, 1), row(2, None, timed=False)], "hours IS NULL") == [True]
