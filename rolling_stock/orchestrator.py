@@ -79,6 +79,7 @@ def run_month(
                     registry=registry,
                     progress=progress,
                     mode=request.mode,
+                    currency=settings.currency,
                 )
             month = choose_month(Workspace(store.connection), request.month, settings.coverage)
             if request.month is None and month < (last := log_span(Workspace(store.connection))[1]):
@@ -103,7 +104,14 @@ def run_month(
             store.leave_room(len(analysis.query("SELECT unit_id FROM units")))
         runs = run_models(registry, analysis, options, language, painter)
         report = Composition(
-            analysis, request.scope, registry, runs, ImportHistory.of(store), settings, language, painter
+            analysis,
+            request.scope,
+            registry,
+            runs,
+            ImportHistory.of(store, month),
+            settings,
+            language,
+            painter,
         )
         tell(tr("Writing the report…"))
         _write(report, page, request)

@@ -28,6 +28,8 @@ class Omissions:
     rows_off_the_books: int
     repairs_never_closed: int
     """Rows with no end that began before the report's month and are taken to be still in the shop."""
+    hours_sharing_a_day: float
+    """How much more the month's rows of one class would add up to, if those with only a date did not overlap."""
     unseen_units: int
     """Those outside the register that have had no row for over a year, which their series' pace cannot explain."""
 
@@ -76,6 +78,14 @@ WHERE r.finish IS NULL AND timed AND $has_durations AND start = latest_visit AND
   AND observed_to > $start AND kind_class IN ('unplanned', 'planned')
 """
 
+# Rows of equal length are one stay, as for two components.
+_SHARING_A_DAY = """
+SELECT coalesce(sum(more), 0) AS hours_sharing_a_day FROM (
+    SELECT (sum(DISTINCT epoch(finish - start)) - max(epoch(finish - start))) / 3600 AS more FROM events
+    WHERE coarse AND start >= $start AND NOT ongoing AND kind_class IN ('planned', 'unplanned')
+    GROUP BY unit_id, kind_class, start HAVING bool_or(finish::TIME > '00:00'))
+"""
+
 
 def find_omissions(analysis: Analysis) -> Omissions:
     month = analysis.month
@@ -84,10 +94,11 @@ def find_omissions(analysis: Analysis) -> Omissions:
     never_closed = analysis.query(
         _NEVER_CLOSED, {"start": month.start, "has_durations": analysis.has_durations}
     )
+    [sharing] = analysis.query(_SHARING_A_DAY, {"start": month.start}).to_dict("records")
     series = analysis.query("SELECT DISTINCT series FROM units WHERE series <> '' ORDER BY 1")["series"]
     unseen = analysis.query(_UNSEEN, {"end": month.end})
     return Omissions(
-        **{str(key): value for key, value in (counts | units).items()},
+        **{str(key): value for key, value in (counts | units | sharing).items()},
         repairs_never_closed=int(never_closed["repairs_never_closed"].iloc[0]),
         unknown_series=tuple(name for name in series if not _has_norms(analysis, name)),
         unplaced_words=tuple(analysis.query(commonest_words("fault", _UNNAMED))["word"]),

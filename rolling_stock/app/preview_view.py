@@ -6,14 +6,15 @@ from datetime import datetime, time
 from typing import Any
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.names import CLASSES, FIELDS
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.language.text import Message, Text, tr
-from rolling_stock.runs.guided_import.questions.columns import FIELDS, ROLES
+from rolling_stock.runs.guided_import.questions.columns import ROLES
 from rolling_stock.runs.guided_import.questions.question import Question, Topic
-from rolling_stock.runs.guided_import.questions.values import CLASSES
 
 _TOPICS: dict[Topic, Text] = {
+    "doubts": tr("What the program is not sure of"),
     "columns": tr("Which column holds what?"),
     "kinds": tr("What do these kinds of repair mean?"),
     "rows": tr("Which rows count?"),
@@ -59,7 +60,7 @@ class SheetView:
         if not seen.records:
             fields = {index: FIELDS.get(name, "") for name, index in table.columns.items()}
             return [
-                (fields.get(index, ""), header, [row[index][:_LONGEST_CELL] for row in seen.cells])
+                (fields.get(index, ""), header, [row[index][:_LONGEST_CELL] for row in table.first_rows[:5]])
                 for index, header in enumerate(table.headers)
                 if header or table.samples[index]
             ]

@@ -48,6 +48,15 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class OpenDoubt:
+    """A doubt about a stored file that nobody has answered."""
+
+    statement: Text
+    moves_the_month: bool
+    """Whether it could move a headline figure of the month that was asked about."""
+
+
+@dataclass(frozen=True)
 class ProblemCount:
     code: str
     set_aside: bool

@@ -56,11 +56,12 @@ def load_files(
     mode: Mode = "",
     dry_run: bool = False,
     survey: Survey | None = None,
+    currency: str | None = None,
 ) -> Ingested:
     """One import, inside the caller's transaction."""
     importer = Import(store.connection, registry.catalog)
     reader = FileReader(
-        store.connection, importer, read_mapping(mapping), registry, mode, progress, dry_run, survey
+        store.connection, importer, read_mapping(mapping), registry, mode, progress, dry_run, survey, currency
     )
     return _Loader(store.connection, importer, reader, registry).load(files, fleet)
 
@@ -153,6 +154,7 @@ class _Loader:
                 result.notes += [
                     accounts.row_account(file_summary(self._connection, file_id)),
                     *account.notes(file_id),
+                    *account.rereading(file_id, self._reader.read_again.get(file_id)),
                 ]
                 doubts = list(account.warnings(file_id))
             else:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Generic, Literal, Self, TypeVar
+from typing import Annotated, Generic, Literal, Self, TypeVar, get_args
 
 from pydantic import BeforeValidator, Field, PositiveInt, StrictInt, field_validator, model_validator
 
@@ -21,6 +21,7 @@ LogField = Literal[
     "series", "unit", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
     "component", "depot", "note", "id", "odometer_km", "cost", "status",
     "repair_start", "repair_start_time", "section", "fault", "cause", "responsible", "km_since_repair", "engine_hours",
+    "repairer",
 ]  # fmt: skip
 FleetField = Literal[
     "series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_kind", "last_date", "last_km",
@@ -29,6 +30,7 @@ MileageField = Literal[
     "series", "unit", "section", "period", "year", "period_end", "km", "odometer_km", "engine_hours"
 ]
 DowntimeUnit = Literal["minutes", "hours", "days"]
+BLANKS_MAY_REPEAT = ("unit", "series", "start", "period")
 
 F = TypeVar("F", bound=str)
 Texts = Annotated[tuple[str, ...], BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
@@ -66,6 +68,7 @@ class _Layout(Parameters, Generic[F]):
     values: dict[F, dict[str, str]] = Field(default_factory=dict)
     missing: dict[F | Literal["all"], Texts] = Field(default_factory=dict)
     filters: tuple[Filter, ...] = ()
+    answers: dict[str, str] = Field(default_factory=dict)
 
     @field_validator("encoding")
     @classmethod
@@ -141,6 +144,15 @@ class MappingFile(_Layout[LogField]):
                 value = getattr(added, key)
                 keys[key] = keys[key] | value if isinstance(value, dict) else value
         return Layout.model_construct(**keys)
+
+    def answers_for(self, file: str) -> dict[str, str]:
+        """They hold for the whole file, since a sheet's shape is read before its kind is known."""
+        parts = filter(None, (self.part(role, file) for role in get_args(Role)))
+        tables = [self, self.fleet, self.mileage, *(one.fleet or one.mileage or one for one in parts)]
+        # A list of the columns to fill down says of the others that their blanks are unknown.
+        stated = any("fill_down" in one.model_fields_set for one in tables)
+        answers = {f"blank {name}": "unknown" for name in BLANKS_MAY_REPEAT if stated}
+        return answers | {name: answer for one in tables for name, answer in one.answers.items()}
 
 
 # These hold for the register and the mileage too, unless their own tables say otherwise.

@@ -11,12 +11,14 @@ from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.intake.staging.stage import Stage, open_stage
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr, trn
+from rolling_stock.store.file.schema import ROW_TABLES
 from rolling_stock.store.history import file_summary
 from rolling_stock.store.problems import sample_problems
 from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, Row
 from rolling_stock.store.reconcile.deriving import Derived
-from rolling_stock.store.reconcile.editions import Edition, left_by_renamed_copy
+from rolling_stock.store.reconcile.editions import Edition, differences, left_by_renamed_copy
 from rolling_stock.store.reconcile.merging import Merge
+from rolling_stock.store.reconcile.pairing import Rule
 from rolling_stock.store.reconcile.possible_duplicates import find_twins
 from rolling_stock.store.reconcile.sequence import StoredFile, standing_files
 
@@ -64,9 +66,7 @@ class Account:
                 changed=edition.changed,
                 deleted=edition.deleted,
             )
-            yield from self._changes(edition.changes, edition.changed)
-            yield from (tr("Deleted: {row}.", row=self._describe(row)) for row in edition.deletions)
-            yield from _rest(edition.deleted - len(edition.deletions))
+            yield from self._listed(edition)
         query = f"SELECT count(*) FROM log_rows WHERE file_id = {file_id} AND cancelled AND NOT combined"
         if cancelled := self._connection.execute(query).fetchall()[0][0]:
             yield tr(
@@ -83,6 +83,34 @@ class Account:
                 closed=merge.closed,
             )
         yield from self._changes(merge.changes, merge.corrected + merge.cancelled)
+
+    def rereading(self, file_id: int, earlier_id: int | None) -> Iterator[Text]:
+        """What a file now says that it did not when it was read before."""
+        name, role = self._names[file_id][0], file_summary(self._connection, file_id).role
+        if earlier_id is None or role == "fleet":  # The register's changes are listed after every import.
+            return
+        old, new = (
+            f"(FROM {ROW_TABLES[role]} WHERE file_id = {one}{' AND NOT combined' * (role == 'log')})"
+            for one in (earlier_id, file_id)
+        )
+        with open_stage(self._connection, name) as stage:
+            if role == "mileage":
+                yield from _mileage_changes(stage, old, new)
+                return
+            edition = differences(stage, old, new, (Rule("row, unit"), Rule("row, start"), Rule("row")))
+        yield tr(
+            "{file} was read again. Rows changed: {changed}. Rows no longer read: {deleted}. New rows: {added}.",
+            file=name,
+            changed=edition.changed,
+            deleted=edition.deleted,
+            added=edition.added,
+        )
+        yield from self._listed(edition)
+
+    def _listed(self, edition: Edition) -> Iterator[Text]:
+        yield from self._changes(edition.changes, edition.changed)
+        yield from (tr("Deleted: {row}.", row=self._describe(row)) for row in edition.deletions)
+        yield from _rest(edition.deleted - len(edition.deletions))
 
     def warnings(self, file_id: int) -> Iterator[Text]:
         index, file = next(
@@ -134,15 +162,15 @@ class Account:
 
     def _changes(self, changes: Sequence[Change], count: int) -> Iterator[Text]:
         for change in changes:
-            differences = _differences(change.before, change.after, RECORD_VALUES)
+            changed = _differences(change.before, change.after, RECORD_VALUES)
             if change.after["cancelled"] and not change.before["cancelled"]:
                 yield tr("Cancelled: {row}.", row=self._describe(change.before))
-            elif differences:
+            elif changed:
                 yield tr(
                     "{place}: unit {unit}, changed: {differences}.",
                     place=self._place(change.after),
                     unit=change.after["unit"],
-                    differences=differences,
+                    differences=changed,
                 )
         yield from _rest(count - len(changes))
 
@@ -163,13 +191,30 @@ def register_changes(stage: Stage, before: str) -> Iterator[Text]:
         SELECT old, new FROM {before} AS old JOIN register AS new USING (series, unit)
         QUALIFY count(*) OVER (PARTITION BY series, unit) = 1 AND old IS DISTINCT FROM new ORDER BY new""")
     for old, new in rows[:SHOWN_ROWS]:
-        if differences := _differences(old, new, [name for name in new if name != "last_repairs"]):
+        if changed := _differences(old, new, [name for name in new if name != "last_repairs"]):
             yield tr(
                 "{place}: unit {unit}, changed: {differences}.",
                 place=tr("The register"),
                 unit=new["unit"],
-                differences=differences,
+                differences=changed,
             )
+    yield from _rest(len(rows) - SHOWN_ROWS)
+
+
+def _mileage_changes(stage: Stage, old: str, new: str) -> Iterator[Text]:
+    values = "unit, finish, max(start) AS start, sum(km) AS km, sum(engine_hours) AS engine_hours"
+    rows = stage.rows(f"""
+        SELECT unit, (finish - INTERVAL 1 SECOND)::DATE, old, new
+        FROM (SELECT {values} FROM {old} GROUP BY ALL) AS old FULL JOIN (SELECT {values} FROM {new} GROUP BY ALL) AS new
+        USING (unit, finish) WHERE old IS DISTINCT FROM new ORDER BY 1, 2""")
+    names = ("start", "km", "engine_hours")
+    for unit, day, before, after in rows[:SHOWN_ROWS]:
+        yield tr(
+            "{place}: unit {unit}, changed: {differences}.",
+            place=[stage.file, day],
+            unit=unit,
+            differences=_differences(before or dict.fromkeys(names), after or dict.fromkeys(names), names),
+        )
     yield from _rest(len(rows) - SHOWN_ROWS)
 
 

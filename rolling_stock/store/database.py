@@ -10,13 +10,14 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
+from rolling_stock.domain.imports import ImportSummary, OpenDoubt, Problem, ProblemCount
+from rolling_stock.domain.month import Month
 from rolling_stock.intake.staging.stage import OFFLINE
 from rolling_stock.language.errors import InputError, pass_on_interrupt
 from rolling_stock.language.file_errors import check_name
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
-from rolling_stock.store import history, problems
+from rolling_stock.store import doubts, history, problems
 from rolling_stock.store.file import faults, schema
 
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
@@ -80,6 +81,9 @@ class Store:
 
     def problems(self, limit: int) -> list[Problem]:
         return problems.list_problems(self.connection, limit)
+
+    def doubts(self, month: Month) -> list[OpenDoubt]:
+        return doubts.standing(self.connection, month)
 
     def _open(self, *, write: bool) -> None:
         _check_signature(self.path)

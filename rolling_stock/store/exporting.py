@@ -35,7 +35,7 @@ def _log(connection: DuckDBPyConnection) -> str:
         "fault": _text("fault_text"),
     }
     later |= {name: _text(name) for name in ("cause", "responsible")}
-    later |= {name: name for name in ("km_since_repair", "engine_hours")}
+    later |= {name: name for name in ("km_since_repair", "engine_hours")} | {"repairer": _text("repairer")}
     # A log that has none of these exports the columns that it always did.
     [filled] = connection.execute(
         f"SELECT {', '.join(f'count({one})' for one in later.values())} FROM records"

@@ -13,12 +13,14 @@ from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.forms.mileage import MILEAGE_VALUES, stored_entries
 from rolling_stock.intake.forms.register import REGISTER_VALUES
 from rolling_stock.intake.forms.verdicts import Reading
+from rolling_stock.intake.identity.known import Known
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import literal, literals
-from rolling_stock.store.file.schema import ROW_TABLES
+from rolling_stock.store.file.schema import MIGRATIONS, ROW_TABLES
 from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 
 _VALUES = {"log": RECORD_VALUES, "fleet": REGISTER_VALUES, "mileage": MILEAGE_VALUES}
+_COMMONEST = "SELECT {column} FROM records WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT 2000"
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,14 @@ class Import:
         self._catalog_digest = digest_of([(one.spellings, one.kinds) for one in catalog.values()])
         self.number: int | None = None
 
-    def known_units(self) -> list[tuple[str, str]]:
+    def known(self, currency: str | None) -> Known:
         listed = f"fleet_rows WHERE {among('file_id', standing_files(self._connection))}"
         query = f"SELECT series, unit FROM {listed} UNION SELECT series, unit FROM records ORDER BY ALL"
-        return self._connection.execute(query).fetchall()
+        names = {
+            name: [text for (text,) in self._connection.execute(_COMMONEST.format(column=name)).fetchall()]
+            for name in ("component", "repairer", "depot")
+        }
+        return Known(self._catalog, self._connection.execute(query).fetchall(), names, currency)
 
     def earlier_reading(self, source: Source) -> StoredFile | None:
         files = reversed(standing_files(self._connection))
@@ -74,15 +80,35 @@ class Import:
         return bool(self._connection.execute(query).fetchall())
 
     def reads_as_before(self, stage: Stage, reading: Reading, earlier: StoredFile) -> bool:
-        """Format 1's readers knew less, so a file that they read may now say more."""
-        values = ", ".join(name for name in ("sheet", "row", *_VALUES[earlier.role]) if name != "cancelled")
-        counts = stage.rows(f"SELECT rows, filtered, set_aside FROM files WHERE file_id = {earlier.file_id}")
-        stored = f"SELECT {values} FROM {ROW_TABLES[earlier.role]} WHERE file_id = {earlier.file_id}"
-        kept = f"SELECT {values} FROM {reading.kept}" + " WHERE cancelled IS NOT TRUE" * (
-            earlier.role == "log"
+        """An earlier release's reader knew less. If the file says nothing more now, it counts as read by this one."""
+        role = earlier.role
+        # A series that other files told, and the kind that follows from it, are no part of the reading.
+        names = (
+            name
+            for name in ("row", *_VALUES[role])
+            if name not in ("cancelled", "series", "kind", "kind_class")
         )
-        same_counts = counts == [(reading.rows, reading.filtered, reading.set_aside)]
-        return same_counts and not stage.rows(f"({stored} EXCEPT {kept}) LIMIT 1")
+        values = ", ".join(
+            [*names, "if({told}, NULL, series)", *["if({told}, NULL, kind)"] * (role == "log")]
+        )
+        counts = stage.rows(f"SELECT filtered, set_aside FROM files WHERE file_id = {earlier.file_id}")
+        own = f"{ROW_TABLES[role]} WHERE file_id = {earlier.file_id}" + " AND NOT combined" * (role == "log")
+        kept = stored_entries(reading.kept) if role == "mileage" else reading.kept
+        cancelled = stage.value(f"SELECT count(*) FROM {kept} WHERE cancelled") if role == "log" else 0
+        stored = f"SELECT {values.format(told='series_inferred')} FROM {own}"
+        read = f"SELECT {values.format(told='len(series_read) = 0')} FROM {kept}"
+        # Format 1 did not keep the rows that earlier files had.
+        differences = f"({stored} EXCEPT {read})" + f" UNION ALL ({read} EXCEPT {stored})" * (
+            not earlier.frozen
+        )
+        is_same = counts == [(reading.filtered + cancelled, reading.set_aside)] and not stage.rows(
+            f"{differences} LIMIT 1"
+        )
+        if is_same:
+            stage.connection.execute(
+                f"UPDATE files SET read_in_format = {len(MIGRATIONS)} WHERE file_id = {earlier.file_id}"
+            )
+        return is_same
 
     def add(self, stage: Stage, source: Source, reading: Reading, earlier: StoredFile | None) -> int:
         """Keep a file's rows, and give its number. They stand only once the records are derived again."""
@@ -101,7 +127,7 @@ class Import:
                 {literal(source.name)} AS name, '{source.role}' AS role, '{source.sha256}' AS sha256,
                 '{source.mapping}' AS mapping, '{self._catalog_digest}' AS catalog, '{mode}' AS mode,
                 {not self._goes_last(source)} AS keeps_place, {literal(last_start)} AS last_start,
-                {literals(table.grid.sheet for table in reading.tables)} AS sheets, {reading.rows} AS rows,
+                {literals(reading.sheets)} AS sheets, {len(MIGRATIONS)} AS read_in_format, {reading.rows} AS rows,
                 {stored} AS stored, {reading.filtered + cancelled} AS filtered, {corrected} AS corrected,
                 {reading.repeats + known} AS repeats, {reading.set_aside} AS set_aside""")
         return file_id

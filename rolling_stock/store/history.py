@@ -47,7 +47,7 @@ def undo_import(connection: DuckDBPyConnection, catalog: Catalog, number: int) -
                 later=later,
             )
         )
-    for table in (*ROW_TABLES.values(), "problem_rows"):
+    for table in (*ROW_TABLES.values(), "problem_rows", "doubts"):
         connection.execute(f"DELETE FROM {table} WHERE file_id IN {files}")
     # The numbers of these files will be given again.
     for table in ("log_rows", "fleet_rows", "problem_rows"):

@@ -69,10 +69,10 @@ def answer_excavators(page):
 
 def answer_toronto(page):
     page.get_by_label("Kind of repair").select_option(label="No such column: every row is a failure")
-    page.get_by_label('Unit number "0"').select_option("unknown")
     page.locator("summary", has_text="Which rows count?").click()
     page.get_by_label("Keep only some rows").select_option(label="Code")
     press(page, "Apply the answers")
+    page.get_by_label('Unit number "0"').select_option("unknown")
     page.get_by_label("keep only these values").fill("EU*, ER*")
     for code in ("EUNT", "EUCD", "EUOE", "EUME", "ERNT", "ERCD", "ERME"):
         for box in page.get_by_label(f'"{code}"').all():

@@ -35,5 +35,5 @@ def test_wind_turbines_overlaps_count_once(public_data):
     fleet = report_on(public_data, "wind-turbine-events.csv", "wind-turbines.toml", "2015-11")["indicators"][
         "fleet"
     ]
-    assert fleet["failures"] == 220
+    assert fleet["failures"] == 193  # Of 220 starts, 27 continue a row of the same component.
     assert fleet["unplanned_hours"] == pytest.approx(730.61, abs=0.005)

@@ -22,7 +22,7 @@ RECORD_COLUMNS = {
     "coarse": "BOOLEAN DEFAULT false",
     **dict.fromkeys(["component", "depot", "note", "work_order"], "VARCHAR"),
     **dict.fromkeys(["odometer_km", "cost", "km_since_repair", "engine_hours"], "DOUBLE"),
-    **dict.fromkeys(["section", "fault_text", "cause", "responsible"], "VARCHAR"),
+    **dict.fromkeys(["section", "fault_text", "cause", "responsible", "repairer"], "VARCHAR"),
     "repair_start": "TIMESTAMP",
 }
 REGISTER_COLUMNS = {

@@ -13,13 +13,20 @@ FALSE_DISCOVERY_SHARE = 0.05
 # Age and load alone make sound units differ by about this much.
 _TOLERATED_RATIO = 1.25
 
-# An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer.
+# An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer. Nor is a
+# number seen once or twice, as a slip or a visitor is, where the usual row's unit is seen ten times or more.
 _UNITS = """
-WITH totals AS (
+WITH seen AS (
+    SELECT unit_id, series, count(DISTINCT start) AS visits FROM events WHERE start >= $start GROUP BY ALL
+), in_service AS (
+    SELECT unit_id FROM seen WINDOW peers AS (PARTITION BY series)
+    QUALIFY visits > 2 OR sum(if(visits >= 10, visits, 0)) OVER peers < 0.5 * sum(visits) OVER peers
+        OR count(*) FILTER (visits >= 10) OVER peers < 5
+), totals AS (
     SELECT unit_id, series, unit, observed_to = $end AS on_the_books, sum(failures)::BIGINT AS failures,
            sum(up_hours) AS up, if(bool_or(untimed), NULL, sum(unplanned_hours)) AS unplanned_hours
     FROM unit_months JOIN units USING (unit_id)
-    WHERE month >= $start AND (registered OR unit_id IN (SELECT unit_id FROM events WHERE start >= $start))
+    WHERE month >= $start AND (registered OR unit_id IN (SELECT unit_id FROM in_service))
     GROUP BY ALL HAVING up > 0
 )
 SELECT *, sum(failures) OVER peers::BIGINT AS series_failures, up / sum(up) OVER peers AS share,

@@ -167,12 +167,18 @@ def choose_month(db: Workspace, wanted: Month | None, stated: StatedCoverage) ->
 
 
 def _last_month_in_earnest(calendar: _Calendar) -> Month:
-    """A few orders dated after a busy log's end, as for next month's work, do not make theirs the month."""
+    """Orders dated after a busy log's end, as for the coming months' work, do not make theirs the month."""
     totals = calendar.visits.groupby(calendar.days.to_period("M")).sum()
     totals = totals[totals > 0]
-    usual = totals.tail(24).median() if len(totals) > 2 * _STRAY_VISITS else totals.max()
-    earnest = totals[totals > min(_STRAY_VISITS, usual / 10)]
-    return Month.of(pd.PeriodIndex(earnest.index)[-1].start_time)
+    recent = np.sort(totals.tail(24).to_numpy())
+    # The month of the middle row, which a long thin tail does not pull down.
+    usual = recent[np.searchsorted(np.cumsum(recent), recent.sum() / 2)]
+    months = pd.PeriodIndex(totals.index)
+    last = np.flatnonzero(totals > usual / 10)[-1]
+    # A busy log may have only begun its last month. A tail of several thin ones is orders dated ahead.
+    thin = np.flatnonzero(totals.to_numpy()[last + 1 :] > _STRAY_VISITS)
+    has_begun = list(thin) == [0] and months[last + 1] == months[last] + 1 and len(months) - last <= 3
+    return Month.of(months[last + has_begun].start_time)
 
 
 def _no_data(month: Month, first: Month, last: Month) -> InputError:

@@ -33,15 +33,46 @@ SELECT unit_id, units.series, kind, kind_class, start,
        if(r.finish IS NULL, ongoing, NOT (coarse AND r.finish = start)) AS has_duration,
        names.label::VARCHAR AS component, names.key::VARCHAR AS component_key, odometer_km, cost,
        if(repair_start > start, least(repair_start, r.finish, $end), start) AS repair_start,
-       section, fault_text AS fault, cause, responsible,
+       section, fault_text AS fault, cause, responsible, repairer,
        coalesce(regexp_matches(lower(cause), $in_a_cause) OR regexp_matches(lower(responsible), $in_a_cause)
                 OR regexp_matches(lower(fault_text), $in_any_text), false) AS outside,
-       km_since_repair, engine_hours
+       km_since_repair, engine_hours, INTERVAL 0 HOUR AS put_off
 FROM records r
 JOIN units USING (series, unit)
 LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
 LEFT JOIN mostly_timed ON its_series = r.series AND month = date_trunc('month', start)
 WHERE start < $end
+"""
+
+# A row is one that begins at the very moment when an earlier one of its unit ends, or at 00:00 after 23:59, and
+# names no other component. The two are one repair, as when a clerk writes a row for each day.
+_CONTINUATIONS = """
+CREATE OR REPLACE TEMP TABLE continuations AS
+WITH failures AS MATERIALIZED (
+    SELECT rowid AS id, unit_id, start, finish, component FROM events WHERE kind_class = 'unplanned' AND NOT coarse
+)
+SELECT later.id, arg_min(earlier.id, (earlier.component IS NULL, earlier.start, earlier.id)) AS earlier_id
+FROM failures AS later JOIN failures AS earlier ON later.unit_id = earlier.unit_id
+    AND later.start = if(earlier.finish::TIME >= '23:59', earlier.finish::DATE + 1, earlier.finish)
+WHERE earlier.start < later.start AND (later.component = earlier.component) IS NOT FALSE GROUP BY later.id
+"""
+
+# The rows of one repair take its start and its finish, like those of two components on one visit.
+_JOINED = """
+WITH RECURSIVE chains AS (
+    SELECT DISTINCT earlier_id AS id, earlier_id AS first_id FROM continuations
+    WHERE earlier_id NOT IN (SELECT id FROM continuations)
+    UNION ALL
+    SELECT continuations.id, first_id FROM continuations JOIN chains ON earlier_id = chains.id
+), repairs AS (
+    SELECT id, min(start) OVER repair AS began, min(repair_start) OVER repair AS work_began,
+           max(finish) OVER repair AS ended, bool_or(ongoing) OVER repair AS goes_on,
+           arg_min(component, start) OVER repair AS its_component, arg_min(component_key, start) OVER repair AS its_key
+    FROM chains JOIN events ON events.rowid = id WINDOW repair AS (PARTITION BY first_id)
+)
+UPDATE events SET start = began, repair_start = work_began, finish = ended, ongoing = goes_on, has_duration = true,
+    component = coalesce(component, its_component), component_key = if(component IS NULL, its_key, component_key)
+FROM repairs WHERE events.rowid = id
 """
 
 # A unit's planned repairs elsewhere still set its clocks. Its failures there are the other depot's.
@@ -62,13 +93,16 @@ def build_events(db: Workspace, catalog: Catalog, last: Month, *, by_depot: bool
         {"end": last.end, "has_durations": has_durations, **words},
         component_names=_component_names(db, catalog, last),
     )
+    db.run(_CONTINUATIONS)
+    if db.rows("FROM continuations LIMIT 1"):
+        db.run(_JOINED)
     elsewhere = _ELSEWHERE if by_depot else "events LIMIT 0"
     db.run(
         f"CREATE OR REPLACE TEMP TABLE failures_elsewhere AS SELECT unit_id, kind_class, start, finish FROM {elsewhere}"
     )
     if by_depot:
         db.run(f"DELETE FROM {_ELSEWHERE}")
-    for column in ("cause", "responsible"):
+    for column in ("cause", "responsible", "repairer"):
         _unify_spellings(db, column)
 
 

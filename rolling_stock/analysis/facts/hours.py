@@ -12,10 +12,25 @@ _PRECEDENCE = ["unplanned", "planned", "storage", "trial", "idle"]
 _LOGGED = """
 CREATE OR REPLACE TEMP VIEW logged_stays AS
 SELECT unit_id, kind_class, kind, if(kind_class IN ('planned', 'unplanned'), repair_start, start) AS start,
-       finish, false AS waiting, 1 AS turn
+       finish + put_off AS finish, false AS waiting, 1 AS turn
 FROM events WHERE finish IS NOT NULL AND kind_class <> 'waiting'
 UNION ALL
 SELECT unit_id, kind_class, kind, start, finish, true, if(during, 0, 2) FROM waits
+"""
+
+# Rows with a date and a downtime did not all begin at midnight. So a planned one lasts as much longer as the
+# failures of its days would take from it. Two rows of whole days may have real ends, and stay as they are.
+_ONE_AFTER_THE_OTHER = """
+UPDATE events SET put_off = taken FROM (
+    SELECT id, to_microseconds(sum(epoch_us(finish - start))::BIGINT) AS taken FROM (
+        SELECT planned.rowid AS id, greatest(failure.start, planned.start) AS start, max(failure.finish) AS finish
+        FROM events AS planned JOIN events AS failure USING (unit_id)
+        WHERE planned.kind_class = 'planned' AND failure.kind_class = 'unplanned' AND planned.coarse AND failure.coarse
+          AND failure.start < planned.finish AND failure.finish > planned.start
+          AND (planned.finish::TIME > '00:00' OR failure.finish::TIME > '00:00')
+        GROUP BY ALL)
+    GROUP BY id)
+WHERE events.rowid = id
 """
 
 _STAYS = f"""
@@ -63,6 +78,8 @@ GROUP BY c.unit_id, c.start, c.finish
 
 def build_spans(db: Workspace, last: Month) -> None:
     build_waits(db, last.end)
+    if db.rows("FROM events WHERE coarse AND finish::TIME > '00:00' LIMIT 1"):
+        db.run(_ONE_AFTER_THE_OTHER)
     db.run(_LOGGED)
     db.run(_STAYS)
     db.run(_SPANS)

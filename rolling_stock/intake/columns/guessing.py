@@ -6,7 +6,7 @@ from datetime import date
 
 from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.text.dates import read_moment
 from rolling_stock.intake.text.samples import Sample, are_not_row_numbers
 

@@ -12,7 +12,9 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
 FIELDS = ("time", "left", "right", "failed", "censored", "entry", "count", "group", "mode")
-NUMBERS = ("time", "left", "right", "entry", "count")
+HELPERS = ("since", "survived")
+"""The meter's reading when a life began, and the lives of survivors in a column of their own."""
+NUMBERS = ("time", "left", "right", "entry", "count", *HELPERS)
 # So many numbers with no two alike look more like the units' own numbers than like counts.
 _MANY_DISTINCT = 8
 
@@ -38,6 +40,7 @@ def choose_columns(
     """Each field's column. In `given`, None says that the table has none."""
     choice = _Choice(headers, samples, given, source)
     for step in (
+        choice.two_columns,
         choice.plain_fields,
         choice.two_ages,
         choice.one_age,
@@ -45,7 +48,7 @@ def choose_columns(
         choice.check_rest,
     ):
         step()
-    return {field: choice.found[field] for field in FIELDS if field in choice.found}
+    return {field: choice.found[field] for field in (*FIELDS, *HELPERS) if field in choice.found}
 
 
 def lacking(source: Source, name: str, headers: Sequence[str]) -> Text:
@@ -70,6 +73,32 @@ class _Choice:
         if len(set(self.found.values())) < len(self.found):
             raise InputError(tr("One column is named for two things. Give each its own."))
 
+    def two_columns(self) -> None:
+        """A life is the difference of two readings, or the failures and the survivors stand apart."""
+        if "time" in self._settled:
+            return
+        fitted, removed = self._numeric("FITTED"), self._numeric("REMOVED")
+        has_life = bool(self._numeric("LIFE", "TIME"))
+        if fitted and removed and not has_life:
+            self._take("since", fitted)
+            self._take("time", removed)
+        survivors = self._numeric("SURVIVED", "censored")
+        survivors = [
+            at for at in survivors if max(self._numbers(at)) > 2 and not self._free("STATUS", "FLAG")
+        ]
+        failures = [at for at in self._numeric("failed", "EVENT", "LIFE") if max(self._numbers(at)) > 2]
+        are_lives = [at for at in failures if "failure" in concepts_in(self._headers[at])]
+        # Beside a column of ages, two such columns count the units.
+        if (
+            survivors
+            and are_lives
+            and failures == are_lives
+            and not self._numeric("TIME", "UNIT", "AGE", "STOP")
+        ):
+            self._take("survived", survivors)
+            self._take("time", are_lives)
+            self._settled |= {"failed", "censored"}
+
     def plain_fields(self) -> None:
         for field in ("entry", "count", "group", "censored"):
             self._take(field, self._free(field))
@@ -84,7 +113,7 @@ class _Choice:
 
     def two_ages(self) -> None:
         """A failure between two ages, or a life watched from one to the other."""
-        if self._settled & self.found.keys() & {"time"}:
+        if "time" in self.found:
             return
         pairs = [("left", "right"), ("INSPECTED", "right"), *[("FROM", "TO")] * (not self._has_flags)]
         for first, second in pairs:
@@ -168,14 +197,15 @@ class _Choice:
             return
         for at in self._unread():
             meaning, header = meaning_of(self._headers[at]), self._headers[at]
-            harmless = "right" in self.found or meaning in ("LABEL", "N", "group")
+            harmless = "right" in self.found or meaning in ("LABEL", "N", "group", "FITTED", "REMOVED")
             if not harmless or "censored" in concepts_in(header):
                 cause = tr('no column says which lives failed, and "{header}" might', header=header)
                 raise self._two_ways(cause, self._option("failed", at), self._option("failed", None))
 
     def _possible_lives(self) -> list[int]:
         named = self._numeric("TIME", "STOP") or self._numeric("AGE")
-        named = sorted([*named, *self._numeric("LIFE", "UNIT", "FROM", "TO")])
+        named = sorted([*named, *self._numeric("LIFE", "UNIT", "FROM", "TO", "SURVIVED")])
+        named = named or self._numeric("REMOVED")
         unknown = self._numeric(None)
         # "age" or "km" may only describe the unit, where a column of numbers with an unknown name comes first.
         if named and unknown and unknown[0] < named[0] and not self._numeric("LIFE", "STOP", "TIME"):

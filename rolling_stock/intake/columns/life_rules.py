@@ -2,17 +2,41 @@
 
 from functools import lru_cache
 
-from rolling_stock.domain.codes import fold
 from rolling_stock.intake.columns.recognising import Rule
-from rolling_stock.intake.text.vocabulary import concept_of, concepts_in, words_of
+from rolling_stock.intake.text.vocabulary import concepts_in
 
 _UNITS = "km hours days minutes miles engine"
 _MEASURES = f"time life run {_UNITS}"
 _BESIDE = f"{_MEASURES} thousand in"
+_METER = f"{_MEASURES} odometer".replace(" ", "|")
 _LABELS = {"sign", "number", "id", "vehicle", "series", "section", "depot", "order", "date", "built"}
 
 # A header takes the first meaning that fits. A meaning in capitals needs the other columns to settle it.
 _RULES = (
+    # These may have a unit beside them, as in "Last Inspected (hr)".
+    Rule(
+        "left",
+        allows=_BESIDE,
+        names="left, xl, l, lower, lower bound, lower limit, left end, ліва межа, нижня межа, левая граница, "
+        "нижняя граница",
+    ),
+    Rule(
+        "right",
+        allows=_BESIDE,
+        names="right, xr, r, u, upper, upper bound, upper limit, right end, права межа, верхня межа, "
+        "правая граница, верхняя граница",
+    ),
+    Rule(
+        "INSPECTED",
+        allows=_BESIDE,
+        names="last inspected, last inspection, останній огляд, попередній огляд, останньому огляді, "
+        "последний осмотр, предыдущий осмотр",
+    ),
+    Rule("STOP", allows=_BESIDE, names="stop, exit"),
+    Rule("FITTED", f"fitted {_METER}", f"{_BESIDE} odometer component ?"),
+    Rule("REMOVED", f"removed {_METER}", f"{_BESIDE} odometer component failure ?"),
+    Rule("SURVIVED", f"without failure {_METER}", f"{_BESIDE} to ?"),
+    Rule("SURVIVED", f"censored {_METER}", f"{_BESIDE} to ?"),
     Rule("N", names="n"),
     Rule("C", names="c"),
     Rule("WEIGHT", names="weight"),
@@ -50,27 +74,13 @@ _RULES = (
     Rule("UNIT", names="week, weeks, months, years"),
     Rule("LABEL", names="serial, serial no, serial number, sn, index, unnamed 0, name"),
 )
-# These may have a unit beside them, as in "Last Inspected (hr)".
-_ENDS = {
-    "left": "left, xl, l, lower, lower bound, lower limit, left end, ліва межа, нижня межа, левая граница, "
-    "нижняя граница",
-    "right": "right, xr, r, u, upper, upper bound, upper limit, right end, права межа, верхня межа, "
-    "правая граница, верхняя граница",
-    "INSPECTED": "last inspected, last inspection, останній огляд, попередній огляд, останньому огляді, "
-    "последний осмотр, предыдущий осмотр",
-    "STOP": "stop, exit",
-}
 
 
 @lru_cache(maxsize=1024)
 def meaning_of(header: str) -> str | None:
-    words = [word for word in words_of(header[:200]) if concept_of(word) not in [*_BESIDE.split(), "filler"]]
-    for meaning, names in _ENDS.items():
-        if fold("".join(words)) in map(fold, names.split(",")) and not any(map(str.isdigit, header)):
-            return meaning
     if rule := next((rule for rule in _RULES if rule.fits(header, ())), None):
         return rule.field
     concepts = concepts_in(header)
-    if concepts & set(_MEASURES.split()) and not concepts & {"downtime", "date", "cost", "other"}:
+    if concepts & set(_MEASURES.split()) and not concepts & {"downtime", "date", "cost", "other", "plan"}:
         return "LIFE"
     return "LABEL" if concepts & _LABELS else None

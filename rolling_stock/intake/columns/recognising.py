@@ -1,12 +1,23 @@
-"""Which column holds which field, judged by its header and a few of its cells."""
+"""Which column holds which field, judged by its header and a few of its cells. Every kind of table goes by this."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from rolling_stock.domain.codes import fold
-from rolling_stock.intake.text.samples import Sample
-from rolling_stock.intake.text.vocabulary import concepts_in
+from rolling_stock.intake.text.samples import Sample, have_digits
+from rolling_stock.intake.text.vocabulary import all_concepts_in, concept_of, concepts_in, words_of
+
+DATES = (
+    "start", "repair_start", "end", "in_service", "withdrawn", "built", "last_date", "period", "period_end",
+    "planned_start",
+)  # fmt: skip
+NUMBERS = (
+    "downtime_hours", "odometer_km", "cost", "km_since_repair", "engine_hours", "km", "last_km", "quantity",
+    "time", "left", "right", "entry", "count", "since", "survived",
+)  # fmt: skip
+SUMMED = ("downtime_hours", "cost", "km")
+"""A table may give these as a total, as its parts, or as both, so every column that fits any rule is a candidate."""
 
 
 @dataclass(frozen=True)
@@ -19,14 +30,22 @@ class Rule:
     """With ? among them, unknown words are allowed too."""
     cells: Callable[[Sample], bool] | None = None
     names: str = ""
-    """Whole headers of other systems' exports, which fit whatever their words."""
+    """Whole headers of other systems' exports, which fit whatever their words, and with those of `allows`."""
 
     def fits(self, header: str, sample: Sample) -> bool:
         if self.names:
-            named = fold(header) in _folded(self.names)
+            named = _name_of(header, self.allows) in _folded(self.names)
         else:
             named = _has_concepts(concepts_in(header), self.needs, self.allows)
         return named and (self.cells is None or self.cells(sample))
+
+
+def _name_of(header: str, allows: str) -> str:
+    if not allows or any(map(str.isdigit, header)):
+        return fold(header)
+    return fold(
+        "".join(one for one in words_of(header[:200]) if concept_of(one) not in [*allows.split(), "filler"])
+    )
 
 
 @cache
@@ -52,12 +71,14 @@ class Form:
     """The prefix of its keys in a mapping file. None if no mapping applies."""
     first: Callable[[Sequence[str], Sequence[Sample]], Mapping[str, int]] = lambda headers, samples: {}
     """Finds the columns that only show what they are beside each other."""
+    helpers: tuple[str, ...] = ()
+    """Fields that only help to read the others. They are not stored, and no mapping names them."""
 
 
 def recognise(
     form: Form, headers: Sequence[str], samples: Sequence[Sample], given: Mapping[str, Sequence[int]]
 ) -> dict[str, Sequence[int]]:
-    """Each field's columns. More than one means that nothing tells them apart."""
+    """Each field's columns. More than one means that their headers do not tell them apart."""
     found = dict(given)
     taken = {index for columns in given.values() for index in columns}
     paired = form.first(headers, samples)
@@ -65,19 +86,33 @@ def recognise(
         found |= {field: [index] for field, index in paired.items()}
         taken.update(paired.values())
     for rule in form.rules:
-        if rule.field in found or rule.field not in form.fields:
+        if rule.field in found:
             continue
-        fitting = [
-            index
-            for index, header in enumerate(headers)
-            if index not in taken and header and rule.fits(header, samples[index])
-        ]
-        if fitting:
-            exact = [index for index in fitting if fold(headers[index]) == fold(rule.field)]
-            known = [index for index in fitting if None not in concepts_in(headers[index])]
-            found[rule.field] = exact or known or fitting
+        rules = [one for one in form.rules if one.field == rule.field] if rule.field in SUMMED else [rule]
+        free = [index for index, header in enumerate(headers) if header and index not in taken]
+        if any(_fits(rule, headers[index], samples[index]) for index in free):
+            fitting = [at for at in free if any(_fits(one, headers[at], samples[at]) for one in rules)]
+            found[rule.field] = _likeliest(rule.field, fitting, headers)
             taken.update(found[rule.field])
     return found | (_bare_times(headers, found, taken) if "start_time" in form.fields else {})
+
+
+def _fits(rule: Rule, header: str, sample: Sample) -> bool:
+    promises_digits = (
+        rule.field in (*DATES, *NUMBERS) and rule.field != "period" and fold(header) != fold(rule.field)
+    )
+    return rule.fits(header, sample) and (not promises_digits or have_digits(sample))
+
+
+def _likeliest(field: str, fitting: Sequence[int], headers: Sequence[str]) -> Sequence[int]:
+    exact = [index for index in fitting if fold(headers[index]) == fold(field)]
+    actual = [index for index in fitting if "actual" in all_concepts_in(headers[index])]
+    fitting = exact or actual or fitting
+    return (
+        fitting
+        if field in SUMMED
+        else [at for at in fitting if None not in concepts_in(headers[at])] or fitting
+    )
 
 
 def _bare_times(

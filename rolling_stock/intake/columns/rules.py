@@ -10,12 +10,15 @@ from rolling_stock.intake.text.samples import (
     Sample,
     are_clocks,
     are_dates,
+    are_days,
     are_not_clocks,
     are_not_dates,
     are_not_row_numbers,
     are_numbered,
+    are_numbers,
     are_sections,
     are_statuses,
+    are_yes_or_no,
 )
 from rolling_stock.intake.text.vocabulary import concepts_in
 
@@ -43,11 +46,14 @@ _LAST_UNIT_RULES = (
     Rule("series", "type"),
 )
 _AROUND = "date time repair failure downtime vehicle depot in out from to hours minutes"
+_OF_DOWNTIME = "time repair vehicle in hours days minutes waiting portion"
+_OF_MONEY = "repair money sum thousand million tax"
 
 
 def _moment_rules(field: str, needs: str, allows: str) -> tuple[Rule, ...]:
     return (
         Rule(field, f"{needs} date", allows, are_not_clocks),
+        Rule(field, f"{needs} date", allows.replace("time", ""), are_days),
         Rule(field, needs, allows, are_not_clocks),
         Rule(f"{field}_time", f"{needs} time", allows),
         Rule(f"{field}_time", needs, allows, are_clocks),
@@ -110,25 +116,29 @@ LOG = Form(
     (
         *_UNIT_RULES,
         *_EXPORTS,
-        Rule("kind", "kind|type repair", "to downtime ?"),
+        Rule("kind", "kind|type repair", "to downtime posted ?"),
         Rule("kind", "kind", "downtime"),
         Rule("kind", "repair", cells=are_not_dates),
         Rule("kind", "type"),
         *_moment_rules("start", "start", _AROUND),
         *_moment_rules("end", "end|release", f"{_AROUND} service"),
-        Rule("downtime_hours", "downtime", "time repair in count hours days minutes", are_not_dates),
+        Rule("downtime_hours", "downtime", f"{_OF_DOWNTIME} count", are_not_dates),
         *_moment_rules("start", "from", "date time repair downtime"),
         *_moment_rules("end", "to", "date time repair downtime"),
         *_moment_rules("start", "in date|time", ""),
         *_moment_rules("end", "out date|time", ""),
         Rule("start", "out service", "date time"),
         Rule("start", "date", "time repair failure", are_not_clocks),
+        Rule("start", "date", "repair failure", are_days),
         Rule("start", "time", "failure", are_dates),
         Rule("start", "start", f"{_AROUND} ?", are_dates),
         Rule("end", "end|release", f"{_AROUND} ?", are_dates),
         Rule("downtime_hours", "hours|days|minutes repair", "time in"),
         Rule("downtime_hours", "time in repair"),
-        Rule("downtime_hours", "downtime hours|days|minutes", "time repair in ?"),
+        Rule("downtime_hours", "downtime hours|days|minutes", f"{_OF_DOWNTIME} ?"),
+        Rule("downtime_hours", "downtime waiting|portion", f"{_OF_DOWNTIME} ?", are_numbers),
+        Rule("start", "date", "time repair failure posted ?", are_dates),
+        Rule("planned_start", "plan start|date", _AROUND),
         Rule("start_time", "time failure"),
         Rule("component", "component", "failure equipment repair"),
         Rule("component", "equipment", "failure"),
@@ -138,9 +148,15 @@ LOG = Form(
         Rule("km_since_repair", "run|km|miles from|after repair", "last km miles thousand"),
         Rule("engine_hours", "engine", "hours odometer life from start service built"),
         Rule("odometer_km", "run", "km miles thousand vehicle from start service built"),
-        Rule("cost", "cost", "repair money sum thousand in on"),
-        Rule("cost", "sum", "money thousand"),
-        Rule("cost", "cost", "repair money sum thousand ?"),
+        Rule("cost", "cost|sum|price", f"{_OF_MONEY} in"),
+        Rule("cost", "cost", f"{_OF_MONEY} labour component portion ?"),
+        Rule("cost", "money", f"{_OF_MONEY} labour component portion ?", are_numbers),
+        Rule("quantity", "count", "component"),
+        Rule("currency", "currency"),
+        Rule("year", "year"),
+        Rule("deleted", "deleted", "mark in order", are_yes_or_no),
+        Rule("posted", "posted", "mark order", are_yes_or_no),
+        Rule("repairer", "repairer", "repair number sign depot"),
         Rule("responsible", "responsible", "party failure in depot ?"),
         Rule("cause", "cause", "failure repair kind type note downtime ?"),
         Rule("fault", "failure note", "?", are_not_dates),
@@ -152,6 +168,7 @@ LOG = Form(
         *_LAST_UNIT_RULES,
     ),
     first=_waiting_dates,
+    helpers=("planned_start", "quantity", "currency", "year", "deleted", "posted", "plan_or_actual"),
 )
 
 FLEET = Form(
@@ -170,9 +187,11 @@ FLEET = Form(
         Rule("in_service", "from", "date in depot"),
         Rule("withdrawn", "to", "date in depot"),
         Rule("strategy", "strategy", "repair to number sign ?"),
+        Rule("state", "status", "vehicle service ?"),
         *_LAST_UNIT_RULES,
     ),
     "fleet.",
+    helpers=("state",),
 )
 
 
@@ -182,10 +201,10 @@ MILEAGE = Form(
     ("unit",),
     (
         *_UNIT_RULES[:-2],
-        Rule("engine_hours", "engine", "month hours odometer life from start service built days"),
+        Rule("engine_hours", "engine", "month hours odometer life from start service built days running"),
         Rule("odometer_km", "odometer", f"run {_DISTANCE} end on month"),
         Rule("odometer_km", "run service|built", f"{_DISTANCE} from start"),
-        Rule("km", "run|km|miles", f"{_DISTANCE} month days sum ?"),
+        Rule("km", "run|km|miles", f"{_DISTANCE} month days sum running portion ?"),
         Rule("period_end", "end|to", "date month"),
         Rule("period", "month", "date year start from"),
         Rule("period", "date|days", "time start from odometer"),
@@ -194,5 +213,6 @@ MILEAGE = Form(
         *_LAST_UNIT_RULES,
     ),
     "mileage.",
+    helpers=("plan_or_actual",),
 )
 FORMS = {"log": LOG, "fleet": FLEET, "mileage": MILEAGE}

@@ -1,202 +1,251 @@
-"""Choosing the sheets that hold the wanted table, and saying why the others do not."""
+"""Choosing the tables to read, and accounting for the others."""
 
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from rolling_stock.intake.columns.header_rows import Table, best_table, is_record
-from rolling_stock.intake.columns.recognising import Form, recognise
-from rolling_stock.intake.columns.rules import FLEET, LOG
+from rolling_stock.domain.codes import fold
+from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.choosing import gives, with_fields
+from rolling_stock.intake.columns.recognising import Form
+from rolling_stock.intake.columns.rivals import ask_for_columns, settle_rivals
+from rolling_stock.intake.columns.unused import account_for_columns, looks_like
 from rolling_stock.intake.mapping import Column, Layout, matches
-from rolling_stock.intake.staging.grid import Grid, head, place
+from rolling_stock.intake.shape.table import Table
+from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.text.samples import are_dates, are_statuses
+from rolling_stock.intake.text.labels import is_kind
+from rolling_stock.intake.text.samples import are_dates, is_record
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import Text, tr
+from rolling_stock.language.text import Message, Text, tr
 
-# A wrong pick between two columns would change the indicators, so the user must choose.
-_DECISIVE = ("unit", "series", "kind", "start", "start_time", "end", "end_time", "downtime_hours",
-             "in_service", "withdrawn", "period", "km")  # fmt: skip
+READ_OR_NOT = {"read": tr("Read it"), "leave-out": tr("Leave it out")}
+_A_DRAFT = re.compile(
+    r"(?i)\b(?:чернетк|черновик|draft|копі[яї]|копи[яи]|copy|зразок|образец|приклад|пример|example)"
+)
+_A_SCHEDULE = re.compile(r"(?i)\b(?:графік|график|schedule\b)")
 
 
 class NoTableError(InputError):
     """The file holds no table of the kind that was asked for."""
+
+    def __init__(self, message: Text, closest: Table | None = None) -> None:
+        super().__init__(message)
+        self.closest = closest
 
 
 class NoRecordsError(NoTableError):
     """It has the header, as a blank form does."""
 
 
-def find_tables(
-    stage: Stage,
-    grids: Sequence[Grid],
-    form: Form,
-    layout: Layout,
-    fits: Callable[[Table], bool] = lambda _: True,
-) -> list[Table]:
-    """`fits` tells the form's tables from others that have its required columns too."""
-    chosen = [grid for grid in grids if grid.sheet is None or matches(grid.sheet, *layout.sheets)]
-    if grids and not chosen:
-        raise NoTableError(
-            tr(
-                '{file} has no sheet that the mapping\'s key "sheets" names. Its sheets are: {sheets}.',
-                file=stage.file,
-                sheets=[grid.sheet for grid in grids],
+@dataclass(frozen=True)
+class TableChooser:
+    stage: Stage
+    form: Form
+    layout: Layout
+    catalog: Catalog
+    fits: Callable[[Table], bool] = lambda _: True
+    """Tells the form's tables from others that have its required columns too."""
+
+    def choose(self, flat: Sequence[Table]) -> list[Table]:
+        stage = self.stage
+        tables = [with_fields(one, self.form, self.layout, self.catalog) for one in self._named_sheets(flat)]
+        # Where some sheet has all that the mapping names, it was written for such sheets.
+        strict = any(not table.lacks(self.layout) for table in tables if not table.grid.hidden)
+        judged = [(one, self._fault(one, strict=strict)) for one in self._without_hidden(tables)]
+        if not judged:
+            raise NoTableError(tr("{file} is empty. Export or save it again.", file=stage.file))
+        readable = [table for table, fault in judged if not fault]
+        for table, fault in judged:
+            if fault:
+                self._account_for(table, fault)
+        if not readable:
+            closest, fault = max(judged, key=lambda one: (len(one[0].columns), len(one[0].span)))
+            ask_for_columns(stage, closest, self.form, self.layout, self.catalog)
+            raise NoTableError(tr("{place}: {cause}", place=closest.place, cause=fault), closest)
+        chosen = [settle_rivals(stage, one, self.form, self.layout) for one in self._without_plans(readable)]
+        account_for_columns(stage, chosen, self.form, self.layout)
+        for table in chosen:
+            self._tell_labels(table)
+        return chosen
+
+    def _named_sheets(self, tables: Sequence[Table]) -> list[Table]:
+        sheets = list(dict.fromkeys(one.grid.sheet for one in tables))
+        others = [one for one in sheets if one is not None and not matches(one, *self.layout.sheets)]
+        if sheets and others == sheets:
+            raise NoTableError(
+                tr(
+                    '{file} has no sheet that the mapping\'s key "sheets" names. Its sheets are: {sheets}.',
+                    file=self.stage.file,
+                    sheets=sheets,
+                )
             )
+        if others:
+            self.stage.notes.append(
+                tr(
+                    "{file}: the mapping leaves out these sheets: {sheets}.",
+                    file=self.stage.file,
+                    sheets=others,
+                )
+            )
+        return [one for one in tables if one.grid.sheet not in others]
+
+    def _is_named(self, table: Table) -> bool:
+        return matches(table.grid.sheet or "", *(name for name in self.layout.sheets if "*" not in name))
+
+    def _without_hidden(self, tables: Sequence[Table]) -> list[Table]:
+        has_shown = any(not (one.grid.hidden or self._fault(one)) for one in tables)
+        kept = []
+        for table in tables:
+            if not table.grid.hidden or self._is_named(table):
+                kept.append(table)
+            elif self.form.section is None or self._fault(table):
+                self.stage.notes.append(tr("{place} is hidden, and was left out.", place=table.place))
+            elif self._ask(table, tr("the sheet is hidden."), "leave-out" if has_shown else None):
+                kept.append(table)
+        return kept
+
+    def _without_plans(self, tables: Sequence[Table]) -> list[Table]:
+        """A plan or a draft is left out where there is a table of what was done."""
+        doubted = [self._why_not_done(one, tables) for one in tables]
+        taken = "read" if all(doubted) else "leave-out"
+        kept = [
+            one for one, why in zip(tables, doubted, strict=True) if not why or self._ask(one, why, taken)
+        ]
+        if not kept:
+            raise NoRecordsError(
+                tr("{file} has only tables that the mapping leaves out.", file=self.stage.file)
+            )
+        return kept
+
+    def _why_not_done(self, table: Table, tables: Sequence[Table]) -> Message | None:
+        if self.form.section is None or self._is_named(table):
+            return None
+        name = f"{table.grid.sheet or ''} {table.title}".strip()
+        # Beside "Позаплан", "План" is the planned repairs that were done.
+        beside_failures = any(one.said.get("kind") == "unplanned" for one in tables)
+        beside_done = any(one.said.get("status") == "done" for one in tables)
+        is_a_plan = (table.said.get("status") or table.file_says.get("status")) == "planned"
+        is_a_plan &= (
+            not (beside_failures and len(name.split()) == 1) and "plan_or_actual" not in table.columns
         )
-    guesses = [table for grid in chosen if (table := best_table(head(stage, grid), grid, form, layout))]
-    guesses = _without_hidden(stage, guesses, form, layout)
-    if not guesses:
-        raise NoTableError(tr("{file} is empty. Export or save it again.", file=stage.file))
-    # Where some sheet has all that the mapping names, it was written for such sheets.
-    strict = any(not table.lacks(layout) for table in guesses)
-    faults = [
-        _fault(stage, table, form, layout, strict=strict) or _misfit(stage, table, fits) for table in guesses
-    ]
-    if all(faults):
-        closest = max(range(len(guesses)), key=lambda index: len(guesses[index].columns))
-        raise NoTableError(faults[closest] or "")
-    for table, fault in zip(guesses, faults, strict=True):
-        if fault and not fits(table) and "unit" in table.columns:
-            continue  # Another sheet of the workbook, which is read for what it is.
-        if fault:
-            _tell_skipped(stage, table, fault, form)
-        else:
-            _check_rivals(stage, table, form)
-    return [table for table, fault in zip(guesses, faults, strict=True) if not fault]
-
-
-def _misfit(stage: Stage, table: Table, fits: Callable[[Table], bool]) -> Text | None:
-    if fits(table):
+        is_schedule = _A_SCHEDULE.search(name) or (beside_done and fold(name) in ("PLANNED", "SCHEDULED"))
+        if is_a_plan or (
+            is_schedule and len(tables) > 1 and not all(_A_SCHEDULE.search(one.about) for one in tables)
+        ):
+            return tr(
+                '"{name}" sounds like a plan, and not like work that was done.', name=name[:60] or table.file
+            )
+        if len(tables) > 1 and _A_DRAFT.search(table.grid.sheet or ""):
+            return tr("its name is that of a draft or a copy.")
         return None
-    return tr(
-        '{place} does not look like a fleet register, which has a row for each unit and best an "in_service" column. '
-        "Its headers are: {headers}. Check the file.",
-        place=place(stage.file, table.grid.sheet),
-        headers=_shown(table),
-    )
+
+    def _ask(self, table: Table, finding: Message, taken: str | None) -> bool:
+        """Whether to read it."""
+        return self.stage.ask(_name(table), table.place, finding, READ_OR_NOT, taken) == "read"
+
+    def _fault(self, table: Table, *, strict: bool = False) -> Message | None:
+        """Why the table cannot be read, if it cannot."""
+        layout, form, found = self.layout, self.form, shown_headers(table)
+        needed = [
+            name
+            for name in table.lacks(layout)
+            if strict or (name in form.required and name not in table.columns)
+        ]
+        for column in (*(layout.columns[name] for name in needed), *(one.column for one in layout.filters)):
+            if not table.locate(column):
+                return lacking_column(table, column)
+        if missing := next((name for name in form.required if not gives(table, layout, name)), None):
+            return (
+                _no_header(found)
+                if is_record(found) and not table.fixed
+                else _missing_column(missing, found, form)
+            )
+        if not self.fits(table):
+            return tr(
+                'it does not look like a fleet register, which has a row for each unit and best an "in_service" '
+                "column. Its headers are: {headers}. Check the file.",
+                headers=found,
+            )
+        return None
+
+    def _account_for(self, table: Table, fault: Message) -> None:
+        has_units = gives(table, self.layout, "unit")
+        has_dates = any(map(are_dates, table.samples)) or are_dates(table.headers)
+        has_figures = any(looks_like(*column) for column in zip(table.headers, table.samples, strict=True))
+        cells = (cell for sample in table.samples for cell in sample[:5] if len(cell) < 20)
+        has_kinds = any(is_kind(cell, self.catalog) for cell in cells)
+        is_wide = sum(map(bool, table.samples)) > 2
+        looks_wanted = has_units + has_dates + (has_figures or has_kinds) > 1 or (has_dates and is_wide)
+        # A register is named apart, so the rest of its workbook is read for what it is.
+        if looks_wanted and self.form.section == "":
+            finding = tr(
+                "this table was not read, though it may hold repairs or their figures: {cause}", cause=fault
+            )
+            self.stage.remark(
+                _name(table), place(table.file, table.grid.sheet, table.header_rows[0]), finding
+            )
+        elif self.fits(table) or not has_units:
+            self.stage.notes.append(tr("{place} holds something else, and was skipped.", place=table.place))
+
+    def _tell_labels(self, table: Table) -> None:
+        if table.unclear_heading and self.form.section is not None:
+            row, text = table.unclear_heading
+            finding = tr(
+                'the heading "{text}" was not understood, so the rows under it count like those above it.',
+                text=text[:60],
+            )
+            self.stage.remark(f"heading {text}", place(table.file, table.grid.sheet, row), finding)
+        said = [
+            table.said.get(name) or table.file_says.get(name)
+            for name in ("unit", "kind")
+            if name not in table.columns
+        ]
+        if any(said) and "kind" in self.form.fields:
+            self.stage.notes.append(
+                tr(
+                    "{place}: by its title or name, all its rows are of {labels}.",
+                    place=table.place,
+                    labels=[*filter(None, said)],
+                )
+            )
 
 
-def _shown(table: Table) -> list[str]:
+def _name(table: Table) -> str:
+    """In the mapping's answers. A sheet's first table goes by the sheet's name."""
+    return f"sheet {table.grid.sheet or table.file}" + f" {table.title[:40]}" * (not table.is_first)
+
+
+def shown_headers(table: Table) -> list[str]:
     return [header[:40] for header in table.headers if header][:30]
 
 
-def lacking_column(file: str, table: Table, column: Column) -> Text:
+def lacking_column(table: Table, column: Column) -> Message:
     return tr(
-        '{place} has no column "{column}", which the mapping names. Its headers are: {headers}. '
-        "Correct the mapping.",
-        place=place(file, table.grid.sheet),
+        'there is no column "{column}", which the mapping names. The headers are: {headers}. Correct the mapping.',
         column=column,
-        headers=_shown(table),
+        headers=shown_headers(table),
     )
 
 
-def _without_hidden(stage: Stage, tables: Sequence[Table], form: Form, layout: Layout) -> list[Table]:
-    named = [name for name in layout.sheets if "*" not in name]
-    hidden = [one for one in tables if one.grid.hidden and not matches(one.grid.sheet or "", *named)]
-    shown = [one for one in tables if not any(one is other for other in hidden)]
-    for table in hidden:
-        where = place(stage.file, table.grid.sheet)
-        if form.section is None or _fault(stage, table, form, layout):
-            stage.notes.append(tr("{place} is hidden, and was left out.", place=where))
-            continue
-        message = tr(
-            "{place} is hidden, and was left out. To read it, show it, or name it in a mapping file "
-            '(--mapping): {key} = ["*", "{sheet}"].',
-            place=where,
-            key=f"{form.section}sheets",
-            sheet=table.grid.sheet,
-        )
-        if all(_fault(stage, one, form, layout) for one in shown):
-            raise NoTableError(message)
-        stage.warnings.append(message)
-    return shown
-
-
-def _fault(stage: Stage, table: Table, form: Form, layout: Layout, *, strict: bool = False) -> Text | None:
-    """Why the table cannot be read, if it cannot."""
-    where, found = place(stage.file, table.grid.sheet), _shown(table)
-    needed = [
-        name
-        for name in table.lacks(layout)
-        if strict or (name in form.required and name not in table.columns)
-    ]
-    for column in (*(layout.columns[name] for name in needed), *(one.column for one in layout.filters)):
-        if not table.locate(column):
-            return lacking_column(stage.file, table, column)
-    for field in form.required:
-        if field not in table.columns and field not in layout.constants:
-            return (
-                _no_header(where, found) if is_record(found) else _missing_column(where, field, found, form)
-            )
-    return None
-
-
-def _no_header(where: Text, found: list[str]) -> Text:
+def _no_header(found: list[str]) -> Message:
     return tr(
-        "{place} has no header: it begins with a row of data ({cells}). Add a row above that names the columns.",
-        place=where,
+        "there is no header: the table begins with a row of data ({cells}). Add a row above that names the columns.",
         cells=found,
     )
 
 
-def _missing_column(where: Text, field: str, found: list[str], form: Form) -> Text:
+def _missing_column(field: str, found: list[str], form: Form) -> Message:
     if field == "kind":
         return tr(
-            '{place} has no "kind" column. Its headers are: {headers}. In a mapping file (--mapping), name '
-            'it with columns.kind = "its header", or, if every row is a failure, write '
-            'constants.kind = "unplanned".',
-            place=where,
+            'there is no "kind" column. The headers are: {headers}. In a mapping file (--mapping), name it with '
+            'columns.kind = "its header", or, if every row is a failure, write constants.kind = "unplanned".',
             headers=found,
         )
     return tr(
-        '{place} has no "{field}" column. Its headers are: {headers}. Rename the column, or name it in a '
-        'mapping file (--mapping): {key} = "its header".',
-        place=where,
+        'there is no "{field}" column. The headers are: {headers}. Rename the column, or name it in a mapping file '
+        '(--mapping): {key} = "its header".',
         field=field,
         headers=found,
         key=f"{form.section}columns.{field}",
     )
-
-
-def _tell_skipped(stage: Stage, table: Table, fault: Text, form: Form) -> None:
-    # One workbook may hold both the log and the register.
-    others = [
-        (other, needed)
-        for other, needed in ((LOG, LOG.required), (FLEET, ("unit", "in_service")))
-        if other is not form
-    ]
-    is_other = any(
-        set(needed) <= recognise(other, table.headers, table.samples, {}).keys() for other, needed in others
-    )
-    if any(map(are_dates, table.samples)) and len(table.columns) > 1 and not is_other:
-        stage.warnings.append(tr("A sheet with dates in it was skipped. {fault}", fault=fault))
-    else:
-        stage.notes.append(
-            tr("{place} holds something else, and was skipped.", place=place(stage.file, table.grid.sheet))
-        )
-
-
-def _check_rivals(stage: Stage, table: Table, form: Form) -> None:
-    for field, columns in table.candidates.items():
-        if len(columns) < 2 or field in ("note", "fault", "cause", "responsible"):
-            continue
-        if field == "status" and not are_statuses(table.samples[columns[1]]):
-            continue
-        rivals = tr(
-            '{place}: columns {numbers} ({headers}) could each be "{field}".',
-            place=place(stage.file, table.grid.sheet),
-            numbers=[index + 1 for index in columns],
-            headers=[table.headers[index] for index in columns],
-            field=field,
-        )
-        choice = f"{form.section}columns.{field} = {columns[-1] + 1}"
-        if field in _DECISIVE:
-            raise InputError(
-                tr("{rivals} Choose in a mapping file (--mapping): {choice}.", rivals=rivals, choice=choice)
-            )
-        stage.warnings.append(
-            tr(
-                "{rivals} The first was read. To choose, use a mapping file (--mapping): {choice}.",
-                rivals=rivals,
-                choice=choice,
-            )
-        )

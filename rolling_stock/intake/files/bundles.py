@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from lzma import LZMAError
 from pathlib import Path, PurePosixPath
+from struct import pack, unpack_from
 from tempfile import TemporaryDirectory
 from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
@@ -17,12 +18,12 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import tr
 
-_SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm".split())  # noqa: SIM905
+_SUFFIXES = frozenset(".csv .tsv .txt .xlsx .xlsm .xlsb .xls .ods .parquet .html .htm .docx .dbf".split())  # noqa: SIM905
 _WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype", "content.xml", "xl/")
 _MOST_MEMBERS = 10_000
 # Text packs some twenty times. Far more than that is no log.
 _MOST_EXPANSION = 200
-_UTF8_NAME, _ENCRYPTED = 0x800, 0x1
+_UTF8_NAME, _ENCRYPTED, _UNICODE_PATH = 0x800, 0x1, 0x7075
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def _unpack(bundle: Member, suffixes: frozenset[str], scratch: Path) -> list[Mem
             one for one in archive.infolist() if not one.is_dir() and _is_wanted(_name_of(one), suffixes)
         ]
         _check_parts(bundle, parts)
-        parts.sort(key=lambda one: (one.date_time, _natural_order(one.filename)))
+        parts.sort(key=lambda one: (one.date_time, _natural_order(_name_of(one))))
         # A member's own path is never used, so it cannot lead outside the scratch folder.
         found = [
             Member(scratch / f"{number}{PurePosixPath(_name_of(part)).suffix}", _name_of(part))
@@ -120,15 +121,25 @@ def _unpacking(name: str) -> Iterator[None]:
 
 
 def _name_of(part: ZipInfo) -> str:
-    name = part.filename
-    if not part.flag_bits & _UTF8_NAME:
+    # Python applies a ZIP's Unicode path only since 3.12, so `filename` differs between versions.
+    raw = part.orig_filename.encode("utf-8" if part.flag_bits & _UTF8_NAME else "cp437", "replace")
+    if (name := _unicode_path(part.extra, raw)) is None:
         # Windows' own ZIP writes names in the DOS code page, and macOS in UTF-8 without saying so.
-        raw = name.encode("cp437", "replace")
         try:
             name = raw.decode()
         except UnicodeDecodeError:
             name = raw.decode("cp866")
-    return re.split(r"[/\\]", name)[-1]
+    return re.split(r"[/\\]", name.partition("\0")[0])[-1]
+
+
+def _unicode_path(extra: bytes, raw_name: bytes) -> str | None:
+    """WinRAR keeps the true name in an extra field, which holds while the plain name is the one that it was made for."""
+    while len(extra) >= 4:
+        kind, size = unpack_from("<HH", extra)
+        data, extra = extra[4 : 4 + size], extra[4 + size :]
+        if kind == _UNICODE_PATH and data[:5] == pack("<BI", 1, zlib.crc32(raw_name)):
+            return data[5:].decode(errors="replace") or None
+    return None
 
 
 def _is_wanted(name: str, suffixes: frozenset[str]) -> bool:

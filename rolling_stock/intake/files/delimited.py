@@ -40,14 +40,12 @@ def stage_delimited(stage: Stage, path: Path, encoding: str, hints: Hints) -> Gr
         with path.open(encoding=encoding) as file:
             grid = stage_rows(stage, split_records(_lines(stage, file), separator, strays))
         if strays:
-            stage.warnings.append(
-                tr(
-                    "{file}: a quotation mark would join several records into one cell, and was read as plain "
-                    "text. Check these lines: {rows}.",
-                    file=stage.file,
-                    rows=listed(strays),
-                )
+            finding = tr(
+                "a quotation mark would join several records into one cell, and was read as plain text. Check these "
+                "lines: {rows}.",
+                rows=listed(strays),
             )
+            stage.remark("quotation marks", stage.file, finding)
     return replace(grid, separator=separator, encoding=encoding, widths=widths)
 
 

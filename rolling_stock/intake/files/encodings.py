@@ -41,7 +41,7 @@ def detect_encoding(path: Path, hints: Hints) -> str:
         while sample and sample.isascii():
             sample = file.read(_SAMPLE_BYTES) + file.readline(_SAMPLE_BYTES)
         sample += file.read(_SAMPLE_BYTES)
-    return "utf-8" if _is_mostly_utf8(sample) else _best_code_page(sample, hints)
+    return best_code_page(sample, hints)
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
@@ -51,7 +51,10 @@ def _is_mostly_utf8(sample: bytes) -> bool:
     return 2 * broken <= len(text) - len(text.encode("ascii", "ignore"))
 
 
-def _best_code_page(sample: bytes, hints: Hints) -> str:
+def best_code_page(sample: bytes, hints: Hints) -> str:
+    if _is_mostly_utf8(sample):
+        return "utf-8"
+
     def score(encoding: str) -> int:
         words = set(_WORD.findall(sample.decode(encoding, "replace")))
         return sum(_plausibility(word, hints) for word in words if not word.isascii())

@@ -27,6 +27,9 @@ class Extras:
     """What is left of a text that is struck out in part."""
     hidden: bool = False
     from_1904: bool = False
+    title: str = ""
+    is_undecoded: bool = False
+    """Excel 95 keeps text in a code page. Where it names none, or the Western one, its bytes come as Western letters."""
 
     def note_runs(self, cell: Cell, runs: Iterable[Run]) -> None:
         runs = list(runs)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from rolling_stock.intake.files.dbase import dbase_encoding, is_dbase, read_dbase
 from rolling_stock.intake.files.delimited import stage_delimited
 from rolling_stock.intake.files.encodings import detect_encoding
 from rolling_stock.intake.files.failures import damaged, is_not_the_files_fault, read_or_refuse
@@ -42,7 +43,8 @@ def digest(path: Path) -> str:
 
 def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]) -> list[Grid]:
     with opening(path), path.open("rb") as file:
-        signature = file.read(4)
+        head = file.read(128)
+    signature = head[:4]
     reader = next((one for one in readers if path.suffix.lower() in map(str.lower, one.suffixes)), None)
     if reader:
         grids = _stage_by_plugin(stage, path, reader)
@@ -50,6 +52,10 @@ def stage_file(stage: Stage, path: Path, hints: Hints, readers: Sequence[Reader]
         grids = _stage_workbook(stage, path, hints)
     elif signature == b"PAR1":
         grids = [stage_parquet(stage, path)]
+    elif is_dbase(head):
+        [encoding] = read_or_refuse(stage.file, lambda: [dbase_encoding(path, hints)])
+        rows = read_or_refuse(stage.file, lambda: read_dbase(stage, path, encoding))
+        grids = [replace(stage_cells(stage, rows, None), encoding=encoding)]
     else:
         grids = _stage_text(stage, path, hints)
     for grid in grids:

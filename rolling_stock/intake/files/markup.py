@@ -82,8 +82,8 @@ class _Table:
             cells.append("")
         left = len(cells)
         cells.extend([""] * width)
-        if height > 1:
-            self.extras.merged.append(((row, left), (row + height - 1, left)))
+        if height > 1 or width > 1:
+            self.extras.merged.append(((row, left), (row + height - 1, left + width - 1)))
             self.covered_to.update(dict.fromkeys(range(left, left + width), row + height - 1))
         return left
 

@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
+from functools import cache
 from typing import Any
 
+from rolling_stock.intake.files.encodings import best_code_page
 from rolling_stock.intake.files.extras import Cell, Extras
 from rolling_stock.intake.files.hints import Hints
 from rolling_stock.intake.staging.error_cells import NO_VALUE
-from rolling_stock.intake.staging.grid import LIKE_THOUSANDS, Grid, among, cell_text, stage_rows
+from rolling_stock.intake.staging.grid import HEAD_ROWS, LIKE_THOUSANDS, Grid, among, cell_text, stage_rows
 from rolling_stock.intake.staging.stage import Stage
 
 Rows = list[list[Any]]
@@ -23,11 +25,21 @@ def stage_sheet(stage: Stage, rows: Rows, extras: Extras, name: str | None, hint
     for (row, column), text in (extras.corrected | extras.errors).items():
         if 0 <= row < len(rows) and 0 <= column < len(rows[row]):
             rows[row][column] = text
+    encoding = None
+    if extras.is_undecoded:
+        name, encoding = _decode(rows, name or "", hints)
     _settle_dates(rows, extras.from_1904)
+    spans: dict[int, dict[int, int]] = defaultdict(dict)
+    for (top, left), (_, right) in extras.merged:
+        if right > left:
+            spans[top + 1][left] = right
     copies = _copy_merged(stage, rows, extras)
     return replace(
         stage_cells(stage, rows, name),
+        encoding=encoding,
+        title=extras.title,
         copies=copies,
+        spans=dict(spans),
         struck=_by_row(extras.struck),
         corrected=_by_row(extras.corrected),
         hidden=extras.hidden,
@@ -51,6 +63,26 @@ def stage_cells(stage: Stage, rows: Iterable[Sequence[object]], name: str | None
 
     grid = stage_rows(stage, texts(), name)
     return replace(grid, true_numbers={index: among(alike) for index, alike in fractions.items()})
+
+
+def _decode(rows: Rows, name: str, hints: Hints) -> tuple[str, str]:
+    """Gives the sheet's name, and the code page."""
+
+    def as_bytes(text: str) -> bytes:
+        return b"".join(
+            letter.encode("cp1252", "ignore") or letter.encode("latin-1", "replace") for letter in text
+        )
+
+    sample = " ".join(cell for cells in rows[:HEAD_ROWS] for cell in cells if isinstance(cell, str))
+    encoding = hints.encoding or best_code_page(as_bytes(sample), hints)
+
+    @cache
+    def decoded(text: str) -> str:
+        return as_bytes(text).decode(encoding, "replace")
+
+    for cells in rows:
+        cells[:] = (decoded(cell) if isinstance(cell, str) else cell for cell in cells)
+    return decoded(name), encoding
 
 
 def _copy_merged(stage: Stage, rows: Rows, extras: Extras) -> dict[int, list[int]]:

@@ -26,13 +26,11 @@ def inspect_xls(stage: Stage, path: Path) -> dict[str, Extras]:
         raise ProtectedError
     book = _open(content, fonts=True)
     if book is None:
-        stage.warnings.append(
-            tr(
-                "{file} is an unusual XLS, so error cells and struck-out rows in it may go unnoticed. Open it "
-                "in Excel and save it as XLSX.",
-                file=stage.file,
-            )
+        finding = tr(
+            "this is an unusual XLS, so error cells and struck-out rows in it may go unnoticed. Open it in Excel and "
+            "save it as XLSX."
         )
+        stage.remark("unusual XLS", stage.file, finding)
         book = _open(content, fonts=False)
     uncomputed = _XLWT_SIGNATURE in content
     return {one.name: _inspect_sheet(stage, book, one, uncomputed) for one in book.sheets()} if book else {}
@@ -57,7 +55,9 @@ def _open(content: bytes, *, fonts: bool) -> Any:
 
 
 def _inspect_sheet(stage: Stage, book: Any, sheet: Any, uncomputed: bool) -> Extras:
-    extras = Extras(from_1904=bool(book.datemode))
+    extras = Extras(
+        from_1904=bool(book.datemode), is_undecoded=book.biff_version < 80 and book.codepage in (None, 1252)
+    )
     fonts = {index for index, font in enumerate(book.font_list) if font.struck_out}
     for row in range(sheet.nrows):
         cells = list(zip(sheet.row_types(row), sheet.row_values(row), strict=True))

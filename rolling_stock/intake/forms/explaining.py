@@ -1,14 +1,16 @@
 """Telling the user how a file was understood."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.shape.table import Table
+from rolling_stock.intake.staging.doubts import Doubt
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.text import Text, tr
+from rolling_stock.language.toml_text import toml_key, toml_pairs, toml_value
 
 _LISTED = 30
 
@@ -22,10 +24,6 @@ def choices(stage: Stage, reading: Reading) -> Iterator[Text]:
         yield tr("{file}: dates read with the day first.", file=stage.file)
     elif reading.date_order == "month-first":
         yield tr("{file}: dates read with the month first.", file=stage.file)
-    unread = dict.fromkeys(table.headers[index][:40] for table in reading.tables for index in table.unread)
-    if unread:
-        headers = [f'"{header}"' for header in unread][:_LISTED]
-        yield tr("{file}: columns not read: {headers}.", file=stage.file, headers=headers)
 
 
 def details(stage: Stage, reading: Reading) -> Iterator[Text]:
@@ -36,21 +34,25 @@ def details(stage: Stage, reading: Reading) -> Iterator[Text]:
             "{file}: text in {encoding}, separated by {separator}.",
             file=stage.file,
             encoding=grid.encoding,
-            separator=_toml(grid.separator),
+            separator=toml_value(grid.separator),
         )
     for table in reading.tables:
         yield tr(
             "{place}: the header. Columns: {columns}.",
             place=place(stage.file, table.grid.sheet, table.header_rows[0]),
-            columns=[f'{field} = "{table.header(field)}"' for field in _in_file_order(table)],
+            columns=[
+                f'{field.rstrip("0123456789")} = "{table.header(field)}"' for field in _in_file_order(table)
+            ],
         )
     if kinds := _unknown_kinds(stage, reading):
         yield tr("{file}: unknown kinds: {kinds}.", file=stage.file, kinds=kinds)
 
 
-def starter_mapping(stage: Stage, reading: Reading, layout: Layout, section: str) -> str:
-    """TOML that reads the file as it was just read, with a line to fill in for each unknown kind."""
-    table = reading.tables[0]
+def starter_mapping(
+    stage: Stage, reading: Reading, layout: Layout, form: Form, doubts: Sequence[Doubt]
+) -> str:
+    """TOML that reads the file as it was just read, with a line to choose for each unknown kind and each answer."""
+    table, section = reading.tables[0], form.section or ""
     keys = layout.model_dump(exclude_defaults=True)
     found = {
         "encoding": table.grid.encoding,
@@ -59,23 +61,27 @@ def starter_mapping(stage: Stage, reading: Reading, layout: Layout, section: str
     }
     keys |= {key: value for key, value in found.items() if value}
     if all(other.columns.keys() == table.columns.keys() for other in reading.tables):
-        fields = [field for field in _in_file_order(table) if not (field[-1].isdigit() or table.constants)]
-        named = {field: _column_names(reading, field) for field in fields}
-        keys["columns"] = named | keys.get("columns", {})
-    values = keys.pop("values", {})
-    tables = {key: keys.pop(key) for key in ("columns", "constants", "missing", "keywords") if key in keys}
-    lines = [f"[{section.rstrip('.')}]"] if section else []
-    lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
-    for name, entries in tables.items():
-        lines += [
-            "",
-            f"[{section}{name}]",
-            *(f"{_key(key)} = {_toml(value)}" for key, value in entries.items()),
+        fields = [
+            field for field in _in_file_order(table) if field in form.fields and _is_plain(table, field)
         ]
-    unknown = _unknown_kinds(stage, reading)
-    for field, entries in (({"kind": {}} if unknown else {}) | values).items():
-        lines += ["", f"[{section}values.{field}]", *(f"{_toml(a)} = {_toml(b)}" for a, b in entries.items())]
-        lines += [f'# {_toml(kind)} = "unplanned"' for kind in unknown if field == "kind"]
+        keys["columns"] = {field: _column_names(reading, field) for field in fields} | keys.get("columns", {})
+    values = keys.pop("values", {})
+    tables: dict[tuple[str, ...], list[str]] = {
+        (key,): list(toml_pairs(keys.pop(key))) for key in list(keys) if isinstance(keys[key], dict)
+    }
+    tables |= {("values", field): list(toml_pairs(entries)) for field, entries in values.items()}
+    for kind in _unknown_kinds(stage, reading):
+        tables.setdefault(("values", "kind"), []).append(f'# {toml_value(kind)} = "unplanned"')
+    asked = (
+        choice for one in doubts if one.is_told and not one.is_answered for choice in one.choices.values()
+    )
+    for line in dict.fromkeys(
+        f"# {toml_key(*one.key[1:])} = {toml_value(one.value)}" for one in asked if one.key[0] == "answers"
+    ):
+        tables.setdefault(("answers",), []).append(line)
+    lines = [*[f"[{section.rstrip('.')}]"] * bool(section), *toml_pairs(keys)]
+    for path, entries in tables.items():
+        lines += ["", f"[{section}{toml_key(*path)}]", *entries]
     return "\n".join(lines).lstrip() + "\n"
 
 
@@ -83,11 +89,17 @@ def _in_file_order(table: Table) -> list[str]:
     return sorted(table.columns, key=table.columns.__getitem__)
 
 
-def _column_names(reading: Reading, field: str) -> list[str] | int:
+def _is_plain(table: Table, field: str) -> bool:
+    """Whether naming one column of the sheet gives the field as it was read."""
+    is_worked_out = table.addends.get(field) or (field == "cost" and "quantity" in table.columns)
+    return table.columns[field] < table.grid.width and not is_worked_out
+
+
+def _column_names(reading: Reading, field: str) -> str | int | list[str]:
     first = reading.tables[0]
-    if len(first.locate((first.header(field),))) != 1:
-        return first.columns[field] + 1
-    return list(dict.fromkeys(table.header(field) for table in reading.tables))
+    headers = list(dict.fromkeys(table.header(field) for table in reading.tables))
+    name = first.name_of(first.columns[field])
+    return headers if len(headers) > 1 and isinstance(name, str) else name
 
 
 def _unknown_kinds(stage: Stage, reading: Reading) -> list[str]:
@@ -95,17 +107,3 @@ def _unknown_kinds(stage: Stage, reading: Reading) -> list[str]:
         SELECT trim(cells ->> 'kind') FROM {reading.problems} WHERE code = 'unknown-kind'
         GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT {_LISTED}""")
     return [kind for (kind,) in rows]
-
-
-def _key(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else _toml(name)
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        if len(value) == 1 and isinstance(value[0], str) and not isinstance(value, tuple):
-            return _toml(value[0])
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,73 +1,31 @@
 """A register's columns for each kind's last repair: its date, and the distance run since."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.cells import plain_text
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.cells import Cells, plain_text
+from rolling_stock.intake.columns.choosing import kind_number, last_repair_in
 from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.columns.rules import FLEET
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.intake.text.vocabulary import concepts_in
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.values.dates import Moments
 from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
 from rolling_stock.language.sql_text import literal
 
-_CODE = re.compile(r"[^\W\d_]+(?:[ -]?\d(?!\d))?")
-_DISTANCE = {"run", "km", "miles"}
-_AROUND = {
-    "date",
-    "last",
-    "repair",
-    "from",
-    "after",
-    "thousand",
-    "year",
-    "month",
-    "end",
-    "release",
-    *_DISTANCE,
-}
+
+def last_repairs_form(tables: Sequence[Table], catalog: Catalog) -> tuple[Form, dict[str, str]]:
+    """The register's form with the fields of each kind that heads a column, and those kinds by their fields' endings."""
+    found = (last_repair_in(header, catalog) for table in tables for header in table.headers)
+    kinds = {kind_number(kind): kind for _, kind in reversed([*filter(None, found)])}
+    fields = [f"{field}{ending}" for ending in kinds for field in ("last_date", "last_km")]
+    return replace(FLEET, fields=(*FLEET.fields, *fields)), kinds
 
 
-def with_last_repairs(tables: Sequence[Table], catalog: Catalog) -> tuple[Form, list[Table], list[str]]:
-    """Gives the nth kind that heads a column the fields `last_date{n}` and `last_km{n}`."""
-    kinds: dict[str, str] = {}
-    extended = []
-    for table in tables:
-        found = dict(table.candidates)
-        for index, header in enumerate(table.headers):
-            if code := _kind_in(header, catalog):
-                kinds.setdefault(fold(code), code)
-                field = "last_km" if concepts_in(header) & _DISTANCE else "last_date"
-                found = {name: [one for one in columns if one != index] for name, columns in found.items()}
-                found.setdefault(f"{field}{list(kinds).index(fold(code))}", [index])
-        extended.append(replace(table, candidates=found))
-    fields = [f"{field}{number}" for number in range(len(kinds)) for field in ("last_date", "last_km")]
-    return replace(FLEET, fields=(*FLEET.fields, *fields)), extended, list(kinds.values())
-
-
-def _kind_in(header: str, catalog: Catalog) -> str | None:
-    """The planned kind in a header such as "Дата останнього ПР-3", but not in "Наступний ПР-3"."""
-    for match in _CODE.finditer(header):
-        is_planned = any(one.find_kind(match[0]) in one.planned_kinds for one in catalog.values())
-        if is_planned and concepts_in(f"{header[: match.start()]} {header[match.end() :]}") <= _AROUND:
-            return match[0]
-    return None
-
-
-def parse_last_repairs(
-    stage: Stage, cells: str, tables: Sequence[Table], layout: Layout, kinds: Sequence[str], dates: Moments
-) -> NumberColumn:
+def parse_last_repairs(cells: Cells, kinds: dict[str, str], dates: Moments) -> NumberColumn:
     """Its value is a list of each kind as typed, its `day` and `km_since`."""
-    named = {"": plain_text("cells.last_kind")} | {
-        str(number): literal(kind) for number, kind in enumerate(kinds)
-    }
-    reader = NumberReader.of(stage, cells, tables, [f"last_km{key}" for key in named], layout)
+    named = {"": plain_text("cells.last_kind")} | {ending: literal(kind) for ending, kind in kinds.items()}
+    reader = NumberReader(cells, [f"last_km{key}" for key in named])
     joins, entries, faults = [], [], []
     for key, kind in named.items():
         day, km = dates.columns[f"last_date{key}"], reader.as_headed(f"last_km{key}")

@@ -39,6 +39,14 @@ def interpret(cells: pd.DataFrame, headers: Mapping[str, str], place: Place) -> 
 
     Gives `time` and `failed`, and any of `left`, `entry`, `count`, `group` and `mode`.
     """
+    if "since" in cells:
+        cause = tr("the reading at removal is not above the one at fitting. Correct the row.")
+        refuse_broken_rows([((cells["time"] > cells["since"]).to_numpy(), cause)], place)
+        cells = cells.assign(time=cells["time"] - cells["since"])
+    if "survived" in cells:
+        apart = [cells.assign(time=cells[name], failed=name == "time") for name in ("time", "survived")]
+        cells = pd.concat(apart).drop(columns="survived").dropna(subset="time")
+        headers = {**headers, "failed": ""}
     ends = _endings(cells, headers, place)
     if "right" in cells:
         lives = _from_two_ages(cells["left"].to_numpy(), cells["right"].to_numpy(), ends, place)

@@ -8,11 +8,11 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from rolling_stock.domain.codes import fold
+from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.cells import has_error, plain_text, select_cells
-from rolling_stock.intake.columns.header_rows import Table, is_record
 from rolling_stock.intake.columns.life_columns import (
     FIELDS,
+    HELPERS,
     NUMBERS,
     Source,
     check_fields,
@@ -21,16 +21,20 @@ from rolling_stock.intake.columns.life_columns import (
 )
 from rolling_stock.intake.columns.life_rules import meaning_of
 from rolling_stock.intake.columns.recognising import Form
-from rolling_stock.intake.columns.tables import find_tables
+from rolling_stock.intake.columns.tables import TableChooser
 from rolling_stock.intake.files import formats
 from rolling_stock.intake.files.readers import Reader
 from rolling_stock.intake.forms.life_rows import interpret
 from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.shape.flattening import Flattener
+from rolling_stock.intake.shape.table import Table
+from rolling_stock.intake.staging.doubts import warnings_of
 from rolling_stock.intake.staging.error_cells import is_error
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_cause
 from rolling_stock.intake.staging.stage import OFFLINE, Stage, open_stage
 from rolling_stock.intake.text.numbers import read_number
+from rolling_stock.intake.text.samples import is_record
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.values.numbers import NumberReader
 from rolling_stock.language.errors import InputError
@@ -38,7 +42,8 @@ from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr
 
 _NO_END = r"(?i)\s*[+-]?(inf|infinity|∞)\s*"
-_LIVES = Form(FIELDS, (), (), section=None)
+_LIVES = Form(FIELDS, (), (), section=None, helpers=HELPERS)
+_TELLS_ENDINGS = {"failed", "censored", "STATUS", "EVENT", "FLAG", "C", "right", "SURVIVED"}
 
 
 def read_lives(
@@ -55,15 +60,15 @@ def read_lives(
         open_stage(connection, path.name) as stage,
     ):
         connection.execute(OFFLINE)
+        stage.section = None
         table = _with_columns(stage, _find_lives(stage, path, readers, named or {}), named or {})
         cells = _read(stage, table)
     if cells.empty:
         raise _no_records(stage)
     headers = {field: table.header(field) for field in table.columns}
     frame = interpret(cells, headers, lambda at: place(path.name, table.grid.sheet, int(cells.index[at])))
-    others = (at for at, sample in enumerate(table.samples) if at not in table.columns.values() and sample)
-    unused = [table.headers[at] or f"#{at + 1}" for at in sorted({*table.unread, *others})]
-    frame.attrs = {"told": [*stage.notes, *stage.warnings], "columns": headers, "unused": unused}
+    unused = [table.headers[at] or f"#{at + 1}" for at in table.unread]
+    frame.attrs = {"told": [*stage.notes, *warnings_of(stage.doubts)], "columns": headers, "unused": unused}
     return frame
 
 
@@ -72,20 +77,24 @@ def _no_records(stage: Stage) -> InputError:
 
 
 def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapping[str, str]) -> Table:
-    wanted = {fold(header) for header in named.values()} - {""}
-
-    def known(headers: Sequence[str], _: object) -> dict[str, int]:
-        """Only finds the header row. The columns are chosen once it is known."""
-        meanings = (one if fold(one) in wanted and not one.isdigit() else meaning_of(one) for one in headers)
-        return {meaning: at for at, meaning in enumerate(meanings) if meaning and meaning != "LABEL"}
-
-    grids = formats.stage_file(stage, path, Layout().hints, readers)
-    tables = find_tables(stage, grids, replace(_LIVES, first=known), Layout())
-    likely = [
-        table
-        for table in tables
-        if table.columns.keys() & {"failed", "censored", "STATUS", "EVENT", "FLAG", "C", "right"}
+    naming = Layout.model_construct(
+        columns={field: (header,) for field, header in named.items() if not header.isdigit()}
+    )
+    flattener = Flattener(stage, Catalog(), [naming], turns_grids=False, joins_parts=False)
+    flat = [
+        one
+        for grid in formats.stage_file(stage, path, Layout().hints, readers)
+        for one in flattener.tables(grid)
     ]
+    tables = TableChooser(stage, _LIVES, Layout(), Catalog()).choose(flat)
+
+    def meanings(table: Table) -> set[str | None]:
+        return {one if one in named.values() else meaning_of(one) for one in table.headers if one} - {
+            None,
+            "LABEL",
+        }
+
+    likely = [table for table in tables if meanings(table) & _TELLS_ENDINGS]
     if len(likely) > 1:
         raise InputError(
             tr(
@@ -94,15 +103,9 @@ def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapp
                 sheets=[table.grid.sheet for table in likely],
             )
         )
-    table = max(likely or tables, key=lambda one: len(one.columns))
-    if others := [one.grid.sheet for one in tables if one is not table and one.columns]:
-        stage.warnings.append(
-            tr(
-                "Only {place} was read, and not: {sheets}.",
-                place=place(stage.file, table.grid.sheet),
-                sheets=others,
-            )
-        )
+    table = max(likely or tables, key=lambda one: len(meanings(one)))
+    if others := [one.grid.sheet or one.title for one in tables if one is not table and meanings(one)]:
+        stage.remark("tables", table.place, tr("only this table was read, and not: {sheets}.", sheets=others))
     headers = [header for header in table.headers if header]
     if is_record(headers) or all(
         read_number(header.replace(",", "."), ".") is not None for header in headers
@@ -142,26 +145,20 @@ def _with_columns(stage: Stage, table: Table, named: Mapping[str, str]) -> Table
 
 def _read(stage: Stage, table: Table) -> pd.DataFrame:
     line = "array_to_string(original, ' ')"
+    cells = select_cells(stage, [table], _LIVES, Layout())
     ends = ", ".join(
-        f'if(regexp_full_match("{end}", \'{_NO_END}\'), NULL, "{end}") AS {end}_age'
+        f"""if(regexp_full_match("{end}", '{_NO_END}'), NULL, "{end}") AS "{end}" """
         for end in ("left", "right")
     )
-    cells = f"""(
-        SELECT *, {ends} FROM {select_cells(stage, [table], _LIVES, Layout())}
+    rows = f"""(
+        SELECT * REPLACE ({ends}) FROM {cells}
         WHERE trim({line}) <> '' AND NOT list_has_all(original, {literals(filter(None, table.headers))})
             AND NOT (regexp_matches({line}, {literal(FOOTER_PATTERN)})
                 AND NOT coalesce(regexp_full_match(trim(original[1]), '[0-9 .,]+'), false)
                 AND NOT list_contains([coalesce("group", ''), coalesce(mode, '')], coalesce(original[1], ' '))))"""
-    # SQL has its own use for the words left and right.
-    names = {
-        field: f"{field}_age" if field in ("left", "right") else field
-        for field in NUMBERS
-        if field in table.columns
-    }
-    renamed = replace(table, candidates={name: table.candidates[field] for field, name in names.items()})
-    remedy = tr("Write the numbers without separators of thousands, or save the table as XLSX.")
-    reader = NumberReader(stage, cells, [renamed], list(names.values()), None, remedy)
-    numbers = {field: reader.column(name) for field, name in names.items()}
+    cells = replace(cells, sql=rows)
+    reader = NumberReader(cells, [field for field in NUMBERS if field in table.columns])
+    numbers = {field: reader.column(field) for field in reader.fields}
     values = {
         field: numbers[field].value if field in numbers else plain_text(f'cells."{field}"')
         for field in table.columns
@@ -171,8 +168,8 @@ def _read(stage: Stage, table: Table) -> pd.DataFrame:
         field: f"{column.unreadable} OR {column.unknown} OR {faults[field]}"
         for field, column in numbers.items()
     }
-    if "time" in numbers:
-        faults["time"] = f"({values['time']}) IS NULL"
+    for field in {"time", "since"} & numbers.keys() if "survived" not in numbers else ():
+        faults[field] = f"({values[field]}) IS NULL"
     fault = " ".join(f"WHEN {test} THEN '{field}'" for field, test in faults.items())
     lives = stage.table(f"""
         SELECT row, original, CASE WHEN shifted THEN 'shifted' {fault} END AS fault,

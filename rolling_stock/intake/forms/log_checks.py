@@ -2,9 +2,11 @@
 
 from datetime import datetime
 
+from rolling_stock.intake.columns.cells import Cells
 from rolling_stock.intake.identity.units import unit_fault
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.text import tr
 
 _EARLIEST_START = "TIMESTAMP '1930-01-01'"
 _MOST_HOURS = 1e6
@@ -24,7 +26,8 @@ def checked(values: str, layout: Layout) -> str:
                 AS repair_start,
             CASE WHEN km_since_repair >= 0 THEN km_since_repair END AS km_since_repair,
             CASE WHEN engine_hours >= 0 THEN engine_hours END AS engine_hours,
-            section, fault_text, cause, responsible, words, kinds_of, unit_text,
+            section, fault_text, cause, responsible, repairer, words, kinds_of, unit_text, hours,
+            status IS NOT DISTINCT FROM 'in progress' AS in_progress,
             wanted AND NOT shifted AND status IS NOT DISTINCT FROM 'planned' AS only_planned,
             overnight AND finish = end_at AND NOT is_cancelled AS overnight,
             CASE
@@ -95,11 +98,11 @@ def _doubts(now: str) -> str:
     )
 
 
-def close_open_rows(stage: Stage, table: str) -> str | None:
+def close_open_rows(stage: Stage, table: str) -> list[str]:
     """Give an open row the finish of a later row of its visit. SQL for those that then say nothing more."""
     opened = f"(FROM {table} WHERE finish IS NULL AND fault IS NULL AND cancelled IS NOT TRUE)"
     if not stage.value(f"SELECT true FROM {opened} LIMIT 1"):
-        return None
+        return []
     nothing_more = " AND ".join(f"(one.{name} IS NULL OR one.{name} = other.{name})" for name in _DETAILS)
     same_part = " AND ".join(
         f"one.{name} IS NOT DISTINCT FROM other.{name}" for name in ("component", "work_order")
@@ -124,4 +127,33 @@ def close_open_rows(stage: Stage, table: str) -> str | None:
         SELECT one.sheet, one.row FROM {opened} AS one JOIN {table} AS other USING (series, unit, work_order)
         WHERE other.cancelled AND other.fault IS NULL AND (other.sheet, other.row) > (one.sheet, one.row)
             AND (one.start <> other.start OR one.component <> other.component) IS NOT TRUE""")
-    return f"FROM {superseded}"
+    return [f"FROM {superseded}"]
+
+
+def join_days(cells: Cells, table: str) -> list[str]:
+    """In a grid of days, neighbouring days with one kind are one repair. SQL for all but the first of them."""
+    stage, grids = cells.stage, [one for one in cells.tables if one.by_days]
+    if not grids:
+        return []
+    days = stage.table(f"""
+        WITH entries AS (
+            SELECT sheet, row, series, unit, kind, start, hours,
+                start::DATE - dense_rank() OVER (PARTITION BY series, unit, kind ORDER BY start)::INTEGER AS run
+            FROM {table} WHERE fault IS NULL AND {cells.per_table(lambda one: one.by_days)})
+        SELECT sheet, row, start > min(start) OVER repair AS goes_on, sum(hours) OVER repair AS all_hours,
+            max(start) OVER repair + INTERVAL 1 DAY AS day_after
+        FROM entries WINDOW repair AS (PARTITION BY series, unit, kind, run)""")
+    whole = "NULL"
+    if stage.value(f"SELECT true FROM {days} WHERE all_hours IS NULL LIMIT 1"):
+        finding = tr("a grid of days tells when each repair was, and not how many hours it took.")
+        readings = {"unknown": tr("The hours are not known"), "whole": tr("Each marked day is 24 hours")}
+        whole = (
+            "day_after"
+            if stage.ask("marked days", grids[0].place, finding, readings, "unknown") == "whole"
+            else whole
+        )
+    finish = f"coalesce(start + to_seconds(round(all_hours * 3600)), {whole})"
+    stage.connection.execute(f"""
+        UPDATE {table} AS one SET finish = {finish}, timed = {finish} IS NOT NULL
+        FROM {days} AS day WHERE one.sheet = day.sheet AND one.row = day.row AND NOT goes_on""")
+    return [f"SELECT sheet, row FROM {days} WHERE goes_on"]

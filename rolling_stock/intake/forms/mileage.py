@@ -7,59 +7,86 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from rolling_stock.domain.records import MOST_KM_A_DAY
-from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.cells import select_cells
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.checks.meters import check_runs
+from rolling_stock.intake.checks.totals import check_totals
+from rolling_stock.intake.columns.cells import Cells, select_cells
 from rolling_stock.intake.columns.rules import MILEAGE
-from rolling_stock.intake.forms.mileage_tables import MEASURES, by_period
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.identity.roster import Roster
-from rolling_stock.intake.identity.units import parse_section, parse_units, unit_fault
+from rolling_stock.intake.identity.known import Known
+from rolling_stock.intake.identity.units import identify_units, unit_fault
 from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.dates import read_month
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import Moments, parse_moments
 from rolling_stock.intake.values.numbers import NumberReader
+from rolling_stock.intake.values.statuses import is_plan_row
+from rolling_stock.intake.values.years import ask_for_year, with_whole_dates
 from rolling_stock.language.sql_text import literal
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Text, tr
 
+MEASURES = ("km", "odometer_km", "engine_hours")
 MILEAGE_VALUES = ("series", "unit", "section", "start", "finish", "km", "engine_hours")
 # One rise in two is chance, so this many in a row are not.
 _TELLING_STEPS = 10
+_MEANINGS: dict[str, Text] = {
+    "periods": tr("what was run in each period"),
+    "running": tr("a running total since the year began"),
+    "readings": tr("a meter's readings"),
+}
 
 
-def read_mileage(
-    stage: Stage, tables: Sequence[Table], layout: Layout, catalog: Catalog, roster: Roster
-) -> Reading:
-    tables = [one for table in tables for one in by_period(stage.file, table)]
-    cells = select_cells(stage, tables, MILEAGE, layout)
-    dates = parse_moments(stage, cells, ("period", "period_end"), layout.date_order)
-    reader = NumberReader.of(stage, cells, tables, MEASURES, layout)
-    km, odometer, engine = map(reader.as_headed, MEASURES)
+def read_mileage(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known) -> Reading:
+    cells = _with_periods(with_blanks_filled(select_cells(stage, tables, MILEAGE, layout)))
+    units = identify_units(cells, known, "regexp_matches(unit, '[0-9]')")
+    cells = units.cells
+    dates = parse_moments(cells, ("period", "period_end"))
+    reader = NumberReader(cells, MEASURES)
     # Beside a period's run, the odometer says nothing more.
-    has_run = any("km" in table.columns for table in tables)
-    distance = km if has_run else odometer
+    measure = "km" if any("km" in table.columns for table in tables) else "odometer_km"
+    distance, engine = reader.summed(measure, reader.as_headed), reader.as_headed("engine_hours")
     rows = stage.table(f"""
-        SELECT sheet, row, wanted, shifted, units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
-            cells.unit AS unit_text, {parse_section(stage, cells, tables)} AS section, {_dates(stage, cells, dates)},
+        SELECT sheet, row, wanted AND NOT {is_plan_row(cells)} AS wanted, shifted,
+            units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
+            cells.unit AS unit_text, {units.section} AS section, {_dates(stage, cells, dates)},
             {distance.value} AS km, {engine.value} AS engine_hours, {distance.unreadable}
                 OR {engine.unreadable} AS bad_run
-        FROM {cells} AS cells {parse_units(stage, cells, tables, layout, catalog, roster)} {dates.joins}
-            {distance.joins} {engine.joins}""")
+        FROM {cells} AS cells {units.join} {dates.joins} {distance.joins} {engine.joins}""")
     spans = _with_spans(rows)
-    km_read = not has_run or _are_readings(stage, spans, tables, "km", MOST_KM_A_DAY)
-    engine_read = _are_readings(stage, spans, tables, "engine_hours", 24)
-    table = stage.table(_checked(spans, layout, km_read=km_read, engine_read=engine_read))
+    of_km = _meaning(cells, spans, "km", MOST_KM_A_DAY) if measure == "km" else "readings"
+    of_engine = _meaning(cells, spans, "engine_hours", 24)
+    table = stage.table(_checked(spans, layout, of_km, of_engine))
+    check_totals(cells, table, {"km": "km"}, ("series", "unit", "finish"))
+    check_runs(cells, _legs(table, of_km))
     signs = "(parsed.finish IS NOT NULL AND parsed.unit IS NOT NULL)::INTEGER"
-    values = (*MILEAGE_VALUES, "km_read", "engine_read")
-    parsed = Parsed(
-        table, cells, tables, MILEAGE, values, "unit, finish", ("unit_doubt",), signs, dates.order
+    values = (*MILEAGE_VALUES, "km_since", "engine_since")
+    return judge(Parsed(table, cells, values, "unit, finish", ("unit_doubt",), signs, dates.order))
+
+
+def _with_periods(cells: Cells) -> Cells:
+    """With the month and the year that the title, the sheet or the file names."""
+    cells = with_whole_dates(
+        cells,
+        ("period",),
+        lambda one: one.by_days or one.says("day") or "date" in concepts_in(one.header("period")),
     )
-    return judge(stage, parsed, layout)
+    has_period = cells.per_table(lambda table: "period" in table.columns)
+    cells = cells.rewritten(
+        {
+            "period": f"if({has_period}, period, coalesce(period, said_month))",
+            "year": "coalesce(year, said_year)",
+        }
+    )
+    periods = [one for one in cells.distinct("if(wanted, period, NULL)") if one.strip()]
+    months = [(1, None) if one.strip().isdecimal() and len(one) < 3 else read_month(one) for one in periods]
+    if months and not cells.distinct("year") and all(month and not month[1] for month in months):
+        return cells.rewritten({"year": f"'{ask_for_year(cells, cells.tables[0])}'"})
+    return cells
 
 
-def _dates(stage: Stage, cells: str, dates: Moments) -> str:
+def _dates(stage: Stage, cells: Cells, dates: Moments) -> str:
     """SQL for `month` where the period is one, and else for its `moment` and its `last_day`."""
 
     def month(text: str, year: str) -> str | None:
@@ -103,33 +130,51 @@ def _with_spans(rows: str) -> str:
         FROM ended)"""
 
 
-def _are_readings(stage: Stage, spans: str, tables: Sequence[Table], column: str, most_a_day: int) -> bool:
-    """A header may say "for the month". If not, readings are too large for a period, or only ever rise."""
-    headers = [table.header(column) for table in tables if column in table.columns]
-    if not headers or any(concepts_in(header) & {"month", "days"} for header in headers):
-        return False
-    [(too_large, steps, rising)] = stage.rows(f"""
-        SELECT avg(({column} > {most_a_day} * epoch(until - since) / 86400)::INTEGER), count(step),
-            count(*) FILTER (step > 0)
-        FROM (SELECT *, {column} - lag({column}) OVER (PARTITION BY series, unit, section ORDER BY until) AS step
-              FROM {spans} WHERE unit IS NOT NULL AND {column} IS NOT NULL)""")
-    readings = bool((too_large or 0) > 0.5 or rising == steps >= _TELLING_STEPS)
-    meaning = tr("a meter's readings") if readings else tr("what was run in each period")
-    stage.notes.append(
-        tr("{file} is a mileage sheet. Its figures were read as {meaning}.", file=stage.file, meaning=meaning)
+def _meaning(cells: Cells, spans: str, column: str, most_a_day: int) -> str:
+    """A header may say "for the month", or "since the year began". If not, the figures show it.
+
+    A running total grows with the count of months, and readings are too large for a period, or only ever rise.
+    """
+    headers = [concepts_in(table.header(column)) for table in cells.tables if column in table.columns]
+    is_running = any("running" in one for one in headers)
+    if not headers or (not is_running and any(one & {"month", "days"} for one in headers)):
+        return "periods"
+    [(too_large, steps, rising, rising_into_january, like_a_total)] = cells.stage.rows(f"""
+        WITH steps AS (
+            SELECT *, {column} - lag({column}) OVER unit AS step, year(since) > lag(year(since)) OVER unit AS new_year
+            FROM {spans} WHERE wanted AND unit IS NOT NULL AND {column} IS NOT NULL
+            WINDOW unit AS (PARTITION BY series, unit, section ORDER BY until))
+        SELECT avg(({column} > {most_a_day} * epoch(until - since) / 86400)::INTEGER),
+            count(step) FILTER (NOT new_year), count(*) FILTER (step > 0 AND NOT new_year), bool_or(step > 0 AND new_year),
+            median(step * month(since) / {column}) FILTER (NOT new_year AND whole_month IS NOT NULL AND {column} > 0)
+                BETWEEN 0.8 AND 1.25
+        FROM steps""")
+    if is_running:
+        meaning = "readings" if rising_into_january else "running"
+    elif like_a_total and rising >= max(2, 0.9 * steps) and not rising_into_january:
+        finding = tr(
+            '"{header}" grows from month to month as a running total does.',
+            header=cells.tables[0].header(column),
+        )
+        return cells.stage.ask(f"meaning of {column}", cells.tables[0].place, finding, _MEANINGS, "running")
+    else:
+        meaning = "readings" if (too_large or 0) > 0.5 or rising == steps >= _TELLING_STEPS else "periods"
+    cells.stage.notes.append(
+        tr(
+            "{file} is a mileage sheet. Its figures were read as {meaning}.",
+            file=cells.stage.file,
+            meaning=_MEANINGS[meaning],
+        )
     )
-    return readings
+    return meaning
 
 
-def _checked(spans: str, layout: Layout, *, km_read: bool, engine_read: bool) -> str:
-    days = "(epoch(until - since) / 86400)"
-    impossible = "bad_run OR km < 0 OR engine_hours < 0"
-    impossible += f" OR km > {MOST_KM_A_DAY} * {days}" * (not km_read) + f" OR engine_hours > 24 * {days}" * (
-        not engine_read
-    )
+def _checked(spans: str, layout: Layout, of_km: str, of_engine: str) -> str:
+    """`km_since` and `engine_since` are when each figure began to count. A reading has none."""
+    since = {"periods": "since", "running": "date_trunc('year', since)", "readings": "NULL::TIMESTAMP"}
     return f"""
         SELECT sheet, row, series, series_read, unit, unit_doubt, section, since AS start, until AS finish, read_at,
-            km, engine_hours, {km_read} AS km_read, {engine_read} AS engine_read, CASE
+            km, engine_hours, {since[of_km]} AS km_since, {since[of_engine]} AS engine_since, CASE
                 WHEN NOT wanted OR coalesce(km, engine_hours) IS NULL AND NOT bad_run THEN 'filtered'
                 WHEN regexp_matches(unit_text, {literal(FOOTER_PATTERN)}) THEN 'filtered'
                 WHEN shifted THEN 'shifted'
@@ -137,16 +182,26 @@ def _checked(spans: str, layout: Layout, *, km_read: bool, engine_read: bool) ->
                 WHEN since > TIMESTAMP '{datetime.now():%Y-%m-%d %H:%M}'
                     THEN if(km > 0 OR engine_hours > 0, 'bad-period', 'filtered')
                 WHEN (until > since) IS NOT TRUE THEN 'bad-period'
-                WHEN {impossible} THEN 'bad-run'
+                WHEN bad_run OR km < 0 OR engine_hours < 0 OR km > {MOST_KM_A_DAY} * epoch(until - km_since) / 86400
+                    OR engine_hours > epoch(until - engine_since) / 3600 THEN 'bad-run'
             END AS fault
         FROM {spans}"""
+
+
+def _legs(table: str, meaning: str) -> str:
+    sound = f"{table} WHERE fault IS NULL AND km IS NOT NULL"
+    if meaning == "periods":
+        return f"(SELECT *, epoch(finish - start) / 86400 AS days FROM {sound})"
+    return f"""(
+        SELECT * REPLACE (km - lag(km) OVER meter AS km), epoch(read_at - lag(read_at) OVER meter) / 86400 AS days
+        FROM {sound} WINDOW meter AS (PARTITION BY series, unit, section, km_since ORDER BY read_at))"""
 
 
 def stored_entries(kept: str) -> str:
     """SQL for the rows as the store keeps them. Distance and engine hours may each be of either sort."""
     entries = (
-        f"""SELECT sheet, row, series_read, series, unit, section, if({read}, NULL, start) AS start,
-            if({read}, read_at, finish) AS finish, {column} FROM {kept} WHERE {column} IS NOT NULL"""
-        for column, read in (("km", "km_read"), ("engine_hours", "engine_read"))
+        f"""SELECT sheet, row, series_read, series, unit, section, {since} AS start,
+            if({since} IS NULL, read_at, finish) AS finish, {column} FROM {kept} WHERE {column} IS NOT NULL"""
+        for column, since in (("km", "km_since"), ("engine_hours", "engine_since"))
     )
     return f"({' UNION ALL BY NAME '.join(entries)})"

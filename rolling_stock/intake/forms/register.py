@@ -1,41 +1,47 @@
 """A fleet register's tables to clean entries."""
 
+import re
 from collections.abc import Sequence
 
-from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.cells import has_error, plain_text, select_cells
-from rolling_stock.intake.columns.header_rows import Table
-from rolling_stock.intake.forms.last_repairs import parse_last_repairs, with_last_repairs
+from rolling_stock.intake.columns.cells import Cells, has_error, plain_text, select_cells
+from rolling_stock.intake.forms.last_repairs import last_repairs_form, parse_last_repairs
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
-from rolling_stock.intake.identity.roster import Roster
-from rolling_stock.intake.identity.units import parse_units, unit_fault
+from rolling_stock.intake.identity.known import Known
+from rolling_stock.intake.identity.units import identify_units, unit_fault
 from rolling_stock.intake.mapping import Layout
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import parse_moments
 from rolling_stock.intake.values.swapped_dates import mend_swapped
-from rolling_stock.language.sql_text import literal
+from rolling_stock.language.sql_text import literal, literals
+from rolling_stock.language.text import tr
 
-_NO_UNIT = FOOTER_PATTERN + r"|^\D*\pL{5}\D*$"
+_OUT_OF_USE = re.compile(
+    r"(?i)спис|виключ|исключ|запас|резерв|консерв|зберіган|хранен|оренд|аренд|прода|переда|відставл|отставл|не ?експл|не ?экспл"
+    r"|withdraw|retire|scrap|written off|stor(?:ed|age)|reserve|sold|leased|out of (?:use|service)|inactive"
+)
+_NO_UNIT = FOOTER_PATTERN + r"|^\D*[A-Za-zÀ-ӿ]{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")
 
 
-def read_register(
-    stage: Stage, tables: Sequence[Table], layout: Layout, catalog: Catalog, roster: Roster
-) -> Reading:
-    form, tables, kinds = with_last_repairs(tables, catalog)
-    cells = select_cells(stage, tables, form, layout)
+def read_register(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known) -> Reading:
+    form, kinds = last_repairs_form(tables, known.catalog)
+    cells = with_blanks_filled(select_cells(stage, tables, form, layout))
+    units = identify_units(cells, known, "regexp_matches(unit, '[0-9]')")
+    cells = units.cells
     fields = [
         field for field in form.fields if field.startswith(("in_service", "withdrawn", "built", "last_date"))
     ]
-    dates = parse_moments(stage, cells, fields, layout.date_order, periods=True)
-    dates = mend_swapped(stage, cells, dates, tables, form, layout)
+    dates = mend_swapped(cells, parse_moments(cells, fields, periods=True))
     in_service, withdrawn, built = (dates.columns[field] for field in ("in_service", "withdrawn", "built"))
-    last = parse_last_repairs(stage, cells, tables, layout, kinds, dates)
+    last = parse_last_repairs(cells, kinds, dates)
     values = ", ".join(REGISTER_VALUES)
     table = stage.table(f"""
         WITH read AS (
-            SELECT sheet, row, wanted, shifted, units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
+            SELECT sheet, row, wanted AND NOT {_out_of_use(cells)} AS wanted, shifted,
+                units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
                 {in_service.timestamp()} AS in_service, {withdrawn.timestamp()} AS withdrawn,
                 {built.timestamp()} AS built, {plain_text("cells.depot")} AS depot,
                 regexp_replace({plain_text("cells.strategy")}, '^([0-9]+)[.,]0$', '\\1') AS strategy,
@@ -44,8 +50,7 @@ def read_register(
                 CASE WHEN {has_error("series", "depot", "strategy")} THEN 'error-cell' END AS error_doubt,
                 {last.value} AS last_repairs, CASE WHEN {last.unreadable} THEN 'bad-last-repair' END AS last_doubt,
                 cells.unit AS unit_text
-            FROM {cells} AS cells {parse_units(stage, cells, tables, layout, catalog, roster)}
-                {dates.joins} {last.joins}),
+            FROM {cells} AS cells {units.join} {dates.joins} {last.joins}),
         checked AS (
             SELECT *, CASE
                 WHEN NOT wanted THEN 'filtered'
@@ -70,8 +75,28 @@ def read_register(
             by_date AS (PARTITION BY series, unit, own_fault ORDER BY in_service NULLS FIRST, sheet, row)""")
     signs = "coalesce(regexp_matches(cells.in_service, '[0-9]'), false)::INTEGER"
     doubts = ("unit_doubt", "built_doubt", "error_doubt", "last_doubt")
-    return judge(
-        stage,
-        Parsed(table, cells, tables, form, REGISTER_VALUES, "unit", doubts, signs, dates.order),
-        layout,
+    return judge(Parsed(table, cells, REGISTER_VALUES, "unit", doubts, signs, dates.order))
+
+
+def _out_of_use(cells: Cells) -> str:
+    """SQL for the rows to leave out. With no date, the register cannot say since when a unit has not worked."""
+    states = (
+        [text for text in cells.distinct("state") if _OUT_OF_USE.search(text)] if cells.has("state") else []
+    )
+    is_out = f"(list_contains({literals(states)}, cells.state) AND cells.withdrawn IS NULL) IS TRUE"
+    if not (states and (found := cells.find(f"wanted AND {is_out}", "sheet", "unit", "state"))):
+        return "false"
+    finding = tr(
+        'the column "{header}" calls unit {unit} "{state}", and gives no date. Units like it: {count:,d}. Best give '
+        "the date of withdrawal, or a row of storage in the log.",
+        header=cells.table(found.first[0]).header("state"),
+        unit=found.first[1],
+        state=found.first[2][:40],
+        count=found.count,
+    )
+    readings = {"leave-out": tr("Leave them out"), "read": tr("They are in service")}
+    return (
+        f"({is_out})"
+        if cells.stage.ask("units out of use", found.place, finding, readings, "leave-out") == "leave-out"
+        else "false"
     )

@@ -1,25 +1,26 @@
-"""Which of a file's sheets are a log, a register or mileage, told by their content."""
+"""Which of a file's tables are a log, a register or mileage, told by their content."""
 
 from collections.abc import Callable, Sequence
 
 from rolling_stock.domain.imports import Role
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.header_rows import Table, best_table, has_headers
-from rolling_stock.intake.columns.recognising import recognise
+from rolling_stock.intake.columns.choosing import gives, with_fields
 from rolling_stock.intake.columns.rules import FLEET, FORMS, LOG, MILEAGE
-from rolling_stock.intake.columns.tables import find_tables
+from rolling_stock.intake.columns.tables import TableChooser
 from rolling_stock.intake.forms.log import read_log
-from rolling_stock.intake.forms.mileage import read_mileage
-from rolling_stock.intake.forms.mileage_tables import is_mileage
+from rolling_stock.intake.forms.mileage import MEASURES, read_mileage
 from rolling_stock.intake.forms.register import read_register
 from rolling_stock.intake.forms.verdicts import Reading
-from rolling_stock.intake.identity.roster import Roster
+from rolling_stock.intake.identity.known import Known
 from rolling_stock.intake.mapping import Layout, MappingFile
+from rolling_stock.intake.shape.flattening import Flattener
+from rolling_stock.intake.shape.headers import has_headers
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.vocabulary import concepts_in
 
-READERS: dict[Role, Callable[[Stage, Sequence[Table], Layout, Catalog, Roster], Reading]] = {
+READERS: dict[Role, Callable[[Stage, Sequence[Table], Layout, Known], Reading]] = {
     "log": read_log,
     "fleet": read_register,
     "mileage": read_mileage,
@@ -28,51 +29,63 @@ READERS: dict[Role, Callable[[Stage, Sequence[Table], Layout, Catalog, Roster], 
 _OF_REPAIRS = {"kind", "component", "fault", "cost", "downtime_hours", "id"}
 
 
-def sort_sheets(stage: Stage, grids: Sequence[Grid], mapping: MappingFile) -> dict[Role, list[Grid]]:
+def sort_tables(
+    stage: Stage, grids: Sequence[Grid], mapping: MappingFile, catalog: Catalog, only: Role | None = None
+) -> dict[Role, list[Table]]:
     """The register first, since it tells the series. What is nothing else is left for the log to judge."""
-    found: dict[Role, list[Grid]] = {"fleet": [], "log": [], "mileage": []}
+    layouts = {role: mapping.layout(role, stage.file) for role in ([only] if only else READERS)}
+    flattener = Flattener(stage, catalog, list(layouts.values()), turns_grids=only != "fleet")
+    found: dict[Role, list[Table]] = {"fleet": [], "log": [], "mileage": []}
     for grid in grids:
-        found["log" if grid.hidden else _role(stage, grid, mapping)].append(grid)
-    return {role: sheets for role, sheets in found.items() if sheets} or {"log": []}
+        # The mapping may give each kind of table its own row of headers.
+        tries = [
+            [(only or _role(stage, table, mapping, catalog), table) for table in flattener.tables(grid, row)]
+            for row in dict.fromkeys(layout.header_row for layout in layouts.values())
+        ]
+        rows = dict.fromkeys(layout.header_row for layout in layouts.values())
+        fitting = (
+            tables
+            for row, tables in zip(rows, tries, strict=True)
+            if any(role != "log" and layouts[role].header_row == row for role, _ in tables)
+        )
+        for role, table in next(fitting, tries[0]):
+            found[role].append(table)
+    return {role: tables for role, tables in found.items() if tables} or {only or "log": []}
 
 
-def tables_of(stage: Stage, grids: Sequence[Grid], role: Role, layout: Layout) -> list[Table]:
+def choose_tables(
+    stage: Stage, flat: Sequence[Table], role: Role, layout: Layout, catalog: Catalog
+) -> list[Table]:
+    stage.section = FORMS[role].section
     if role != "fleet":
-        return find_tables(stage, grids, FORMS[role], layout)
-    heads = (best_table(head(stage, grid), grid, FLEET, layout) for grid in grids if not grid.hidden)
-    dated = any(table and {"unit", "in_service"} <= table.columns.keys() for table in heads)
+        return TableChooser(stage, FORMS[role], layout, catalog).choose(flat)
+    shown = (with_fields(table, FLEET, layout, catalog) for table in flat if not table.grid.hidden)
+    dated = any({"unit", "in_service"} <= table.columns.keys() for table in shown)
 
     def is_register(table: Table) -> bool:
-        as_log = recognise(LOG, table.headers, table.samples, {})
-        return "in_service" in table.columns or not (dated or {"start", "kind"} <= as_log.keys())
+        as_log = with_fields(table, LOG, Layout(), catalog)
+        return "in_service" in table.columns or not (dated or {"start", "kind"} <= as_log.columns.keys())
 
-    return find_tables(stage, grids, FLEET, layout, is_register)
+    return TableChooser(stage, FLEET, layout, catalog, is_register).choose(flat)
 
 
-def _role(stage: Stage, grid: Grid, mapping: MappingFile) -> Role:
-    rows, layout = head(stage, grid), mapping.layout("log", stage.file)
+def _role(stage: Stage, table: Table, mapping: MappingFile, catalog: Catalog) -> Role:
+    if table.grid.hidden:
+        return "log"
     for role in READERS:
         part = mapping.part(role, stage.file)
-        if part and (has_headers(rows, part.headers) if part.headers else role != "log"):
+        if part and (has_headers(head(stage, table.grid), part.headers) if part.headers else role != "log"):
             return role
-    log = best_table(rows, grid, LOG, layout)
-    if log is None or _OF_REPAIRS & log.columns.keys():
+    layouts = {role: mapping.layout(role, stage.file) for role in READERS}
+    log = with_fields(table, LOG, layouts["log"], catalog)
+    if _OF_REPAIRS & log.columns.keys() or all(gives(log, layouts["log"], name) for name in LOG.required):
         return "log"
-    is_log = set(LOG.required) <= {*log.columns, *layout.constants}
-    mileage = best_table(rows, grid, MILEAGE, mapping.layout("mileage", stage.file))
-    if (
-        mileage
-        and not is_log
-        and is_mileage(stage.file, mileage)
-        and ("end" not in log.columns or "km" in mileage.columns)
-    ):
+    mileage = with_fields(table, MILEAGE, layouts["mileage"], catalog)
+    is_dated = gives(mileage, layouts["mileage"], "period") or mileage.says("month")
+    is_measured = mileage.columns.keys() & MEASURES and ("end" not in log.columns or "km" in mileage.columns)
+    if gives(mileage, layouts["mileage"], "unit") and is_dated and is_measured:
         return "mileage"
-    fleet = best_table(rows, grid, FLEET, mapping.layout("fleet", stage.file))
-    named = (
-        concepts_in(fleet.header("in_service")) | concepts_in(fleet.header("built")) if fleet else frozenset()
-    )
-    return (
-        "fleet"
-        if fleet and "unit" in fleet.columns and named & {"service", "built"} and not is_log
-        else "log"
-    )
+    fleet = with_fields(table, FLEET, layouts["fleet"], catalog)
+    named = concepts_in(f"{fleet.header('in_service')} {fleet.header('built')}") & {"service", "built"}
+    is_titled = "in_service" in fleet.columns and "fleet" in concepts_in(f"{table.title} {table.grid.sheet}")
+    return "fleet" if "unit" in fleet.columns and (named or is_titled) else "log"

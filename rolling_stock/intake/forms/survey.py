@@ -6,15 +6,12 @@ from datetime import datetime
 from typing import Any
 
 from rolling_stock.domain.imports import FileSummary, Role
-from rolling_stock.intake.columns.header_rows import Table, best_table
-from rolling_stock.intake.columns.rules import FORMS
-from rolling_stock.intake.columns.tables import NoRecordsError
 from rolling_stock.intake.forms.mileage import stored_entries
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.mapping import Layout, MappingFile
-from rolling_stock.intake.staging.grid import Grid, head
-from rolling_stock.intake.staging.stage import Stage, UnsettledError
-from rolling_stock.language.errors import InputError
+from rolling_stock.intake.shape.table import Table
+from rolling_stock.intake.staging.doubts import Doubt
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import commonest_words
 from rolling_stock.language.text import Text
 
@@ -32,20 +29,14 @@ class Seen:
     table: Table
     known_by: Sequence[str]
     """The headers by which a mapping's part finds it."""
-    cells: list[list[str]]
-    """The first rows, as typed."""
     values: dict[int, dict[str, int]]
-    """The commonest values of the columns that may be asked about, with their counts."""
-    unsettled: set[str]
-    """The mapping's keys that were guessed, or for want of which it was refused."""
+    """The commonest values of the columns that the mapping filters by, with their counts."""
+    doubts: Sequence[Doubt]
     fault: Text | None = None
-    stated: frozenset[str] = frozenset()
-    """The keys that its part of the mapping sets, even if to their defaults."""
     was_read: bool = False
     records: list[dict[str, Any]] = field(default_factory=list)
     """The first rows, as understood."""
     set_aside: dict[str, int] = field(default_factory=dict)
-    unknown_kinds: dict[str, int] = field(default_factory=dict)
     series: list[str] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
     """The commonest in failures that have no component."""
@@ -63,27 +54,27 @@ class Survey:
     """Where it cannot be told whether a file replaces earlier rows or adds to them."""
 
     def refused(
-        self, stage: Stage, grids: Sequence[Grid], role: Role, mapping: MappingFile, error: InputError
+        self,
+        stage: Stage,
+        table: Table,
+        role: Role,
+        mapping: MappingFile,
+        doubts: Sequence[Doubt],
+        fault: Text,
     ) -> None:
-        layout = mapping.layout(role, stage.file)
-        guesses = (best_table(head(stage, one), one, FORMS[role], layout) for one in grids if not one.hidden)
-        tables = sorted(filter(None, guesses), key=lambda one: (-len(one.columns), -one.grid.width))
-        if tables and not isinstance(error, NoRecordsError):
-            seen = self._add(stage, tables[:1], role, mapping)
-            seen.fault = error.message
-            seen.unsettled |= {error.key} if isinstance(error, UnsettledError) else set()
+        self._add(stage, [table], role, mapping, doubts).fault = fault
 
-    def read(self, stage: Stage, reading: Reading, role: Role, mapping: MappingFile) -> None:
-        seen = self._add(stage, reading.tables, role, mapping)
+    def read(
+        self, stage: Stage, reading: Reading, role: Role, mapping: MappingFile, doubts: Sequence[Doubt]
+    ) -> None:
+        seen = self._add(stage, reading.tables, role, mapping, doubts)
         seen.fault, seen.was_read = reading.refusal, True
         kept = stored_entries(reading.kept) if role == "mileage" else reading.kept
         first = stage.rows(f"SELECT kept FROM {kept} AS kept ORDER BY sheet, row LIMIT {_FIRST_ROWS}")
         seen.records = [record for (record,) in first]
         seen.set_aside = _counts(stage, "code", f"{reading.problems} WHERE set_aside")
         if role == "log":
-            unknown = f"{reading.problems} WHERE code = 'unknown-kind'"
             unnamed = f"{kept} WHERE component IS NULL AND kind_class = 'unplanned'"
-            seen.unknown_kinds = _counts(stage, "trim(cells ->> 'kind')", unknown)
             seen.series = list(_counts(stage, "kinds_of", reading.parsed))
             seen.words = [word for (word,) in stage.rows(commonest_words("words", unnamed))]
             seen.last_start = stage.value(f"SELECT max(start) FROM {kept}")
@@ -97,26 +88,20 @@ class Survey:
             if seen.file_id == file_id:
                 seen.summary, seen.withdrawn = summary, withdrawn
 
-    def _add(self, stage: Stage, tables: Sequence[Table], role: Role, mapping: MappingFile) -> Seen:
+    def _add(
+        self, stage: Stage, tables: Sequence[Table], role: Role, mapping: MappingFile, doubts: Sequence[Doubt]
+    ) -> Seen:
         table, layout, part = tables[0], mapping.layout(role, stage.file), mapping.part(role, stage.file)
-        cells = [row for number, row in head(stage, table.grid).items() if number > table.header_rows[-1]]
-        asked = [table.columns[name] for name in ("unit", "status") if name in table.columns]
-        asked += [index for one in layout.filters for index in table.locate(one.column)[:1]]
-        values = {index: _values(stage, tables, index) for index in asked}
-        known_by = part.headers if part and part.headers else [name for name in table.headers if name]
-        seen = Seen(
-            stage.file, role, layout, table, known_by, cells[:_FIRST_ROWS], values, set(stage.guessed)
-        )
-        if part:
-            seen.stated = frozenset((part.fleet or part.mileage or part).model_fields_set)
-        stage.guessed.clear()
-        self.seen.append(seen)
-        return seen
+        filtered = [index for one in layout.filters for index in table.locate(one.column)[:1]]
+        values = {index: _values(stage, tables, index) for index in filtered}
+        known_by = part.headers if part and part.headers else table.known_by
+        self.seen.append(Seen(stage.file, role, layout, table, known_by, values, doubts))
+        return self.seen[-1]
 
 
 def _values(stage: Stage, tables: Sequence[Table], index: int) -> dict[str, int]:
     cells = " UNION ALL ".join(
-        f"SELECT c{index} AS cell FROM {one.grid.relation} WHERE row > {one.header_rows[-1]} AND {one.grid.filled}"
+        f"SELECT c{index} AS cell FROM {one.body} WHERE role = 'record'"
         for one in tables
         if one.headers == tables[0].headers
     )

@@ -4,15 +4,15 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.cells import Cells
 from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.columns.tables import NoRecordsError
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.staging.grid import place
+from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.problems import problem_cause
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.dates import DateOrder
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
+from rolling_stock.intake.values.blanks import ask_about_blank_units
 from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import Text, tr, trn
 
@@ -31,6 +31,8 @@ class Reading:
     parsed: str
     """A table with whatever could be read of every row."""
     tables: Sequence[Table]
+    sheets: Sequence[str | None]
+    """The name for each number that `sheet` may hold."""
     date_order: DateOrder | None
     rows: int
     filtered: int
@@ -45,9 +47,7 @@ class Parsed:
     """A table with the values, `sheet`, `row`, the code of a `fault` and the code of each doubt."""
 
     table: str
-    cells: str
-    tables: Sequence[Table]
-    form: Form
+    cells: Cells
     values: Sequence[str]
     telling: str
     """A few of the values, which most rows differ in."""
@@ -57,38 +57,47 @@ class Parsed:
     date_order: DateOrder | None
 
 
-def judge(stage: Stage, parsed: Parsed, layout: Layout, superseded: str | None = None) -> Reading:
+def judge(parsed: Parsed, superseded: str = "") -> Reading:
     """`superseded` is SQL for the `sheet` and `row` of rows that count as repeats without being exact."""
+    cells, stage = parsed.cells, parsed.cells.stage
     repeats = _repeats(stage, parsed, superseded)
     kept = f"(FROM {parsed.table} ANTI JOIN {repeats} USING (sheet, row) WHERE fault IS NULL)"
     [(rows, sound, unwanted)] = stage.rows(
         f"SELECT count(*), count(*) - count(fault), count(*) FILTER (fault = 'filtered') FROM {parsed.table}"
     )
     faulty = _faulty_rows(stage, parsed, sound) if sound + unwanted < rows else _NO_FAULTS
-    [(furniture, set_aside)] = stage.rows(
-        f"SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture) FROM {faulty}"
-    )
+    [(furniture, set_aside, blank_units)] = stage.rows(f"""
+        SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture), count(*) FILTER (fault = 'no-unit' AND NOT furniture)
+        FROM {faulty}""")
+    others = f"(SELECT sheet, row FROM {faulty} WHERE furniture)"
+    if any(table.has_other_rows for table in cells.tables):
+        others = f"({others} UNION ALL SELECT sheet, row FROM {cells} WHERE role IN ('heading', 'total'))"
+    titles = stage.value(f"SELECT count(*) FROM {others}")
     problems = _problems(stage, parsed, faulty, kept)
     refusal = _mostly_faulty(stage, parsed, problems, set_aside, sound) if set_aside > sound else None
-    if not (sound or set_aside or unwanted):
+    if rows == titles:
         raise NoRecordsError(
             tr("{file} has a header but no records under it. Check the export.", file=stage.file)
         )
-    if layout.filters and unwanted and not sound:
-        stage.warnings.append(tr("{file}: the mapping's filters leave no rows. Check them.", file=stage.file))
-    if furniture:
-        _tell_furniture(stage, parsed, faulty, furniture)
+    if cells.layout.filters and unwanted and not sound:
+        stage.remark("filters", stage.file, tr("the mapping's filters leave no rows. Check them."))
+    if blank_units:
+        ask_about_blank_units(cells, stage.file)
+    if titles:
+        _tell_furniture(cells, others, titles)
     repeated = stage.value(f"SELECT count(*) FROM {repeats}")
     counts = rows, unwanted + furniture, repeated, set_aside
-    return Reading(kept, problems, parsed.table, parsed.tables, parsed.date_order, *counts, refusal)
+    return Reading(
+        kept, problems, parsed.table, cells.tables, cells.sheets, parsed.date_order, *counts, refusal
+    )
 
 
 def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     """Tells records with a fault from furniture: titles, repeated headers, totals and signatures."""
-    headers = literals({header for table in parsed.tables for header in table.headers if header})
-    component = "cells.component" if "component" in parsed.form.fields else "NULL"
+    headers = literals({header for table in parsed.cells.tables for header in table.headers if header})
+    component = "cells.component" if "component" in parsed.cells.form.fields else "NULL"
     # A row with every required cell is a record, though none can be read, if its unit looks like one.
-    complete = " AND ".join(f'cells."{field}" IS NOT NULL' for field in parsed.form.required)
+    complete = " AND ".join(f'cells."{field}" IS NOT NULL' for field in parsed.cells.form.required)
     complete += (
         " AND parsed.unit IS NOT NULL" + " AND regexp_full_match(parsed.unit, '\\S*[0-9]\\S*')" * bool(sound)
     )
@@ -111,7 +120,7 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
         FROM faulty""")
 
 
-def _repeats(stage: Stage, parsed: Parsed, superseded: str | None) -> str:
+def _repeats(stage: Stage, parsed: Parsed, superseded: str) -> str:
     values = ", ".join(parsed.values)
     rest = f"{parsed.table} ANTI JOIN ({superseded}) USING (sheet, row)" if superseded else parsed.table
     sound = f"(SELECT *, hash({parsed.telling}) AS digest FROM {rest} WHERE fault IS NULL)"
@@ -125,8 +134,10 @@ def _repeats(stage: Stage, parsed: Parsed, superseded: str | None) -> str:
 
 def _problems(stage: Stage, parsed: Parsed, faulty: str, kept: str) -> str:
     doubts = ", ".join(parsed.doubts)
-    fields = ", ".join(f"'{field}', {_as_typed(field, parsed.form)}" for field in text_fields(parsed.form))
-    separator = literal(parsed.tables[0].grid.separator or " | ")
+    fields = ", ".join(
+        f"'{field}', {_as_typed(field, parsed.cells.form)}" for field in text_fields(parsed.cells.form)
+    )
+    separator = literal(parsed.cells.tables[0].grid.separator or " | ")
     line = f"array_to_string([coalesce(cell, '') FOR cell IN original], {separator})"
     return stage.table(f"""
         WITH doubted AS (
@@ -161,15 +172,15 @@ def _mostly_faulty(stage: Stage, parsed: Parsed, problems: str, faulty: int, sou
         file=stage.file,
         faulty=faulty,
         rows=faulty + sound,
-        place=place(stage.file, parsed.tables[sheet - 1].grid.sheet, row),
+        place=parsed.cells.place(sheet, row),
         cause=problem_cause(code, json.loads(cells)),
     )
 
 
-def _tell_furniture(stage: Stage, parsed: Parsed, faulty: str, count: int) -> None:
-    first = stage.rows(f"SELECT sheet, row FROM {faulty} WHERE furniture ORDER BY ALL LIMIT {_LISTED_ROWS}")
-    several = len(parsed.tables) > 1
-    rows = [f"{parsed.tables[sheet - 1].grid.sheet}!{row}" if several else str(row) for sheet, row in first]
+def _tell_furniture(cells: Cells, others: str, count: int) -> None:
+    stage, several = cells.stage, len(set(cells.sheets)) > 1
+    first = stage.rows(f"FROM {others} ORDER BY ALL LIMIT {_LISTED_ROWS}")
+    rows = [f"{cells.table(sheet).grid.sheet}!{row}" if several else str(row) for sheet, row in first]
     stage.notes.append(
         trn(
             "{file}: {count} row is a title, a total or a signature, and was filtered out: {rows}.",

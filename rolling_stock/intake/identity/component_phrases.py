@@ -25,6 +25,7 @@ class Phrase:
     pattern: str
     words: int
     component: str
+    is_cyrillic: bool
 
 
 def plain_words(text: str) -> str:
@@ -52,7 +53,9 @@ def _phrase(text: str, component: str, *, declined: bool) -> Iterator[Phrase]:
     words = re.findall(r"[^\W\d_]+", re.sub("['’ʼ]", "", text))
     if words:
         patterns = (_declined(word) if declined else _plain(word) + "[^ ]*" for word in words)
-        yield Phrase("".join(f" {pattern} " for pattern in patterns), len(words), component)
+        yield Phrase(
+            "".join(f" {pattern} " for pattern in patterns), len(words), component, not text.isascii()
+        )
 
 
 def _plain(word: str) -> str:
@@ -64,7 +67,9 @@ def _declined(word: str) -> str:
     if word.isascii():
         return f"{plain.removesuffix('S')}(?:Е?S)?"
     if word.isupper():
-        return plain + "(?:А|У|И|ИВ|ОМ)?"
+        return plain + "(?:А|У|И|ИВ|ОМ)?" * (
+            len(plain) > 2
+        )  # With an ending, two letters are some other word.
     stem = _CITED_ENDING.sub("", plain)
     if len(stem) < _SHORTEST_STEM:
         return plain

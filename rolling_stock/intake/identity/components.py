@@ -69,19 +69,26 @@ def _apply(stage: Stage, parsed: str, rows: str, phrases: Sequence[Phrase], ukra
     hits = stage.table(f"""
         SELECT words AS text, unnest(regexp_extract_all({plain_words("words")}, {pattern})) AS hit
         FROM (SELECT DISTINCT words FROM {parsed} WHERE {rows})""")
-    compiled = [(re.compile(one.pattern), one.component) for one in phrases]
+    compiled = [(re.compile(one.pattern), one) for one in phrases]
     found = {
-        (hit, name) for hit in stage.distinct("hit", hits) for test, name in compiled if test.fullmatch(hit)
+        (hit, one) for hit in stage.distinct("hit", hits) for test, one in compiled if test.fullmatch(hit)
     }
     meanings = stage.lookup(
-        ((hit, name, ukrainian.get(name, name)) for hit, name in found),
+        (
+            (hit, one.component, ukrainian.get(one.component, one.component), one.is_cyrillic)
+            for hit, one in found
+        ),
         hit="VARCHAR",
         name="VARCHAR",
         cyrillic="VARCHAR",
+        is_cyrillic="BOOLEAN",
     )
+    # In an English text "by" is a word, though it looks like ВУ.
+    is_english = r"regexp_matches(text, '(?i)[dfgjlnqrsuvwz]') AND NOT regexp_matches(text, '\p{Cyrillic}')"
     stage.connection.execute(f"""
         UPDATE {parsed} SET component = found FROM (
             SELECT text, if(regexp_matches(text, '\\p{{Cyrillic}}'), min(cyrillic), min(name)) AS found
-            FROM {hits} JOIN {meanings} USING (hit) GROUP BY text HAVING count(DISTINCT name) = 1)
+            FROM {hits} JOIN {meanings} USING (hit) WHERE NOT (is_cyrillic AND {is_english})
+            GROUP BY text HAVING count(DISTINCT name) = 1)
         WHERE {rows} AND words = text""")
     return f"SELECT text FROM {hits}"

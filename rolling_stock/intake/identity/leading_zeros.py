@@ -1,5 +1,6 @@
-"""Warning where 815 and 0815, which count as one unit, behave like two vehicles."""
+"""The doubt where 815 and 0815, which count as one unit, behave like two vehicles."""
 
+from rolling_stock.intake.staging.doubts import Choice, Doubt
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.text import tr
 
@@ -31,14 +32,13 @@ ORDER BY ALL LIMIT {shown}
 """
 
 
-def warn_of_merged_spellings(stage: Stage, parsed: str) -> None:
+def doubt_leading_zeros(stage: Stage, parsed: str) -> None:
+    choices = {
+        "one": Choice(tr("One unit"), ("answers", "leading zeros"), "one"),
+        "two": Choice(tr("Two vehicles"), ("keep_leading_zeros",), True),
+    }
     for one, other in stage.rows(_SUSPECTS.format(parsed=parsed, shown=_SHOWN)):
-        stage.warnings.append(
-            tr(
-                '{file}: "{one}" and "{other}" count as one unit, but look like two vehicles. If they are, put '
-                "keep_leading_zeros = true in a mapping file (--mapping).",
-                file=stage.file,
-                one=one,
-                other=other,
-            )
+        finding = tr(
+            '"{one}" and "{other}" differ only by noughts, but look like two vehicles.', one=one, other=other
         )
+        stage.doubt(Doubt(stage.file, finding, choices, "one", is_answered="leading zeros" in stage.answers))

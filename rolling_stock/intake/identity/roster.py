@@ -60,6 +60,7 @@ class Roster:
         number = _WHOLE_NUMBER.fullmatch(unit_text)
         name = self._without_zeros(_NO_DIGIT.sub("", number[1])) if number else unit_text
         series = self._series_name(series_text)
+        hint = self._series_name(hint)
         unit = Unit(series or hint, self._note(series or hint, name), section)
         if series:
             self._typed_as[unit].append(series_text)
@@ -72,6 +73,13 @@ class Roster:
             if len(spellings) > 1 and (pair := next(pairs, None)):
                 yield unit, *pair
 
+    def split_series(self, text: str) -> tuple[str, str]:
+        """A known series that the text begins with, up to its separator, and the rest."""
+        for gap in re.finditer(r"[\s\-‐‑‒–—−_/:№#]+", text[:40]):
+            if self._catalog.find(text[: gap.start()]) or fold(text[: gap.start()]) in self._series:
+                return text[: gap.end()], text[gap.end() :].strip()
+        return "", text.strip()
+
     def series_of(self, name: str) -> list[str]:
         return sorted(self._series_of[name])
 
@@ -83,7 +91,7 @@ class Roster:
         whole, section = split_section(text)
         if section:
             its_series, number = self._split(series, whole)
-            stated = self._series_name(its_series) or hint
+            stated = self._series_name(its_series) or self._series_name(hint)
             possible = [stated] if stated else self.series_of(self._without_zeros(number))
             if (
                 len(possible) == 1

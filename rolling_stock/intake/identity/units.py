@@ -1,12 +1,14 @@
 """The series and unit columns to units, each distinct pair once."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from dataclasses import dataclass
 from itertools import islice
 
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.cells import per_sheet, plain_text
-from rolling_stock.intake.columns.header_rows import Table
+from rolling_stock.intake.columns.cells import Cells, plain_text
+from rolling_stock.intake.identity.known import Known
+from rolling_stock.intake.identity.odd_numbers import mend_odd_numbers
 from rolling_stock.intake.identity.roster import (
     Roster,
     Unit,
@@ -15,46 +17,66 @@ from rolling_stock.intake.identity.roster import (
     series_hint,
 )
 from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
 _SHOWN_VARIANTS = 5
 
 
-def parse_units(
-    stage: Stage, cells: str, tables: Sequence[Table], layout: Layout, catalog: Catalog, roster: Roster
-) -> str:
-    """The join that gives `units.series`, `.unit`, `.section`, `.digits` and the code of a `.doubt`.
+@dataclass(frozen=True)
+class Units:
+    cells: Cells
+    """With a record for each unit of a cell that names several."""
+    join: str
+    """Gives `units.series`, `.unit`, `.digits` and the code of a `.doubt`.
 
     `series_read` is empty where only other rows or files showed the series. `kinds_of` is the known series
     whose codes apply, which for an unknown series may be the header's.
     """
-    hint = per_sheet(
-        [literal(series_hint(catalog, table.grid.sheet, table.header("unit"))) for table in tables]
+    section: str
+    """SQL for a row's section, from its column or else from its number."""
+    has_respellings: bool
+    """Whether any unit is typed in two ways, one of them with a leading nought."""
+
+
+def identify_units(cells: Cells, known: Known, is_record: str) -> Units:
+    """`is_record` is SQL that tells the rows whose spellings count from titles and signatures."""
+    stage, layout, catalog = cells.stage, cells.layout, known.catalog
+    named = cells.per_table(
+        lambda table: literal(series_hint(catalog, table.grid.sheet, table.header("unit")))
     )
-    spellings = stage.rows(f"""
-        SELECT series, unit, hint, coalesce({plain_text("series")}, ''), coalesce({plain_text("unit")}, '')
-        FROM (SELECT coalesce(series, '') AS series, unit, {hint} AS hint, min(sheet * 1e9 + row) AS first
-              FROM {cells} WHERE unit IS NOT NULL GROUP BY ALL)
-        ORDER BY first""")
-    units = {row[:3]: roster.identify(row[3], _with_prefix(row[4], layout), row[2]) for row in spellings}
-    for unit, one, other in islice(roster.merged_variants(), _SHOWN_VARIANTS):
-        stage.warnings.append(
-            tr(
-                '{file}: the number {unit} occurs under both "{one}" and "{other}", and counts as one unit. '
-                "If these are two vehicles, add a letter to the number of one, such as М, which names no section.",
-                file=stage.file,
-                unit=unit.name,
-                one=one,
-                other=other,
-            )
-        )
+    hint = f"coalesce(said_series, {named})"
+
+    def spellings_in(cells: Cells) -> list[tuple[str, str, str, str, str, int]]:
+        return stage.rows(f"""
+            SELECT series, unit, hint, coalesce({plain_text("series")}, ''), coalesce({plain_text("unit")}, ''), records
+            FROM (SELECT coalesce(series, '') AS series, unit, {hint} AS hint, min(sheet * 4294967296 + row) AS first,
+                      count(*) FILTER (wanted AND {is_record}) AS records
+                  FROM {cells} AS cells WHERE unit IS NOT NULL GROUP BY ALL)
+            ORDER BY first""")
+
+    def new_roster() -> Roster:
+        return Roster(catalog, known.units, keep_zeros=layout.keep_leading_zeros)
+
+    spellings = spellings_in(cells)
+    records: Counter[tuple[str, str]] = Counter()
+    for _, text, _, series, _, count in spellings if not (layout.strip_prefix or layout.add_prefix) else ():
+        records[series, text] += count
+    mends = mend_odd_numbers(cells, +records, new_roster(), {name for _, name in known.units})
+    if mends.respelt:
+        spellings = spellings_in(cells := cells.respelt("unit", mends.respelt))
+    roster = new_roster()
+    units = {
+        row[:3]: unit
+        for row in spellings
+        if row[1] not in mends.no_units
+        and (unit := roster.identify(row[3], _with_prefix(row[4], layout), row[2]))
+    }
+    _doubt_variants(cells, roster)
     table = stage.lookup(
         (
             (*key, unit.section, *_settle(unit, key[2], layout, catalog, roster))
             for key, unit in units.items()
-            if unit
         ),
         series_text="VARCHAR",
         unit_text="VARCHAR",
@@ -67,16 +89,32 @@ def parse_units(
         digits="INTEGER",
         doubt="VARCHAR",
     )
-    return f"""LEFT JOIN {table} AS units ON units.unit_text = cells.unit
+    join = f"""LEFT JOIN {table} AS units ON units.unit_text = cells.unit
         AND units.series_text = coalesce(cells.series, '') AND units.hint = {hint}"""
+    typed = Counter(unit for unit, _ in {(unit, key[1]) for key, unit in units.items()})
+    has_respellings = any(
+        typed[unit] > 1 and re.search(r"(^|[^0-9.,])0[0-9]", key[1]) for key, unit in units.items()
+    )
+    return Units(cells, join, _section(cells), has_respellings)
 
 
-def parse_section(stage: Stage, cells: str, tables: Sequence[Table]) -> str:
-    """SQL for a row's section, from its column or else from its number."""
-    if not any("section" in table.columns for table in tables):
+def _doubt_variants(cells: Cells, roster: Roster) -> None:
+    for unit, one, other in islice(roster.merged_variants(), _SHOWN_VARIANTS):
+        finding = tr(
+            'the number {unit} occurs under both "{one}" and "{other}", and counts as one unit. If these are two '
+            "vehicles, add a letter to the number of one, such as М, which names no section.",
+            unit=unit.name,
+            one=one,
+            other=other,
+        )
+        cells.stage.remark(f"one unit {unit.name}", cells.stage.file, finding)
+
+
+def _section(cells: Cells) -> str:
+    if not any("section" in table.columns for table in cells.tables):
         return "units.section"
-    names = ((text, section_name(text) or None) for text in stage.distinct("section", cells))
-    sections = stage.lookup(names, text="VARCHAR", name="VARCHAR")
+    names = ((text, section_name(text) or None) for text in cells.distinct("section"))
+    sections = cells.stage.lookup(names, text="VARCHAR", name="VARCHAR")
     return f"coalesce((SELECT name FROM {sections} WHERE text = cells.section), units.section)"
 
 
@@ -99,6 +137,7 @@ def _settle(
 ) -> tuple[str, str, str, str, int, str | None]:
     """Runs once every unit has been met, since a later row may show the series of an earlier one."""
     digits = len(unit.name) if unit.name.isascii() and unit.name.isdigit() else 0
+    hint = named.name if (named := catalog.find(hint)) else ""
     stated, known = unit.series, roster.series_of(unit.name)
     # A header says "wagon" of every type. The register's own word for this one's type is more exact.
     if stated == hint and len(typed := [name for name in known if name not in catalog]) == 1:

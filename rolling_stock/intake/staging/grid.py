@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.stage import Stage
@@ -30,6 +31,10 @@ class Grid:
     """How many cells, filled or not, each of a text file's first rows has."""
     copies: Mapping[int, Sequence[int]] = field(default_factory=dict)
     """By column, the rows whose value was copied down through a merged cell."""
+    spans: Mapping[int, Mapping[int, int]] = field(default_factory=dict)
+    """By row and first column, the last column of a cell that is merged across."""
+    title: str = ""
+    """What a document says above a table that is no sheet."""
     true_numbers: Mapping[int, str] = field(default_factory=dict)
     """For each column with number cells that have decimals, SQL for the rows where such a cell is no text."""
     struck: Mapping[int, Collection[int]] = field(default_factory=dict)
@@ -46,6 +51,14 @@ class Grid:
     @property
     def filled(self) -> str:
         return f"coalesce({', '.join(self.columns)}) IS NOT NULL"
+
+    def as_number(self, column: int) -> str:
+        """SQL for a cell. A number cell gets a fourth decimal where its three could be taken for thousands."""
+        cell = f"c{column}"
+        if self.true_numbers.get(column, "false") == "false":
+            return cell
+        is_true = f"{self.true_numbers[column]} AND regexp_full_match({cell}, '{LIKE_THOUSANDS}')"
+        return f"CASE WHEN {is_true} THEN {cell} || '0' ELSE {cell} END"
 
 
 def place(file: str, sheet: str | None = None, row: int | None = None) -> Text:
@@ -69,7 +82,10 @@ def listed(rows: Sequence[object]) -> list[str]:
 
 def head(stage: Stage, grid: Grid) -> dict[int, list[str]]:
     """The first rows that hold anything, by number."""
-    rows = stage.rows(f"FROM {grid.relation} WHERE {grid.filled} LIMIT {HEAD_ROWS}")
+    return tidy_rows(stage.rows(f"FROM {grid.relation} WHERE {grid.filled} LIMIT {HEAD_ROWS}"))
+
+
+def tidy_rows(rows: Iterable[Sequence[Any]]) -> dict[int, list[str]]:
     return {number: [" ".join((cell or "").split()) for cell in cells] for number, *cells in rows}
 
 

@@ -1,8 +1,9 @@
 """The temporary tables and files in which one file is taken apart."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,9 +13,9 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.intake.staging import limits
-from rolling_stock.language.errors import InputError
+from rolling_stock.intake.staging.doubts import Choice, Doubt, UnsettledError
 from rolling_stock.language.sql_text import literal
-from rolling_stock.language.text import Text
+from rolling_stock.language.text import Message, Text, tr
 
 Progress = Callable[[Text], None]
 
@@ -26,14 +27,6 @@ OFFLINE = """
 """
 
 
-class UnsettledError(InputError):
-    """The file reads in two ways, and the mapping's `key` chooses between them."""
-
-    def __init__(self, key: str, message: Text) -> None:
-        super().__init__(message)
-        self.key = key
-
-
 class Stage:
     """Also gathers what the user should be told about the file."""
 
@@ -42,12 +35,39 @@ class Stage:
         self.file = file
         self.scratch = scratch
         self.notes: list[Text] = []
-        self.warnings: list[Text] = []
-        self.guessed: set[str] = set()
-        """The mapping's keys that would settle what a warning had to guess."""
+        self.doubts: list[Doubt] = []
+        self.answers: Mapping[str, str] = {}
+        self.section: str | None = ""
+        """The prefix in a mapping file of the keys for what is being read. None where no mapping applies."""
         self._tables: list[str] = []
         self._numbers = count()
         self._characters = 0
+
+    def doubt(self, doubt: Doubt) -> None:
+        self.doubts.append(doubt := replace(doubt, section=self.section))
+        if doubt.taken is None and doubt.is_told:
+            raise UnsettledError(doubt.message)
+
+    def ask(
+        self,
+        name: str,
+        place: Text,
+        finding: Message,
+        readings: Mapping[str, Text],
+        taken: str | None,
+        **more: Any,
+    ) -> str:
+        """A doubt that the mapping answers under `answers`, by `name`. Gives the reading that stands."""
+        name = " ".join(name.split())[:120]
+        is_answered = self.answers.get(name) in readings
+        taken = self.answers[name] if is_answered else taken
+        choices = {one: Choice(label, ("answers", name), one) for one, label in readings.items()}
+        self.doubt(Doubt(place, finding, choices, taken, is_answered=is_answered, **more))
+        return taken or ""
+
+    def remark(self, name: str, place: Text, finding: Message, **more: Any) -> None:
+        """A doubt with one reading. The user either corrects the file, or says that it is right."""
+        self.ask(name, place, finding, {"right": tr("It is right as it is")}, "right", **more)
 
     def count_text(self, characters: int) -> None:
         """Called before text that the file holds once is copied to every cell that shows it."""

@@ -45,6 +45,10 @@ _LOOSE_CLOCK = re.compile(
 _NUMERIC = re.compile(r"(\d{1,4}) ?([./, -]) ?(\d\d?) ?[./, -] ?(\d{1,4})")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 _DAY_COMPACT = re.compile(r"([0-3]\d)([01]\d)((?:19|20)\d\d)")
+_YEARLESS = re.compile(
+    r"(?:(?P<day>\d\d?)(?:(?P<mark>[./,-])(?P<month>\d\d?)|[ ./-]*(?P<word>[^\W\d]+))?"
+    r"|(?P<before>[^\W\d]+)[ .]*(?P<after>\d\d?))[.,]?(?: (?P<clock>\d\d?[.-]\d\d))?"
+)
 _SERIAL = re.compile(r"(\d{1,5})(?:[.,](\d{1,20}))?")
 # The commonest form by far, which needs no tidying.
 _PLAIN_DAY = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2}) ?")
@@ -113,6 +117,41 @@ def read_month(text: str) -> tuple[int, int | None] | None:
     else:
         return None
     return (number, year or None) if 1 <= number <= 12 and (not year or 1930 <= year < 2200) else None
+
+
+def read_yearless(text: str, order: DateOrder | None) -> tuple[int, int | None, str] | None:
+    """The day, the month if given, and the time's text, of a date such as "02.03 8.30", "2 березня" or "2"."""
+    match = _YEARLESS.fullmatch(_tidy(text))
+    if not match:
+        return None
+    day, word = int(match["day"] or match["after"]), match["word"] or match["before"]
+    month = _month_number(word) if word else int(match["month"]) if match["month"] else None
+    if month and match["month"] and (order == "month-first" or (month > 12 and match["mark"] != ".")):
+        day, month = month, day
+    return (
+        (day, month, match["clock"] or "") if 1 <= day <= 31 and (month is None or 1 <= month <= 12) else None
+    )
+
+
+def is_placeholder(text: str, *, epoch: bool) -> bool:
+    """What programs write for "no date". With `epoch`, so is 1 January 1970."""
+    numbers = [int(one) for one in re.findall(r"[0-9]{1,8}", text[:40])]
+    if not numbers or re.search(r"[^\W\dTt]", text) or any(numbers[3:]):
+        return False
+    if not any(numbers):
+        return ":" not in text
+    *day_and_month, year = sorted(numbers[:3])
+    if day_and_month == [1, 1]:
+        return year in (100, 1753, 1899, 1900, *[1970] * epoch) or year >= 2999 or "0001" in text
+    if day_and_month in ([12, 30], [12, 31]):
+        return year == 1899 or year >= 2099
+    return (day_and_month, year) == ([0, 1], 1900) or numbers == [99991231]
+
+
+def as_typed_year(day: date) -> date:
+    """Excel shows the number 1985 in a date cell as a day of 1905."""
+    serial = (day - _EXCEL_EPOCH).days
+    return date(serial, 1, 1) if 1930 <= serial <= 2100 else day
 
 
 def open_order_mark(text: str) -> str | None:

@@ -6,7 +6,15 @@ import unicodedata
 from contextlib import suppress
 from datetime import date
 
-_MONEY = r"грн\.?|гривень|uah|руб\.?|usd|eur|[₴$€£]"
+_CURRENCIES = {
+    "UAH": r"грн\.?|грив(?:ень|н[іяю]х?)|uah|₴",
+    "EUR": r"euros?|eur|євро|евро|€",
+    "USD": r"usd|долл?ар\w*|долл?\.?|\$",
+    "RUB": r"руб\.?|rub",
+    "GBP": r"gbp|£",
+    "PLN": r"pln|zł",
+}
+_MONEY = "|".join(_CURRENCIES.values())
 _LABEL = re.compile(rf"^(?:{_MONEY})|(?<=^-)[$€£]|(?:{_MONEY}|км\.?|km)$")
 _SPACED_GROUPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _DASHES = str.maketrans("‐‑‒–—−", "------", "\u200b\u200e\u200f")
@@ -30,6 +38,21 @@ def read_number(text: str, decimal_mark: str) -> float | None:
         return None
     number = float(re.sub(group, "", text).replace(",", "."))
     return number if math.isfinite(number) else None
+
+
+def currency_in(text: str) -> str | None:
+    """The code of the currency that a cell, a header or a setting names."""
+    named = (
+        code
+        for code, names in _CURRENCIES.items()
+        if re.search(rf"(?i)(?<![^\W\d])(?:{names})(?![^\W\d])", text)
+    )
+    return next(named, None)
+
+
+def any_number(text: str) -> float | None:
+    """For a look at a sample, where a mark that reads both ways is the decimal one."""
+    return read_number(text, ",") if "," in text and "." not in text else read_number(text, ".")
 
 
 def read_hours(text: str, decimal_mark: str) -> float | None:

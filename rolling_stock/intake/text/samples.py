@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from rolling_stock.intake.text.statuses import status_of
+from rolling_stock.intake.text.vocabulary import all_concepts_in, is_blank, is_open_end, is_unknown, yes_or_no
 
 Sample = Sequence[str]
 
@@ -20,6 +21,32 @@ def _mostly(pattern: str) -> Callable[[Sample], bool]:
 are_clocks = _mostly(r"\d{1,2}([:.\-]\d\d?(:[\d.]+)?)?( ?[ap]\.?m\.?)?|0[.,]\d+|[012]?\d[0-5]\d")
 are_numbered = _mostly(r"(.*[\s\-–—№#/])?\d{2,}\D?")
 are_dates = _mostly(r"\d{1,4}([./-])\d{1,2}\1\d{2,4}\b.*|\d{4}-\d\d-\d\dT.*")
+
+
+are_days = _mostly(r"[0-3]?\d([./][01]?\d\.?)?")
+"""With no year. Only a header tells them from times of day."""
+are_numbers = _mostly(r"[^\w]{0,3}\d[\d\s.,:'’]*\D{0,12}")
+
+
+def have_digits(sample: Sample) -> bool:
+    """False only where the cells contradict a header that promises dates or numbers."""
+    telling = [cell for cell in sample if not (is_blank(cell) or is_open_end(cell) or is_unknown(cell))]
+    return not telling or any(re.search(r"[\d#=]", cell) for cell in telling)
+
+
+def are_yes_or_no(sample: Sample) -> bool:
+    return all(yes_or_no(cell) is not None for cell in sample)
+
+
+def are_plan_or_actual(sample: Sample) -> bool:
+    said = [all_concepts_in(cell) for cell in sample]
+    return {"actual"} in said and all(one in ({"plan"}, {"actual"}) for one in said)
+
+
+def is_record(cells: Sequence[str]) -> bool:
+    """Whether a row holds data rather than headers."""
+    numeric = [cell for cell in cells if cell[:1].isdigit()]
+    return any(are_dates([cell]) for cell in numeric) or 3 * len(numeric) > sum(map(bool, cells))
 
 
 def are_not_clocks(sample: Sample) -> bool:

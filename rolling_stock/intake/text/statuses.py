@@ -14,10 +14,10 @@ _WORDS: dict[Status, str] = {
     "аннул* отклонен* удален* ошибочн* cancel* void* rejected deleted aborted annul* duplicate storniert",
     "done": "виконано виконан* завершен* закінчен* закрит* усунен* усунут* готов* випущен* відремонт* выполнен* "
     "исполнен* окончен* закончен* закрыт* устранен* выпущен* отремонт* done complet* closed finished resolved "
-    "repaired",
+    "repaired факт actual",
     "in progress": "триває виконується розпочат* відкрит* выполняется продолжается начат* открыт* open ongoing "
     "started progress underway",
-    "planned": "запланов* планується запланир* планируется чернетка черновик planned scheduled draft",
+    "planned": "запланов* планується запланир* планируется чернетка черновик planned scheduled draft plan",
 }
 # SAP's and Maximo's, which count only in a cell of nothing but codes.
 _CODES: dict[Status, str] = {

@@ -8,25 +8,25 @@ from rolling_stock.domain.codes import fold, folded_words
 # What each word of a header is about.
 _HEADER_WORDS = {
     "sign": "no nr n",
-    "number": "номер* ном інв інвент* инв инвент* борт* number num",
+    "number": "номер* ном nomer nom інв інвент* инв инвент* борт* number num",
     "id": "id ід",
     "vehicle": "тепловоз* електровоз* электровоз* локомотив* лок вагон* ваг одиниц* единиц* трс "
-    "тпс мврс рухом* подвижн* машин* unit vehicle* loco* wagon* car railcar asset machine",
+    "транспортн* тз тс обєкт* объект* тпс мврс рухом* подвижн* машин* unit vehicle* loco* wagon* car railcar asset machine",
     "section": "секці* секци* секц сек section*",
     "equipment": "обладнан* оборудован* equipment",
-    "series": "сері* сери* сер модел* марка series class model",
-    "kind": "вид* категор* kind category",
+    "series": "сері* сери* сер модел* марка seria seriya series class model",
+    "kind": "вид* категор* vid kind category",
     "type": "тип* type",
-    "repair": "ремонт* рем то обслугов* обслужив* робіт робот* работ* поді* событ* repair* maintenance work "
+    "repair": "ремонт* рем rem remont* то обслугов* обслужив* робіт робот* работ* поді* событ* repair* maintenance work "
     "job event",
     "failure": "відмов* отказ* несправн* неисправн* пошкодж* поврежд* дефект* failure* failed fault* defect* "
     "breakdown incident",
-    "date": "дата дати даты date datetime timestamp",
+    "date": "дата дати даты data date datetime timestamp",
     "time": "час часу время времени time",
-    "start": "зайш* зашел зашла почат* поч розпоч* начал* начат* нач постанов* постав* пост заход* захід "
+    "start": "зайш* зашел зашла почат* поч розпоч* начал* начат* нач nach* постанов* постав* пост заход* захід "
     "надходж* надійш* "
     "поступ* прибут* прибыт* відчеп* отцеп* start* begin* began opened arriv* entered",
-    "end": "кін кон вийш* вышел вышла кінец* кінц* закінч* заверш* вихід виход* видач* конец конца оконч* "
+    "end": "кін кон вийш* вышел вышла кінец* кінц* закінч* заверш* вихід виход* видач* конец конца okon* kon оконч* "
     "выход* выдач* поверн* "
     "возвр* відновл* восстановл* усунен* устранен* end ended finish* complet* closed return* releas*",
     "release": "випуск* випущ* вип выпуск* выпущ* вып",
@@ -34,17 +34,19 @@ _HEADER_WORDS = {
     "to": "по до to until till",
     "in": "в у на in into on",
     "out": "out off из",
-    "downtime": "простій просто* тривал* продолжит* длительн* downtime down duration outage",
+    "downtime": "простій просто* prostoi prostoy тривал* продолжит* длительн* downtime down duration outage",
     "hours": "год годин* ч часов часы часа часах h hr hrs hour*",
-    "days": "діб доб* дні днів днях дн сут* дней дни day days",
+    "days": "діб доб* день дні днів днях дн сут* дней дни day days",
     "minutes": "хв хвилин* мин минут* min mins minute*",
-    "component": "вузол вузл* узел узл* агрегат* детал* компонент* систем* component* part assembly "
+    "component": "вузол uzel vuzol вузл* узел узл* агрегат* детал* компонент* систем* component* part assembly "
     "system subsystem",
     "depot": "депо тч вчд підприємств* предприят* depot",
     "home": "припис* home",
     "note": "приміт* прим примеч* комент* коммент* опис* зміст содержан* характер* note* comment* remark* descr*",
     "cause": "причин* cause* reason*",
     "responsible": "винн* вина вини вины винов* винуват* відповідальн* ответствен* responsib* liable",
+    "repairer": "виконавец* виконавц* исполнит* бригад* цех* підрядник* подрядчик* ремонтник* repairer* crew* "
+    "contractor* workshop team",
     "party": "сторон* party",
     "order": "наряд* замовлен* заказ* заявк* акт акта акту order workorder wo ticket",
     "odometer": "одометр* лічильник* счетчик* odometer odo meter",
@@ -56,9 +58,22 @@ _HEADER_WORDS = {
     "after": "після после after",
     "km": "км km kilomet*",
     "thousand": "тис тыс thousand*",
-    "cost": "варт* стоим* витрат* затрат* ціна цена cost* price",
-    "sum": "сума сумма amount",
-    "money": "грн гривень руб uah usd eur",
+    "cost": "варт* стоим* витрат* затрат* cost* expense*",
+    "price": "ціна цена розцінк* расценк* price",
+    "sum": "сума сумма summa amount sum",
+    "million": "млн million* mln",
+    "money": "грн гривень гривнях руб євро евро долар* доллар* дол uah usd eur euro* pln",
+    "tax": "пдв ндс vat tax",
+    "currency": "валют* currency",
+    "labour": "трудоміст* трудомiст* трудоемк* трудовитрат* трудозатрат* labour labor",
+    "waiting": "очікуванн* ожидани* waiting wait",
+    "fleet": "парк* реєстр* реестр* fleet register roster",
+    "deleted": "видален* удален* скасов* анульов* отменен* аннулир* сторно deleted deletion cancel* void*",
+    "posted": "проведен проведено проведений проведена posted",
+    "mark": "пометк* позначк* помітк* ознак* признак* mark marked flag is",
+    "fitted": "встановленн* установк* установленн* монтаж* install* fitted fitting",
+    "removed": "знят* снят* демонтаж* remov*",
+    "without": "без without",
     "service": "експлуат* эксплуат* експл экспл введен* ввод* облік* учет* баланс* service commission*",
     "withdrawn": "спис* виключ* исключ* вибут* выбыт* вилуч* вивед* вывед* вывод* withdraw* retire* scrap* "
     "decommission*",
@@ -69,12 +84,19 @@ _HEADER_WORDS = {
     "status": "статус статусу стан состояние status state",
     "censored": "цензур* призупин* приостанов* censor* cens suspen*",
     "entry": "вхід вход* entry truncat*",
-    "count": "кільк* колич* кол count qty quantity freq*",
+    "count": "кільк* колич* кол шт count qty quantity freq*",
     "group": "груп* group*",
-    # These turn a header into another quantity: a planned date, a norm, the run since a repair.
-    "other": "план* норм* між между наступн* следующ* "
-    "оплат* payment plan* schedul* expected due norm between next",
-    "filler": "і й та и що який а за per for of the and at факт* actual загальн* общ* всього всего total найменув* "
+    # These turn a header into another quantity than the one that is wanted.
+    "plan": "план* заплан* норм* прогноз* кошторис* смет* графіком графику plan* schedul* expected due norm* "
+    "budget* estimat* target standard",
+    "running": "наростаюч* наростальн* нарастающ* накопич* накопл* cumulativ* accumulated ytd",
+    "other": "між между наступн* следующ* оплат* перепрост* понад сверх відхиленн* отклонени* різниц* разниц* "
+    "середн* средн* payment between next excess variance difference average mean",
+    # These choose among several columns for one field.
+    "actual": "факт* дійсн* actual*",
+    "total": "загальн* загалом общ* всього усього всего разом итого сумарн* суммарн* total overall",
+    "portion": "частина",
+    "filler": "і й та и що який а за per for of the and at засіб засобу средство средства підсумком итогом найменув* "
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
 
@@ -88,12 +110,21 @@ _OPEN_WORDS = (
 UNKNOWN_END = "unknown"
 _UNKNOWN_WORDS = f"{UNKNOWN_END}, невідомо, неизвестно"
 
-# How the rows under a table begin.
-FOOTER_PATTERN = (
-    r"(?i)^[^\pL]*(разом|всього|усього|підсум|загалом|итог|всего|(grand |sub)?total|sum\b|начальник|майстер|"
-    r"мастер|інженер|инженер|склав|склала|составил|виконав|исполнит|перевір|провер|підпис|подпис|signed|"
-    r"signature|prepared|approved|checked)|___"
+# Python and DuckDB read these alike.
+TOTAL_PATTERN = (
+    r"(?i)^[\s\d.*_:—–-]*(разом|всього|усього|підсум|загалом|итог|всего|(grand |sub-?)?total|sum\b)"
 )
+FOOTER_PATTERN = (
+    rf"{TOTAL_PATTERN}|^[^A-Za-zЀ-ӿ]*(начальник|майстер|мастер|інженер|инженер|склав|склала|составил|виконав|"
+    r"исполнит|перевір|провер|підпис|подпис|signed|signature|prepared|approved|checked)|___"
+)
+DITTO_PATTERN = (
+    r"(?i)[-–—_ ]*(\"+|//|/ /|\\\\|\|\||[»«“”„〃]+|''|,,)[-–—_ ]*|\s*(те ж саме|те саме|те ж|теж|та ж|той самий|"
+    r"той же|та сама|так само|також|як вище|див\.? вище|він же|вона ж|то ?же( самое)?|тот же|та же|он же|она же|так ?же|"
+    r"см\.? выше|т\. ?[жс]|ditto|idem|do\.|(the )?same( as above)?|as above|see above)\.?\s*"
+)
+_YES = "1, +, x, х, v, ✓, ✔, *, так, да, yes, y, true, истина, істина"
+_NO = "0, ні, нет, no, n, false, ложь, хибність"
 
 _WORD = re.compile(r"[^\W\d_]+|[№#]")
 # ВУ-23 is the notice that takes a wagon out of service, and ВУ-36 the one that returns it.
@@ -103,6 +134,24 @@ _PHRASES = [
         (r"(?:форм\w* )?[ВB][УY][\s-]*23М?", "відчеплення"),
         (r"(?:форм\w* )?[ВB][УY][\s-]*36М?", "випуск"),
         (r"engine[\s_-]*(?:hours|hrs)|hour[\s_-]*meter|мото[\s-]+(?:год|час)\w*", "мотогодини"),
+        (
+            r"(?:люд|чол|чел|нормо|\bман|\bman|person|\bн(?=/))\w*[\s./-]*(?:год|час|ч\b|г\b|h(?:ou)?rs?)\w*",
+            "labour",
+        ),
+        (r"(?:з|від|с|от) (?:поч|нач)\w*\.? (?:року|года|р\b|г\b)|year[\s-]to[\s-]date|running total", "ytd"),
+        (r"since (?:the )?(?:start of (?:the )?year|year start|1 january)", "ytd"),
+        (r"\b(?:[ву] ?т\. ?ч\b|[ву] том[у]? числ[іе]|[зи]з? них|of which|incl(?:uding|\.))", "частина"),
+        (r"unit (?:cost|price)|(?:за|per) (?:од|ед|шт|unit|item)\w*", "price"),
+        (r"\b(?:гг?|чч?|hh?)[.,:] ?(?:хх|хв|мм|mm)\b", "год хв"),
+        (r"м[іе]с[цт][ео] (?:виконання |проведення |выполнения |проведения )?ремонт\w*", "виконавець"),
+        (
+            r"(?:repaired|performed|done|fixed) by|(?:repair|work) (?:location|shop)|(?:хто )?виконав\b",
+            "виконавець",
+        ),
+        (r"ремонтн\w+ (?:підприємство|предприятие|завод)", "виконавець"),
+        (r"на вилучення|на видалення", "deleted"),
+        (r"[$€]", "usd"),
+        (r"(?:\b(?:з|із|с|без|with|without|ex\w*\.?) )(?:урахуванням |учетом )?(?:пдв|ндс|vat|tax)\b", "vat"),
     )
 ]
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-zD])|(?<=[а-яії]{2})(?=[А-ЯІ][а-яії])")
@@ -115,13 +164,18 @@ def words_of(header: str) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def concepts_in(header: str) -> frozenset[str | None]:
+def all_concepts_in(header: str) -> frozenset[str | None]:
     """What a header is about. None stands for its unknown words."""
     return frozenset(map(concept_of, words_of(header[:200]))) - {"filler"}
 
 
+def concepts_in(header: str) -> frozenset[str | None]:
+    """Without the words that only choose among several columns for one field."""
+    return all_concepts_in(header) - {"actual", "total"}
+
+
 def is_header(text: str) -> bool:
-    return bool(concepts_in(text) - {None})
+    return bool(all_concepts_in(text) - {None})
 
 
 def concept_of(word: str) -> str | None:
@@ -137,6 +191,16 @@ def concept_of(word: str) -> str | None:
 def is_blank(text: str) -> bool:
     key = fold(text)
     return "#" not in text and (key in folded_words(_BLANK_WORDS) or not (key or "?" in text))
+
+
+def yes_or_no(text: str) -> bool | None:
+    """A blank is a no. None if the text is neither."""
+    word = text.strip().casefold()
+    return True if word in _YES.split(", ") else False if word in (*_NO.split(", "), *BLANK_MARKS) else None
+
+
+def is_footer(text: str) -> bool:
+    return bool(re.search(FOOTER_PATTERN, text))
 
 
 def is_open_end(text: str) -> bool:

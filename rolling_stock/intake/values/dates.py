@@ -8,22 +8,35 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
-from rolling_stock.intake.staging.stage import Stage, UnsettledError
+from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.staging.doubts import Doubt, settings
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.dates import (
+    DAY_SECONDS,
     DateOrder,
     Moment,
+    as_typed_year,
+    is_placeholder,
     open_order_mark,
     read_moment,
     read_period,
     read_time,
 )
 from rolling_stock.intake.text.vocabulary import is_blank, is_open_end, is_unknown
-from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import tr
+from rolling_stock.language.sql_text import literals
+from rolling_stock.language.text import Message, Text, tr
 
+ORDERS: dict[str, Text] = {
+    "day-first": tr("Day first: 03/04/25 is 3 April"),
+    "month-first": tr("Month first: 03/04/25 is 4 March"),
+    "year-first": tr("Year first: 25/04/03 is 3 April"),
+}
+# No row can do without these, so a placeholder in them is a fault.
+_NEEDED = ("start", "period")
+_MAY_BE_OF_1970 = ("in_service", "built")
 # A few dates in the other order are slips. More mean that the file mixes both orders.
 _SLIPS_PER_DATE = 0.25
 
@@ -57,21 +70,19 @@ class Moments:
         return " ".join(column.joins for column in self.columns.values())
 
 
-def parse_moments(
-    stage: Stage,
-    cells: str,
-    fields: Sequence[str],
-    order: DateOrder | None,
-    *,
-    times: Sequence[str] = (),
-    periods: bool = False,
-) -> Moments:
-    """`times` are the fields that have a separate column for the time of day."""
-    today = date.today()
-    halves = {field: _halves(f'cells."{field}"') for field in fields}
-    source = f"{cells} AS cells"
-    texts = {text for pair in halves.values() for half in pair for text in stage.distinct(half, source)}
-    order = order or _find_order(stage, sorted(texts), today)
+def parse_moments(cells: Cells, fields: Sequence[str], *, periods: bool = False) -> Moments:
+    """With `periods`, a year or a month stands for its first day."""
+    stage, today = cells.stage, date.today()
+    cut = {field: halves(f'cells."{field}"') for field in fields}
+    texts = {text for pair in cut.values() for half in pair for text in cells.distinct(half)}
+    blanks = {
+        field: [
+            text for text in cells.distinct(day) if is_placeholder(text, epoch=field not in _MAY_BE_OF_1970)
+        ]
+        for field, (day, _) in cut.items()
+        if field not in _NEEDED
+    }
+    order = cells.layout.date_order or _find_order(stage, sorted(texts.difference(*blanks.values())), today)
 
     # Among Excel serials with times, a whole one is midnight rather than a bare date.
     serials_have_times = any(re.fullmatch(r"\d{5}[.,]\d*[1-9]\d*", text) for text in texts)
@@ -79,23 +90,43 @@ def parse_moments(
     def read(text: str) -> Moment | None:
         if serials_have_times and re.fullmatch(r"\d{5}", text):
             text += ".0"
-        return read_moment(text, order or "day-first", today) or (
-            read_period(text, today) if periods else None
-        )
+        moment = read_moment(text, order or "day-first", today)
+        if periods and moment and moment.day:
+            return Moment(as_typed_year(moment.day), moment.seconds)
+        return moment or (read_period(text, today) if periods else None)
 
     answers = _lookup(stage, list(texts), read)
     columns = {}
-    for field, pair in halves.items():
-        parts = {f"{field}_clock": (answers, pair[1]), f"{field}_day": (answers, pair[0])}
-        if field in times:
+    for field, (day, clock) in cut.items():
+        parts = {f"{field}_clock": (answers, clock), f"{field}_day": (answers, day)}
+        if cells.has(f"{field}_time"):
             time = f'cells."{field}_time"'
-            clocks = _time_lookup(stage, stage.distinct(time, source), order or "day-first", today)
-            parts = {f"{field}_apart": (clocks, time)} | parts
+            parts = {
+                f"{field}_apart": (
+                    _time_lookup(stage, cells.distinct(time), order or "day-first", today),
+                    time,
+                )
+            } | parts
         columns[field] = _column(parts)
+        if blanks.get(field):
+            columns[field] = _blanked(
+                columns[field], f"list_contains({literals(blanks[field])}, coalesce({day}, ''))"
+            )
     return Moments(columns, order, texts)
 
 
-def _halves(cell: str) -> tuple[str, str]:
+def _blanked(column: MomentColumn, is_placeholder: str) -> MomentColumn:
+    """A placeholder's own time is a day's first moment or its last. Any other is a true time with no date."""
+    seconds = f"if({is_placeholder} AND {column.seconds} NOT BETWEEN 1 AND {DAY_SECONDS - 61}, NULL, {column.seconds})"
+    day, unreadable = (
+        f"if({is_placeholder}, NULL, {column.day})",
+        f"({column.unreadable} AND NOT {is_placeholder})",
+    )
+    return replace(column, day=day, seconds=seconds, unreadable=unreadable)
+
+
+def halves(cell: str) -> tuple[str, str]:
+    """SQL for a cell's date, and for its time."""
     colon = f"instr({cell}, ':')"
     return (
         f"CASE WHEN {colon} > 3 THEN left({cell}, {colon} - 3) ELSE {cell} END",
@@ -119,7 +150,17 @@ def _column(parts: dict[str, tuple[str, str]]) -> MomentColumn:
 def _time_lookup(stage: Stage, texts: list[str], order: DateOrder, today: date) -> str:
     decimals = [text.strip() for text in texts if re.fullmatch(r"\s*\d+[.,]\d+\s*", text)]
     fractions = all(text[:2] in ("0.", "0,") for text in decimals)
-    return _lookup(stage, texts, lambda text: read_time(text, order, today, fractions=fractions))
+    # Excel keeps 24:00 as the first day of 1900, on which some programs put every time of day.
+    of_1900 = [text for text in texts if text.startswith("1900-01-01")]
+    midnights = [text for text in of_1900 if not text[10:].strip("0: ")]
+
+    def read(text: str) -> Moment | None:
+        is_day_long = text in midnights == of_1900 or (fractions and decimals and text.strip() == "1")
+        return (
+            Moment(None, DAY_SECONDS) if is_day_long else read_time(text, order, today, fractions=fractions)
+        )
+
+    return _lookup(stage, texts, read)
 
 
 def _lookup(stage: Stage, texts: list[str], read: Callable[[str], Moment | None]) -> str:
@@ -143,14 +184,8 @@ def _find_order(stage: Stage, texts: Sequence[str], today: date) -> DateOrder | 
     """One order for the whole file, from the dates that exist in only one."""
     marks = {text: mark for text in texts if (mark := open_order_mark(text))}
     if marks and "." not in marks.values() and _lie_closer_year_first(list(marks), today):
-        raise UnsettledError(
-            "date_order",
-            tr(
-                '{file}: "{text}" could have the year first or last. Choose in a mapping file (--mapping) '
-                'with the line date_order = "year-first", "day-first" or "month-first".',
-                file=stage.file,
-                text=next(iter(marks)).strip(),
-            ),
+        _refuse(
+            stage, tr('"{text}" could have the year first or last.', text=next(iter(marks)).strip()), ORDERS
         )
     proofs: Counter[DateOrder] = Counter()
     examples: dict[DateOrder | None, str] = {}
@@ -171,7 +206,19 @@ def _find_order(stage: Stage, texts: Sequence[str], today: date) -> DateOrder | 
         return "day-first"
     if months and days <= months * _SLIPS_PER_DATE:
         return "month-first"
-    raise _ambiguous(stage.file, examples)
+    if "day-first" in examples:
+        finding = tr(
+            'it has dates with the day first ("{day}") and dates with the month first ("{month}").',
+            day=examples["day-first"],
+            month=examples["month-first"],
+        )
+    else:
+        finding = tr(
+            'the dates read both ways. "{text}" could have the day first or the month first.',
+            text=examples[None],
+        )
+    _refuse(stage, finding, ("day-first", "month-first"))
+    return None
 
 
 def _lie_closer_year_first(texts: Sequence[str], today: date) -> bool:
@@ -185,25 +232,6 @@ def _lie_closer_year_first(texts: Sequence[str], today: date) -> bool:
     return short_years and span("year-first") < min(span("day-first"), span("month-first"))
 
 
-def _ambiguous(file: str, examples: dict[DateOrder | None, str]) -> InputError:
-    if "day-first" in examples:
-        cause = tr(
-            '{file} has dates with the day first ("{day}") and dates with the month first ("{month}").',
-            file=file,
-            day=examples["day-first"],
-            month=examples["month-first"],
-        )
-    else:
-        cause = tr(
-            '{file}: the dates read both ways. "{text}" could have the day first or the month first.',
-            file=file,
-            text=examples[None],
-        )
-    return UnsettledError(
-        "date_order",
-        tr(
-            '{cause} Choose in a mapping file (--mapping) with the line date_order = "day-first" or '
-            'date_order = "month-first".',
-            cause=cause,
-        ),
-    )
+def _refuse(stage: Stage, finding: Message, orders: Collection[str]) -> None:
+    choices = settings("date_order", {order: ORDERS[order] for order in orders})
+    stage.doubt(Doubt(stage.file, finding, choices, None, tr("Order of dates")))

@@ -1,20 +1,21 @@
 """Number columns to numbers. SQL reads the plain forms, and Python each other spelling once."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
 
-from rolling_stock.intake.columns.cells import per_sheet
-from rolling_stock.intake.columns.header_rows import Table
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.staging.stage import Stage, UnsettledError
+from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.shape.table import Table
+from rolling_stock.intake.staging.doubts import Doubt, settings
 from rolling_stock.intake.text.numbers import read_hours, read_number
 from rolling_stock.intake.text.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
-from rolling_stock.language.errors import InputError
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
 
+DECIMAL_MARKS: dict[str, Text] = {
+    ",": tr("Comma: 1,234 is a little over one"),
+    ".": tr("Point: 1.234 is a little over one"),
+}
 # Exactly three digits after a mark could be thousands, unless what comes before rules that out.
 _PLAIN = (
     "-?([0-9]{1,15}([.,]([0-9]{1,2}|[0-9]{4,20}))?|(0|[0-9]{4,15})[.,][0-9]{3}"
@@ -36,22 +37,19 @@ class NumberColumn:
 
 @dataclass(frozen=True)
 class NumberReader:
-    stage: Stage
-    cells: str
-    tables: Sequence[Table]
+    cells: Cells
     fields: Sequence[str]
     """All the number fields, since one may show the decimal mark of another."""
-    decimal_mark: str | None
-    remedy: Text
 
-    @classmethod
-    def of(
-        cls, stage: Stage, cells: str, tables: Sequence[Table], fields: Sequence[str], layout: Layout
-    ) -> Self:
-        remedy = tr(
-            'Choose in a mapping file (--mapping) with the line decimal_mark = "," or decimal_mark = ".".'
-        )
-        return cls(stage, cells, tables, fields, layout.decimal_mark, remedy)
+    def summed(self, field: str, read: Callable[[str], NumberColumn]) -> NumberColumn:
+        """The field together with its other parts, in a table that has no total."""
+        more = max(len(table.addends.get(field, ())) for table in self.cells.tables)
+        parts = [read(field), *(read(f"{field}_{number}") for number in range(1, more + 1))]
+        if not more:
+            return parts[0]
+        unreadable = f"({' OR '.join(one.unreadable for one in parts)})"
+        value = f"if({unreadable}, NULL, list_sum([{', '.join(one.value for one in parts)}]))"
+        return NumberColumn(" ".join(one.joins for one in parts), value, unreadable, parts[0].unknown)
 
     def as_headed(self, field: str) -> NumberColumn:
         """In ones and in km, where the header counts thousands or miles."""
@@ -60,24 +58,36 @@ class NumberReader:
             named = concepts_in(table.header(field))
             if field == "km" and not named & {"km", "miles"}:
                 named |= concepts_in(table.title)
-            return (
-                f"{(1000 if 'thousand' in named else 1) * (_KM_IN_A_MILE if 'miles' in named else 1)}::DOUBLE"
-            )
+            if field == "cost" and "money" not in named and "money" in concepts_in(table.title):
+                named |= concepts_in(table.title) - {"miles"}
+            self._check_unit(table, field)
+            times = 1e6 if "million" in named else 1000 if "thousand" in named else 1
+            return f"{times * (_KM_IN_A_MILE if 'miles' in named else 1)}::DOUBLE"
 
-        return self.column(field, per_sheet([scale(table) for table in self.tables]))
+        return self.column(field, self.cells.per_table(scale))
+
+    def _check_unit(self, table: Table, field: str) -> None:
+        """A header names its unit after a comma or in brackets."""
+        unit = re.split(r"[,(]", table.header(field))[1:]
+        if unit and concepts_in(unit[-1]) <= {None, "thousand"} and None in concepts_in(unit[-1]):
+            finding = tr(
+                'the unit of "{header}" is not known, and its figures were read as they stand.',
+                header=table.header(field),
+            )
+            self.cells.stage.remark(f"column {table.header(field)}", table.place, finding)
 
     def column(self, field: str, scale: str = "1", *, durations: bool = False) -> NumberColumn:
         """`scale` multiplies bare numbers. With `durations`, text that names its units is read as hours."""
-        if not self.stage.value(f"SELECT true FROM {self.cells} WHERE {field} IS NOT NULL LIMIT 1"):
+        if not self._has(field):
             return NumberColumn()
-        texts = self._other_spellings(field)
-        cell, other = f"cells.{field}", f"{field}_other"
+        texts = self.other_spellings(field)
+        cell, other = f'cells."{field}"', f"{field}_other"
         digits = f"replace(replace(replace({cell}, ',', '.'), ' ', ''), chr(160), '')"
         plain = f"coalesce(try_cast({cell} AS DOUBLE), try_cast({digits} AS DOUBLE)) * {scale}"
         if not texts:
             return NumberColumn(value=plain)
-        mark = self.decimal_mark or self._find_mark(field, texts)
-        answers = self.stage.lookup(
+        mark = self.cells.layout.decimal_mark or self._find_mark(field, texts)
+        answers = self.cells.stage.lookup(
             (_answer(text, mark, durations) for text in texts),
             text="VARCHAR",
             number="DOUBLE",
@@ -93,62 +103,50 @@ class NumberReader:
             f"({other}.unknown IS TRUE)",
         )
 
-    def _other_spellings(self, field: str) -> list[str]:
-        return self.stage.distinct(field, f"{self.cells} WHERE NOT regexp_full_match({field}, '{_PLAIN}')")
+    def other_spellings(self, field: str) -> list[str]:
+        """Those that are no plain numbers."""
+        return self.cells.distinct(
+            f"""CASE WHEN NOT regexp_full_match("{field}", '{_PLAIN}') THEN "{field}" END"""
+        )
+
+    def _has(self, field: str) -> bool:
+        return self.cells.has(field) or any(table.column_of(field) is not None for table in self.cells.tables)
 
     def _find_mark(self, field: str, texts: Sequence[str]) -> str | None:
         """The column's decimal mark, if any of its numbers depends on it."""
         doubtful = [text for text in texts if len(set(_readings(text).values())) > 1]
         if not doubtful:
             return None
-        separator = self.tables[0].grid.separator
+        separator = self.cells.tables[0].grid.separator
         written = {mark for mark in _MARKS for text in doubtful if mark in text}
         for fields in ([field], self.fields):
-            shown = {mark for one in fields for mark in self._shown_marks(one)}
+            shown = {mark for one in filter(self._has, fields) for mark in self._shown_marks(one)}
             if len(shown) == 1:
                 return shown.pop()
-        if written == {"," if separator == ";" else "."}:
-            if separator is None:
-                self._warn_of_guess(field, doubtful[0])
-            return written.pop()
-        raise self._ambiguous(field, doubtful[0])
+        taken = written.pop() if written == {"," if separator == ";" else "."} else None
+        if not (taken and separator):
+            self._doubt(field, doubtful[0], taken)
+        return taken
 
     def _shown_marks(self, field: str) -> set[str]:
         """The decimal marks of the numbers that read in one way only."""
         # A workbook's true numbers arrive with points, whatever those typed as text have.
-        typed = any(table.columns.get(field) in table.grid.true_numbers for table in self.tables)
-        query = f"{self.cells} WHERE regexp_full_match({field}, '{_PLAIN}')"
-        shown = set(self.stage.distinct(f"regexp_extract({field}, '[.,]')", query)) - {"", "." * typed}
-        readings = (_readings(text) for text in self._other_spellings(field))
+        typed = any(table.column_of(field) in table.grid.true_numbers for table in self.cells.tables)
+        marks = f"""CASE WHEN regexp_full_match("{field}", '{_PLAIN}') THEN regexp_extract("{field}", '[.,]') END"""
+        shown = set(self.cells.distinct(marks)) - {"", "." * typed}
+        readings = (_readings(text) for text in self.other_spellings(field))
         return shown | {mark for marks in readings if len(marks) == 1 for mark in marks}
 
-    def _warn_of_guess(self, field: str, text: str) -> None:
-        self.stage.guessed.add("decimal_mark")
-        self.stage.warnings.append(
-            tr(
-                '{place}: the point in the text "{text}" was read as a decimal mark, but could separate '
-                "thousands. {remedy}",
-                place=self._place(field, text),
-                text=text,
-                remedy=self.remedy,
+    def _doubt(self, field: str, text: str, taken: str | None) -> None:
+        stage, found = self.cells.stage, self.cells.find(f'"{field}" = {literal(text)}')
+        finding = tr('the mark in "{text}" could separate decimals or thousands.', text=text)
+        remedy = tr("Write the numbers without separators of thousands, or save the table as XLSX.")
+        place, choices = found.place if found else stage.file, settings("decimal_mark", DECIMAL_MARKS)
+        stage.doubt(
+            Doubt(
+                place, finding, choices, taken, tr("Decimal mark"), remedy if stage.section is None else None
             )
         )
-
-    def _ambiguous(self, field: str, text: str) -> InputError:
-        return UnsettledError(
-            "decimal_mark",
-            tr(
-                '{place}: the mark in "{text}" could separate decimals or thousands. {remedy}',
-                place=self._place(field, text),
-                text=text,
-                remedy=self.remedy,
-            ),
-        )
-
-    def _place(self, field: str, text: str) -> Text:
-        query = f"SELECT sheet, row FROM {self.cells} WHERE {field} = {literal(text)} ORDER BY ALL LIMIT 1"
-        [(sheet, row)] = self.stage.rows(query)
-        return place(self.stage.file, self.tables[sheet - 1].grid.sheet, row)
 
 
 def _readings(text: str) -> dict[str, float]:

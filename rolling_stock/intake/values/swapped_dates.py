@@ -6,15 +6,12 @@ can show the same by chance, so the reading that keeps neighbouring dates togeth
 """
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from rolling_stock.intake.columns.header_rows import Table
-from rolling_stock.intake.columns.recognising import Form
-from rolling_stock.intake.mapping import Layout
-from rolling_stock.intake.staging.grid import place
-from rolling_stock.intake.staging.stage import Stage, UnsettledError
+from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.staging.doubts import Choice, Doubt
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.values.dates import Moments
 from rolling_stock.language.sql_text import literals
 from rolling_stock.language.text import tr
@@ -35,20 +32,19 @@ class _Fit:
     """Dates in the future, or before the one on their left."""
 
 
-def mend_swapped(
-    stage: Stage, cells: str, moments: Moments, tables: Sequence[Table], form: Form, layout: Layout
-) -> Moments:
+def mend_swapped(cells: Cells, moments: Moments) -> Moments:
+    stage, layout = cells.stage, cells.layout
     mixed = all(any(re.match(one, text) for text in moments.spellings) for one in (_TRUE_DATE, _TEXT_DATE))
     if layout.swapped_dates is False or not (mixed or layout.swapped_dates):
         return moments
-    dates = _dates(stage, cells, moments)
+    dates = _dates(cells, moments)
     suspects = stage.rows(f"""
         SELECT sheet, list(field), sum(texts) > 0 AS has_text FROM (
             SELECT sheet, field, count(*) FILTER (is_text) AS texts FROM {dates} GROUP BY ALL
             HAVING count(*) FILTER (is_true AND day(day) > 12) = 0
                 AND 10 * count(*) FILTER (is_text AND day(day) <= 12) <= texts)
         GROUP BY sheet ORDER BY has_text DESC, sheet""")
-    columns, mended, key = dict(moments.columns), False, f"{form.section}swapped_dates"
+    columns, mended = dict(moments.columns), False
     for sheet, fields, has_text in suspects:
         swaps = f"is_true AND list_contains({literals(fields)}, field)"
         rows = f"(SELECT *, if({swaps}, {_swapped('day')}, day) AS other FROM {dates} WHERE sheet = {sheet})"
@@ -60,14 +56,7 @@ def mend_swapped(
         if verdict is None and mended:
             verdict = True
         if verdict is not False:
-            _tell(
-                stage,
-                tables[sheet - 1],
-                examples[0],
-                key,
-                sure=bool(verdict),
-                asked=bool(layout.swapped_dates),
-            )
+            _doubt(cells, sheet, examples[0], is_sure=bool(verdict))
             mended = True
             for field in fields:
                 day = columns[field].day
@@ -82,7 +71,7 @@ def _swapped(day: str) -> str:
     return f"make_date(year({day}), least(day({day}), 12), month({day}))"
 
 
-def _dates(stage: Stage, cells: str, moments: Moments) -> str:
+def _dates(cells: Cells, moments: Moments) -> str:
     selects = (
         f"""SELECT sheet, row, {position} AS position, '{field}' AS field, {column.day} AS day,
             regexp_matches(cells."{field}", '{_TRUE_DATE}') AS is_true,
@@ -90,7 +79,7 @@ def _dates(stage: Stage, cells: str, moments: Moments) -> str:
         FROM {cells} AS cells {column.joins}"""
         for position, (field, column) in enumerate(moments.columns.items())
     )
-    return stage.table(f"FROM ({' UNION ALL '.join(selects)}) WHERE year(day) > 1904")
+    return cells.stage.table(f"FROM ({' UNION ALL '.join(selects)}) WHERE year(day) > 1904")
 
 
 def _are_swapped(stage: Stage, rows: str) -> bool | None:
@@ -126,32 +115,20 @@ def _fit(stage: Stage, rows: str, day: str) -> _Fit:
     return _Fit(*fit)
 
 
-def _tell(
-    stage: Stage, table: Table, example: tuple[int, date, date], key: str, *, sure: bool, asked: bool
-) -> None:
+def _doubt(cells: Cells, sheet: int, example: tuple[int, date, date], *, is_sure: bool) -> None:
     row, saved, meant = example
-    where = place(stage.file, table.grid.sheet, row)
-    if not sure:
-        raise UnsettledError(
-            "swapped_dates",
-            tr(
-                "{place}: the dates read both ways. Those after the 12th are text, so Excel may have swapped day "
-                "and month in the others, and {saved} may mean {meant}. Choose in a mapping file (--mapping) "
-                "with the line {key} = true or {key} = false.",
-                place=where,
-                saved=saved,
-                meant=meant,
-                key=key,
-            ),
-        )
-    stage.guessed.add("swapped_dates")
-    (stage.notes if asked else stage.warnings).append(
-        tr(
-            "{place}: Excel swapped day and month in this sheet's dates up to the 12th. They were swapped back, "
-            "so {saved} was read as {meant}. If that is wrong, write {key} = false in a mapping file (--mapping).",
-            place=where,
-            saved=saved,
-            meant=meant,
-            key=key,
-        )
+    finding = tr(
+        "the dates read both ways. Those after the 12th are text, so Excel may have swapped day and month in the "
+        "others, and {saved} may mean {meant}.",
+        saved=saved,
+        meant=meant,
+    )
+    choices = {
+        "swapped": Choice(tr("Day and month are swapped"), ("swapped_dates",), True),
+        "sound": Choice(tr("The dates are right as saved"), ("swapped_dates",), False),
+    }
+    question, is_answered = tr("Did Excel swap day and month?"), bool(cells.layout.swapped_dates)
+    taken = "swapped" if is_sure else None
+    cells.stage.doubt(
+        Doubt(cells.place(sheet, row), finding, choices, taken, question, is_answered=is_answered)
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.data_quality import Omissions
-from rolling_stock.domain.imports import ImportSummary, Problem, ProblemCount
+from rolling_stock.domain.imports import ImportSummary, OpenDoubt, Problem, ProblemCount
+from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table
 from rolling_stock.store import Store
@@ -18,15 +19,24 @@ class ImportHistory:
     imports: Sequence[ImportSummary]
     problem_counts: Sequence[ProblemCount]
     problems: Sequence[Problem]
+    doubts: Sequence[OpenDoubt]
 
     @classmethod
-    def of(cls, store: Store) -> "ImportHistory":
+    def of(cls, store: Store, month: Month) -> "ImportHistory":
         counts = store.problem_counts()
-        return cls(store.imports(), counts, store.problems(_MOST_PROBLEMS) if counts else ())
+        return cls(
+            store.imports(), counts, store.problems(_MOST_PROBLEMS) if counts else (), store.doubts(month)
+        )
 
 
 def quality_blocks(analysis: Analysis, omissions: Omissions, history: ImportHistory) -> list[Block]:
     blocks: list[Block] = [_files_table(history.imports), *_problem_tables(history)]
+    if history.doubts:
+        doubts = sorted(history.doubts, key=lambda one: not one.moves_the_month)
+        columns = [Column(tr("Place, doubt and the reading taken"))]
+        blocks.append(
+            Table(tr("Doubts about the files"), columns, [(one.statement,) for one in doubts], limit=12)
+        )
     if assumptions := [*_about_units(omissions), *_about_rows(analysis, omissions)]:
         blocks += [Heading(tr("What had to be assumed")), *map(Finding, assumptions)]
     if unlocks := list(_unlocks(analysis, omissions)):

@@ -18,6 +18,7 @@ from rolling_stock.report.sections.indicator_tables import COLUMNS
 from rolling_stock.report.sections.planned_work import in_a_word, planned_works, verdict
 from rolling_stock.report.sections.quality import ImportHistory
 
+_DOUBTS_ON_PAGE_ONE = 2
 _TREND_MONTHS = 12
 _MEANINGS = {
     "ktu": (tr("Technical utilisation, Ktu"), tr("share of time out of all repairs")),
@@ -151,6 +152,19 @@ def caveats(analysis: Analysis, omissions: Omissions, history: ImportHistory) ->
     """What could make the first page's figures wrong."""
     yield from coverage_warnings(analysis, omissions)
     yield from coverage_notes(analysis)
+    doubts = [one.statement for one in history.doubts if one.moves_the_month]
+    yield from doubts[:_DOUBTS_ON_PAGE_ONE]
+    if more := len(doubts[_DOUBTS_ON_PAGE_ONE:]):
+        yield trn(
+            "{count} more doubt about the files is under Data quality.",
+            "{count} more doubts about the files are under Data quality.",
+            more,
+        )
+    if omissions.hours_sharing_a_day:
+        yield tr(
+            "Rows with a date and no time overlap, and count once. Added up, they are {hours:,.0f} h more.",
+            hours=omissions.hours_sharing_a_day,
+        )
     if omissions.repairs_never_closed:
         yield trn(
             "{count} repair from an earlier month has no end, and counts as still going on. Check that it is.",

@@ -10,9 +10,9 @@ import tomlkit
 from rolling_stock.domain.imports import Role
 from rolling_stock.domain.settings import Settings
 from rolling_stock.domain.validation import validated
-from rolling_stock.intake.columns.header_rows import header_set
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.mapping import MappingFile, matches
+from rolling_stock.intake.shape.headers import header_set
 from rolling_stock.report.render.files import write_whole
 from rolling_stock.runs.edit.settings import change_settings
 from rolling_stock.runs.edit.toml_files import Edits, apply_edits, open_document

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -10,8 +10,9 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import Settings
 from rolling_stock.importing.loading import load_files
 from rolling_stock.intake.columns.guessing import holds_dates
-from rolling_stock.intake.columns.header_rows import header_set
 from rolling_stock.intake.forms.survey import Seen, Survey
+from rolling_stock.intake.shape.headers import header_set
+from rolling_stock.intake.staging.doubts import warnings_of
 from rolling_stock.intake.staging.stage import Progress
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text
@@ -90,19 +91,24 @@ def _dry_run(batch: Batch, settings: Settings, registry: Registry, progress: Pro
                 mode=batch.mode,
                 dry_run=True,
                 survey=survey,
+                currency=settings.currency,
             )
             preview.notes, preview.refusal, preview.overlaps = loaded.notes, loaded.refusal, survey.overlaps
-            preview.warnings = [one for one in loaded.warnings if one not in survey.overlaps]
+            asked = [*survey.overlaps, *(one for seen in survey.seen for one in warnings_of(seen.doubts))]
+            preview.warnings = [one for one in loaded.warnings if one not in asked]
             preview.months = months_of(store.connection, settings.coverage)
     except InputError as error:
         preview.refusal = error.message
-    asked: set[frozenset[str]] = set()
     # Files of one layout share their answers, so the one that most needs them asks for all.
-    questions = {}
-    for seen in sorted(survey.seen, key=lambda one: (not one.fault, -len(one.unknown_kinds))):
-        if header_set(seen.known_by) not in asked:
-            questions[id(seen)] = questions_about(seen, registry.catalog)
-            asked.add(header_set(seen.known_by))
+    alike: dict[frozenset[str], list[Seen]] = {}
+    for seen in sorted(survey.seen, key=lambda one: (not one.fault, -len(one.doubts))):
+        alike.setdefault(header_set(seen.known_by), []).append(seen)
+    questions = {
+        id(group[0]): questions_about(
+            replace(group[0], doubts=[doubt for seen in group for doubt in seen.doubts]), registry.catalog
+        )
+        for group in alike.values()
+    }
     preview.sheets = [
         (seen, questions.get(id(seen), []))
         for seen in survey.seen

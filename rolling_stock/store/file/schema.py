@@ -125,7 +125,28 @@ SELECT series, unit, kind, kind_class, start, finish, timed, coarse, component, 
 FROM standing_rows;
 """
 
-MIGRATIONS = (_FORMAT_1, _FORMAT_2)
+# `read_in_format` tells the files that an earlier release's reader read. A doubt lasts while one of its `rows` stands,
+# or, with none, while its file does. Its two messages are JSON, to be put into a language when they are shown.
+_FORMAT_3 = """
+DROP VIEW records;
+DROP VIEW standing_rows;
+ALTER TABLE log_rows ADD COLUMN repairer VARCHAR;
+ALTER TABLE files ADD COLUMN read_in_format INTEGER DEFAULT 2;
+
+CREATE TABLE doubts (
+    file_id INTEGER NOT NULL, number INTEGER NOT NULL, statement VARCHAR NOT NULL, warning VARCHAR NOT NULL,
+    moves_figures BOOLEAN NOT NULL, rows STRUCT(sheet INTEGER, row INTEGER)[] NOT NULL);
+
+CREATE VIEW standing_rows AS
+FROM log_rows WHERE dropped_by IS NULL AND merged_by IS NULL AND cancelled IS NOT TRUE;
+
+CREATE VIEW records AS
+SELECT series, unit, kind, kind_class, start, finish, timed, coarse, component, depot, note, work_order,
+    odometer_km, cost, repair_start, section, fault_text, cause, responsible, km_since_repair, engine_hours, repairer
+FROM standing_rows;
+"""
+
+MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 LASTING_TABLES = {"imports", "files", "log_rows", "fleet_rows", "problem_rows"}
 ROW_TABLES = {"log": "log_rows", "fleet": "fleet_rows", "mileage": "mileage_rows"}
 """Where each kind of file keeps its rows."""

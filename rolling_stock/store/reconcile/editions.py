@@ -40,6 +40,7 @@ class Edition:
     lacking: int = 0
     """Rows that it may have deleted or may not cover, and that stay."""
     lacks: Sequence[Row] = ()
+    added: int = 0
 
 
 def apply_edition(stage: Stage, file: StoredFile, earlier: Sequence[StoredFile]) -> Edition:
@@ -99,19 +100,27 @@ def _replace(stage: Stage, file: StoredFile, new: str, old: str) -> Edition:
             SELECT {_DIGEST} AS digest, arg_max({STEP}, position) AS step
             FROM {old} JOIN (SELECT file_id AS first_file, position FROM files) ON first_file = {STEP} GROUP BY ALL)
         WHERE file_id = {file.file_id} AND NOT combined AND {_DIGEST} = digest""")
+    return replace(differences(stage, old, new, _LIKENESSES), steps=steps)
+
+
+def differences(stage: Stage, old: str, new: str, likenesses: Sequence[Rule]) -> Edition:
+    """The old rows that the new ones change or lack."""
     gone = stage.table(f"FROM {old} WHERE {_DIGEST} NOT IN (SELECT {_DIGEST} FROM {new})")
-    fresh = stage.table(f"FROM {new} WHERE restates IS NULL")
-    pairs = pair_off(stage, gone, fresh, _LIKENESSES)
+    fresh = stage.table(f"FROM {new} WHERE {_DIGEST} NOT IN (SELECT {_DIGEST} FROM {old})")
+    pairs = pair_off(stage, gone, fresh, likenesses)
     changes = stage.rows(f"""
         SELECT {row_of("old")}, {row_of("new")} FROM {side_by_side(gone, fresh, pairs)}
         ORDER BY new.sheet, new.row LIMIT {SHOWN_ROWS}""")
     deletions = f"FROM {unpaired(gone, pairs)} AS old WHERE cancelled IS NOT TRUE"
     return Edition(
-        steps,
+        frozenset(),
         stage.value(f"SELECT count(*) FROM {pairs}"),
         [Change(*change) for change in changes],
         stage.value(f"SELECT count(*) {deletions}"),
         _first_rows(stage, deletions),
+        added=stage.value(
+            f"SELECT count(*) FROM {fresh} ANTI JOIN {pairs} USING ({PLACE}) WHERE cancelled IS NOT TRUE"
+        ),
     )
 
 

@@ -3,6 +3,8 @@
 Otherwise one unit would stand under two names, and an overlapping export would double its rows.
 """
 
+from collections.abc import Iterator
+
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.kind_spellings import identify_kind
@@ -53,23 +55,24 @@ def infer_series(stage: Stage, catalog: Catalog) -> set[int]:
 
 def adopt_known_names(connection: DuckDBPyConnection, catalog: Catalog) -> list[Text]:
     """A series that was stored as typed takes its proper name once a plugin knows it. Gives warnings."""
+    warnings: list[Text] = []
     with open_stage(connection, "") as stage:
         for name in stage.distinct("series", _ROWS):
             if name not in catalog and (series := catalog.find(name)):
-                _warn_of_shared_numbers(stage, name, series.name)
+                warnings += _shared_numbers(stage, name, series.name)
                 for table in (*ROW_TABLES.values(), "register", "mileage"):
                     connection.execute(
                         f"UPDATE {table} SET series = {literal(series.name)} WHERE series = {literal(name)}"
                     )
                 _read_kinds_again(stage, catalog, f"series = {literal(series.name)}")
         _adopt_sections(stage, catalog)
-    return stage.warnings
+    return warnings
 
 
-def _warn_of_shared_numbers(stage: Stage, name: str, family: str) -> None:
+def _shared_numbers(stage: Stage, name: str, family: str) -> Iterator[Text]:
     numbers = f"SELECT unit FROM {_ROWS} WHERE series = "
     if shared := stage.distinct("unit", f"({numbers}{literal(name)} INTERSECT {numbers}{literal(family)})"):
-        stage.warnings.append(
+        yield (
             tr(
                 'The stored series "{name}" now counts as {family}, which has these numbers too: {units}. If they are '
                 "other vehicles, read the logs into a new store with a series file of its own for it (new-series).",

@@ -32,15 +32,24 @@ _REGISTER = f"""
     LEFT JOIN earlier USING (series, unit) JOIN known USING (series, unit)"""
 
 # The latest file has the say on a period. Within it, two rows of a period add up, as for two kinds of service,
-# while a locomotive's sections run together. A period that holds a shorter one is a total.
+# while a locomotive's sections run together. Periods that begin together are running totals, and each keeps what
+# it adds to the one before. Any other period that holds a shorter one is a total.
 _MILEAGE = f"""
     WITH entries AS (
         SELECT series, unit, start, finish, position,
             if(start IS NULL, max({{measure}}), sum({{measure}})) AS run
         FROM mileage_rows {_STANDING} WHERE {{measure}} IS NOT NULL GROUP BY series, unit, section, start,
             finish, position),
+    stated AS (
+        SELECT series, unit, start, finish, max((position, run))[2] AS run FROM entries GROUP BY ALL),
+    steps AS (
+        SELECT *, if(start IS NULL, NULL, lag({{{{'finish': finish, 'run': run}}}}) OVER total) AS before FROM stated
+        WINDOW total AS (PARTITION BY series, unit, start ORDER BY finish)),
     latest AS MATERIALIZED (
-        SELECT series, unit, start, finish, max((position, run))[2] AS {{measure}} FROM entries GROUP BY ALL)
+        SELECT series, unit, coalesce(before.finish, start) AS start, finish, run - coalesce(before.run, 0) AS {{measure}}
+        FROM steps WHERE (run < before.run) IS NOT TRUE
+        -- A period that is stated outright goes before the same one found as a difference.
+        QUALIFY row_number() OVER (PARTITION BY series, unit, coalesce(before.finish, start), finish ORDER BY start DESC) = 1)
     FROM latest AS one WHERE NOT EXISTS (
         FROM latest AS other WHERE other.series = one.series AND other.unit = one.unit
             AND other.start < one.finish AND other.finish > one.start

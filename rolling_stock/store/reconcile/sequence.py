@@ -8,6 +8,7 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import Mode, Role
+from rolling_stock.store.file.schema import MIGRATIONS
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,12 @@ class StoredFile:
     """Where it stood when the records were last derived."""
     frozen: bool
     builds_on: Sequence[int]
+    read_in_format: int
+
+    @property
+    def is_outdated(self) -> bool:
+        """An earlier release read it, so it may now say more."""
+        return self.read_in_format < len(MIGRATIONS)
 
     def is_namesake(self, other: "StoredFile") -> bool:
         return self.role == other.role and _book(self.name) == _book(other.name)

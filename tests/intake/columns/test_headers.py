@@ -83,7 +83,7 @@ def test_a_printed_form():
 
 def test_two_columns_for_one_field_are_refused():
     log = write("log.csv", "unit,kind,Початок,Постановка", "1,НР,13.03.2025,14.03.2025")
-    with pytest.raises(InputError, match=r"columns 3, 4.*columns\.start = 4"):
+    with pytest.raises(InputError, match=r"columns 3, 4.*columns\.start = .Постановка."):
         load(log)
 
 

@@ -132,7 +132,7 @@ def test_a_struck_row_is_left_out_and_a_struck_cell_is_told(save):
     path = save({"log": [HEADER, row(1), struck(row(2)), row(3, component="~гальма")]})
     read = understand(path)
     assert (read["unit"], read.reading.filtered) == (["1", "3"], 1)
-    assert "left out: 3." in read.warnings
+    assert "are struck out: 3." in read.warnings
     assert "as written: 4." in read.warnings
     kept = understand(path, "keep_struck_out = true")
     assert (kept["unit"], kept.warnings) == (["1", "2", "3"], "")
@@ -177,10 +177,10 @@ def test_a_hidden_sheet_is_read_only_by_its_name(save):
     )
     read = understand(path)
     assert read["unit"] == ["1"]
-    assert f'"{name}" is hidden' in read.warnings
+    assert f'"{name}": the sheet is hidden' in read.warnings
     assert understand(path, f'sheets = ["*", "{name}"]')["unit"] == ["1", "2"]
 
 
 def test_a_log_that_is_all_hidden_says_so():
-    with pytest.raises(InputError, match=r"\.log. is hidden"):
+    with pytest.raises(InputError, match=r"\.log.: the sheet is hidden"):
         understand(xlsx({"cover": [["Журнал"]], ".log": [HEADER, row(1)]}))

@@ -76,7 +76,7 @@ def test_a_refusal_quotes_the_header(title):
 
 
 def test_a_file_with_no_header_is_told_so():
-    with pytest.raises(InputError, match="has no header"):
+    with pytest.raises(InputError, match="there is no header"):
         understand(write("log.csv", *[",".join(ROWS[1])] * 3))
 
 

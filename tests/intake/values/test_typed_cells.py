@@ -117,7 +117,7 @@ def test_text_numbers_follow_each_other_and_true_ones_stay(cells, values):
 
 
 def test_a_point_that_nothing_explains_is_told():
-    assert "could separate thousands" in costs(["4.200", 310.5]).warnings
+    assert "could separate decimals or thousands" in costs(["4.200", 310.5]).warnings
 
 
 def test_the_typed_cells_of_excel_2003():

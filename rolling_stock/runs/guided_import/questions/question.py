@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from rolling_stock.intake.columns.rivals import column_choices
 from rolling_stock.intake.forms.survey import Seen
-from rolling_stock.language.text import Text
+from rolling_stock.intake.staging.doubts import Doubt, Key
+from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.edit.toml_files import Edits
 
-Topic = Literal["columns", "kinds", "components", "rows", "reading"]
+Topic = Literal["doubts", "columns", "kinds", "components", "rows", "reading"]
 ROLE = ("role",)
 """The one edit that is no key: it moves the part's keys to another table."""
 
@@ -26,6 +28,39 @@ class Question:
     """Whether the file raises it. The others wait until the user looks for them."""
     guessed: bool = False
     """Whether `chosen` is a guess, which counts only once it is confirmed."""
+    key: Key = ()
+    """The mapping's key that it sets. A doubt about that key asks in its place."""
+    finding: Text = ""
+
+
+def asking(doubt: Doubt) -> Question:
+    """The reading taken is no answer until the user chooses it."""
+
+    def settle(answer: list[str], edits: Edits) -> None:
+        edits |= dict.fromkeys(doubt.keys if doubt.is_answered else ())
+        if choice := doubt.choices.get(answer[0]):
+            edits[choice.key] = choice.value
+
+    found = tr("{place}: {cause}", place=doubt.place, cause=doubt.finding)
+    blank = tr("Choose…") if doubt.taken is None else tr("Not sure")
+    return Question(
+        "doubts",
+        doubt.question or found,
+        settle,
+        {"": blank} | {name: choice.label for name, choice in doubt.choices.items()},
+        [(doubt.taken or "") if doubt.is_answered else doubt.suggested],
+        pressing=not doubt.is_answered,
+        guessed=bool(doubt.suggested),
+        finding=_finding(doubt),
+    )
+
+
+def _finding(doubt: Doubt) -> Text:
+    if doubt.question:
+        return "" if doubt.suggested else doubt.statement
+    if doubt.taken is None or len(doubt.choices) < 2:
+        return ""
+    return tr('Until you choose, it is read as "{reading}".', reading=doubt.choices[doubt.taken].label)
 
 
 def setting(*path: str, meanings: Mapping[str, Any] | None = None) -> Callable[[list[str], Edits], None]:
@@ -37,21 +72,8 @@ def setting(*path: str, meanings: Mapping[str, Any] | None = None) -> Callable[[
     return settle
 
 
-def column_name(seen: Seen, index: int) -> str | int:
-    """As a mapping names it: by its header, unless that is blank or not its own."""
-    header = seen.table.headers[index]
-    return header if seen.table.locate((header,)) == [index] else index + 1
-
-
-def column_choices(seen: Seen) -> dict[str, Text]:
-    table = seen.table
-    return {
-        str(index): str(column_name(seen, index))
-        if len(table.locate((header,))) == 1
-        else f"{index + 1}. {header}"
-        for index, header in enumerate(table.headers)
-        if header or table.samples[index]
-    }
+def column_labels(seen: Seen) -> dict[str, Text]:
+    return {name: choice.label for name, choice in column_choices(seen.table, "").items()}
 
 
 def filter_on(seen: Seen, index: int, edits: Edits) -> dict[str, Any]:
@@ -69,6 +91,6 @@ def filter_on(seen: Seen, index: int, edits: Edits) -> dict[str, Any]:
         column = one["column"]
         if seen.table.locate(column if isinstance(column, int) else tuple(column))[:1] == [index]:
             return one
-    name = column_name(seen, index)
+    name = seen.table.name_of(index)
     filters.append({"column": name if isinstance(name, int) else [name]})
     return filters[-1]

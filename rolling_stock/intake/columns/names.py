@@ -1,0 +1,55 @@
+"""The fields, classes and statuses as a user calls them."""
+
+from rolling_stock.language.text import Text, tr
+
+FIELDS: dict[str, Text] = {
+    "unit": tr("Unit number"),
+    "series": tr("Series"),
+    "kind": tr("Kind of repair"),
+    "start": tr("Start"),
+    "start_time": tr("Start, time of day"),
+    "end": tr("End"),
+    "end_time": tr("End, time of day"),
+    "downtime_hours": tr("Downtime"),
+    "component": tr("Component"),
+    "fault": tr("Fault"),
+    "repair_start": tr("Repair start"),
+    "repair_start_time": tr("Repair start, time of day"),
+    "section": tr("Section"),
+    "cause": tr("Cause"),
+    "responsible": tr("Responsible party"),
+    "repairer": tr("Repairer"),
+    "depot": tr("Depot"),
+    "id": tr("Work order"),
+    "status": tr("Status of the order"),
+    "cost": tr("Cost"),
+    "odometer_km": tr("Odometer, km"),
+    "km_since_repair": tr("Distance since repair, km"),
+    "engine_hours": tr("Engine hours"),
+    "note": tr("Note"),
+    "in_service": tr("In service from"),
+    "withdrawn": tr("Withdrawn"),
+    "built": tr("Built"),
+    "strategy": tr("Strategy"),
+    "last_kind": tr("Last repair, kind"),
+    "last_date": tr("Last repair, date"),
+    "last_km": tr("Last repair, km since"),
+    "period": tr("Month or date"),
+    "year": tr("Year"),
+    "period_end": tr("End of the period"),
+    "km": tr("Distance, km"),
+}
+CLASSES: dict[str, Text] = {
+    "unplanned": tr("Unplanned repair"),
+    "planned": tr("Planned repair"),
+    "waiting": tr("Waiting for repair"),
+    "storage": tr("Storage"),
+    "idle": tr("Standing idle, in good order"),
+    "trial": tr("Trial run"),
+}
+STATUSES: dict[str, Text] = {
+    "done": tr("Work is done"),
+    "in progress": tr("Work is in progress"),
+    "planned": tr("Only planned so far"),
+    "cancelled": tr("Order is cancelled"),
+}
