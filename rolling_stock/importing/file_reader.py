@@ -201,7 +201,7 @@ class FileReader:
             tables["log"] = tables.get("log") or tables["fleet"]
             del tables["fleet"]
         self._tell(member, tr("{file}: checking the rows…", file=stage.file))
-        readings, faults, known = {}, {}, self.importer.known(self.currency)
+        readings, faults, known = {}, {}, self.importer.known(self.currency, sources[0].sha256)
         self._doubts = {}
         for role, flat in tables.items():
             try:

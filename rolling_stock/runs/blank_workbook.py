@@ -29,6 +29,7 @@ _SHEETS: dict[Text, list[tuple[Text, str]]] = {
         (tr("Fault"), _TEXT),
         (tr("Cause"), _TEXT),
         (tr("Responsible party"), _TEXT),
+        (tr("Repairer"), _TEXT),
     ],
     tr("Fleet"): [
         *_UNIT,

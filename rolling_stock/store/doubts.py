@@ -20,7 +20,8 @@ _STANDING = """
         UNION ALL
         SELECT file_id, sheet, row, coalesce(start, finish - INTERVAL 1 MONTH), finish FROM mileage_rows
         UNION ALL
-        SELECT file_id, sheet, row, TIMESTAMP '-infinity', TIMESTAMP 'infinity' FROM fleet_rows JOIN files USING (file_id)
+        SELECT file_id, sheet, row, TIMESTAMP '-infinity', TIMESTAMP 'infinity' FROM fleet_rows
+            JOIN files USING (file_id)
         QUALIFY position = max(position) OVER (PARTITION BY series, unit))
     SELECT statement, moves_figures AND bool_or(start < $end AND finish >= $start)
     FROM doubts JOIN (SELECT file_id, position FROM files WHERE position IS NOT NULL) USING (file_id)

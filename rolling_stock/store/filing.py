@@ -20,7 +20,9 @@ from rolling_stock.store.file.schema import MIGRATIONS, ROW_TABLES
 from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 
 _VALUES = {"log": RECORD_VALUES, "fleet": REGISTER_VALUES, "mileage": MILEAGE_VALUES}
-_COMMONEST = "SELECT {column} FROM records WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT 2000"
+_COMMONEST = (
+    "SELECT {column} FROM {rows} AND {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT 2000"
+)
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,16 @@ class Import:
         self._catalog_digest = digest_of([(one.spellings, one.kinds) for one in catalog.values()])
         self.number: int | None = None
 
-    def known(self, currency: str | None) -> Known:
-        listed = f"fleet_rows WHERE {among('file_id', standing_files(self._connection))}"
-        query = f"SELECT series, unit FROM {listed} UNION SELECT series, unit FROM records ORDER BY ALL"
+    def known(self, currency: str | None, sha256: str) -> Known:
+        """Without what an earlier reading of the same file said."""
+        others = among("file_id", (one for one in standing_files(self._connection) if one.sha256 != sha256))
+        rows = f"standing_rows WHERE {others}"
+        query = f"SELECT series, unit FROM fleet_rows WHERE {others} UNION SELECT series, unit FROM {rows} ORDER BY ALL"
         names = {
-            name: [text for (text,) in self._connection.execute(_COMMONEST.format(column=name)).fetchall()]
+            name: [
+                text
+                for (text,) in self._connection.execute(_COMMONEST.format(column=name, rows=rows)).fetchall()
+            ]
             for name in ("component", "repairer", "depot")
         }
         return Known(self._catalog, self._connection.execute(query).fetchall(), names, currency)

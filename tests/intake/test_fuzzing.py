@@ -7,12 +7,22 @@ from datetime import date
 
 import pytest
 
-from rolling_stock.intake.text.dates import DAY_SECONDS, read_moment, read_period, read_time
+from rolling_stock.intake.text.dates import (
+    DAY_SECONDS,
+    is_placeholder,
+    read_moment,
+    read_period,
+    read_time,
+    read_yearless,
+)
+from rolling_stock.intake.text.labels import labels_in
 from rolling_stock.intake.text.numbers import read_hours, read_number
 from rolling_stock.language.errors import InputError
+from support.clerks import LANGUAGES, Clerk, some_habits
+from support.logs import registry
 from support.marked_files import html, ods, parts_of, xls, xlsb, xlsx, xml, zipped
 from support.readings import understand
-from support.table_files import as_parquet, as_text
+from support.table_files import as_dbase, as_parquet, as_text, as_word
 
 FILES = 12
 PIECES = [
@@ -59,8 +69,49 @@ def test_dates_and_numbers():
             read_period(text, today),
         )
         assert all(0 <= (one.seconds or 0) <= DAY_SECONDS for one in moments if one), text
+        day = read_yearless(text, order)
+        assert day is None or (1 <= day[0] <= 31 and 1 <= (day[1] or 1) <= 12), text
+        assert not (
+            is_placeholder(text, epoch=False)
+            and moments[0]
+            and 1930 < (moments[0].day or date.min).year < 2099
+        ), text
         numbers = [read(text, mark) for read in (read_number, read_hours) for mark in ".,"]
         assert all(math.isfinite(number) for number in numbers if number), text
+
+
+def test_titles():
+    chance = random.Random(3)
+    seeds = [
+        "Журнал ремонтів ЧМЕ3-1101 за березень 2025 р.",
+        "Период: 01.03.2025 - 31.03.2025",
+        "Депо: ТЧ-1",
+        "03.2025",
+    ]
+    for text in (damaged(seed, chance) for seed in seeds * 300):
+        labels = labels_in(text, registry().catalog)
+        assert (
+            all(labels.values())
+            and 1 <= int(labels.get("month", 1)) <= 12
+            and int(labels.get("year", 2000)) > 1900
+        ), text
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sheets_with_cells_out_of_place(seed):
+    chance = random.Random(seed)
+    clerk = Clerk(LANGUAGES[seed % 3], some_habits(chance) - {"word"}, chance)
+    sheets = clerk.sheets()
+    rows = [row for own in sheets.values() for row in own[:8] if row]
+    for _ in range(6):
+        row, other = chance.choices(rows, k=2)
+        row[chance.randrange(len(row))] = chance.choice(
+            ["", chance.choice(other), re.sub("\0", "", damaged(str(other[0]), chance))]
+        )
+    try:
+        assert all(understand(path := clerk.save(sheets))["unit"])
+    except InputError as refusal:
+        assert path.name in str(refusal.message)
 
 
 def damaged_bytes(content, chance, is_text):
@@ -80,12 +131,24 @@ def parquet(sheets):
     return as_parquet(sheets["log"])
 
 
-@pytest.mark.parametrize("save", [text, html, xml, xlsx, ods, xlsb, xls, parquet])
+def word(sheets):
+    return as_word(sheets["log"])
+
+
+def dbase(sheets):
+    return as_dbase(sheets["log"])
+
+
+@pytest.mark.parametrize("save", [text, html, xml, xlsx, ods, xlsb, xls, parquet, word, dbase])
 def test_files(save):
     chance, path = random.Random(2), save({"log": ROWS})
     whole = path.read_bytes()
     parts = parts_of(path) if whole.startswith(b"PK") else {}
-    read = [name for name in parts if not re.search("theme|docProps|Content_Types", name)]
+    read = [
+        name
+        for name in parts
+        if not re.search("theme|docProps|Content_Types|customXml|word/(?!document.xml)", name)
+    ]
     for number in range(FILES):
         if parts and number % 4:
             name = chance.choice(read)

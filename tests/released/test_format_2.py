@@ -60,3 +60,15 @@ def test_undoing_its_editions_brings_back_what_they_withdrew():
     assert (run("undo", 2).exit_code, run("undo", 6).exit_code) == (0, 0)
     assert orders() == [1, 2, 3, 4, 6, 7, 8, 9, 10]
     assert sorted(unit for unit, month in column("unit, month(start)") if month == 5) == ["1101", "1102"]
+
+
+def test_a_file_that_it_misread_changes_only_when_given_again_and_the_changes_are_listed():
+    misread = OLD.parent / "misread"
+    DB.write_bytes(gzip.decompress((misread / "depot.duckdb.gz").read_bytes()))
+    assert column("unit, hour(finish)") == [("1101", 18), ("11О1", 18)]
+    said = run("ingest", misread / "log.csv").stdout
+    assert column("unit, hour(finish), repairer") == [("1101", 12, "Бригада 1"), ("1101", 14, "Бригада 2")]
+    assert "was read again. Rows changed: 2" in said and "unit from 11О1 to 1101" in said
+    assert "already stored" in run("ingest", misread / "log.csv").stdout
+    run("undo", 2)
+    assert column("unit, hour(finish)") == [("1101", 18), ("11О1", 18)]

@@ -6,14 +6,13 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from pathlib import Path
 
-import docx
 import openpyxl
 
 from rolling_stock.language.errors import InputError
 from support.analysis_builder import RECORD_COLUMNS, analyse
 from support.logs import registry
 from support.readings import understand
-from support.table_files import as_text
+from support.table_files import as_text, as_word
 
 LANGUAGES = ("uk", "ru", "en")
 # Ukrainian, Russian and English. A bar parts synonyms.
@@ -421,16 +420,6 @@ class Clerk:
         return Path("log.xlsx")
 
 
-def as_word(rows, name="log.docx"):
-    document = docx.Document()
-    table = document.add_table(0, max(map(len, rows)))
-    for row in rows:
-        for cell, text in zip(table.add_row().cells, row, strict=False):
-            cell.text = text
-    document.save(name)
-    return Path(name)
-
-
 def _grouped(repairs, key):
     return [(name, list(own)) for name, own in groupby(sorted(repairs, key=key), key)]
 
@@ -455,7 +444,8 @@ def outcome(path, log):
     kept = [row for row in read.kept if not row["cancelled"]]
     if len(kept) > len(log):  # Rows of one repair are joined by the analysis.
         records = [{name: row[name] for name in RECORD_COLUMNS} for row in kept]
-        query = "SELECT units.series, unit, kind, start, finish, component, sum(cost) AS cost FROM events JOIN units USING (unit_id) GROUP BY ALL"
+        query = """SELECT units.series, unit, kind, start, finish, component, sum(cost) AS cost
+            FROM events JOIN units USING (unit_id) GROUP BY ALL"""
         kept = analyse("2025-03", records).query(query).astype(object).to_dict("records")
     part = registry().catalog["M62"].find_component
     found = [

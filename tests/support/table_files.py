@@ -2,10 +2,12 @@
 
 import csv
 import io
+import struct
 from html import escape
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+import docx
 import duckdb
 import pandas as pd
 import xlwt
@@ -67,3 +69,31 @@ def as_xls(rows):
             sheet.write(row, index, cell)
     book.save("log.xls")
     return Path("log.xls")
+
+
+def as_word(rows, name="log.docx"):
+    document = docx.Document()
+    table = document.add_table(0, max(map(len, rows)))
+    for row in rows:
+        for cell, text in zip(table.add_row().cells, row, strict=False):
+            cell.text = text
+    document.save(name)
+    return Path(name)
+
+
+def as_dbase(rows, encoding="cp866", deleted=(), types=None):
+    """dBase III, whose every field is 24 bytes of text unless `types` gives its letter and width."""
+    head, *records = rows
+    fields = [(types or {}).get(name, ("C", 24)) for name in head]
+    widths = [width for _, width in fields]
+    content = struct.pack("<4BIHH20x", 3, 125, 4, 1, len(records), 33 + 32 * len(head), 1 + sum(widths))
+    for name, (kind, width) in zip(head, fields, strict=True):
+        content += struct.pack("<11sc4xB15x", name.encode(encoding), kind.encode(), width)
+    content += b"\r"
+    for number, cells in enumerate(records, 2):
+        content += b"*" if number in deleted else b" "
+        content += b"".join(
+            cell.encode(encoding).ljust(width) for cell, width in zip(cells, widths, strict=True)
+        )
+    Path("log.dbf").write_bytes(content + b"\x1a")
+    return Path("log.dbf")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rolling_stock.analysis.facts.spellings import unify_spellings
 from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.kind_spellings import identify_kind
@@ -68,6 +69,7 @@ WHERE (day < $end) IS NOT FALSE GROUP BY ALL
 
 def build_books(db: Workspace, catalog: Catalog, first: Month, last: Month, scope: Scope) -> None:
     db.run(_POSTINGS, {"start": first.start, "end": last.end})
+    unify_spellings(db, "postings", "depot")
     _narrow(db, "depot", scope.depots)
     _narrow(db, "series", [one.name if (one := catalog.find(text)) else text for text in scope.series])
     on_the_books = "FROM postings WHERE books_to > greatest(books_from, ?) LIMIT 1"

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from rolling_stock.analysis.facts.spellings import unify_spellings
 from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
@@ -103,21 +104,7 @@ def build_events(db: Workspace, catalog: Catalog, last: Month, *, by_depot: bool
     if by_depot:
         db.run(f"DELETE FROM {_ELSEWHERE}")
     for column in ("cause", "responsible", "repairer"):
-        _unify_spellings(db, column)
-
-
-def _unify_spellings(db: Workspace, column: str) -> None:
-    query = f"SELECT {column} FROM events WHERE {column} IS NOT NULL GROUP BY ALL ORDER BY count(*) DESC, 1"
-    labels: dict[str, str] = {}
-    typed = [text for (text,) in db.rows(query)]
-    if rare := {
-        text: label for text in typed if (label := labels.setdefault(fold(text) or text, text)) != text
-    }:
-        db.run(
-            f"""UPDATE events SET {column} = label
-            FROM (SELECT unnest($1::VARCHAR[]) AS typed, unnest($2::VARCHAR[]) AS label) WHERE {column} = typed""",
-            [list(rare), list(rare.values())],
-        )
+        unify_spellings(db, "events", column)
 
 
 def _without_position(typed: str, series: Series | None) -> tuple[str, str | None]:
@@ -143,5 +130,7 @@ def _component_names(db: Workspace, catalog: Catalog, last: Month) -> pd.DataFra
     rows = []
     for series, typed in spellings:
         name, key = _without_position(typed, catalog.get(series))
-        rows.append((series, typed, labels.setdefault(fold(key or name) or name, name), key))
+        # With no series to go by, "компресор" and "компрессор" are still one: they differ by a doubled letter.
+        folded = fold(key) if key else re.sub(r"(\D)\1", r"\1", fold(name)) if len(name) > 6 else fold(name)
+        rows.append((series, typed, labels.setdefault(folded or name, name), key))
     return pd.DataFrame(rows, columns=["series", "typed", "label", "key"], dtype=object)

@@ -93,7 +93,8 @@ def _check_for_a_swap(cells: Cells, parsed: str) -> None:
                 make_date(year(day), least(day(day), 12), month(day)) AS swapped
             FROM {parsed} WHERE fault IS NULL WINDOW down AS (PARTITION BY sheet ORDER BY row))
         SELECT *, avg((day >= above)::INTEGER) OVER (PARTITION BY sheet) AS in_order FROM days)"""
-    is_swapped = "in_order >= 0.8 AND day(day) <= 12 AND swapped BETWEEN above AND below AND below - above < 15 AND abs(day - swapped) > 20"
+    is_swapped = """in_order >= 0.8 AND day(day) <= 12 AND abs(day - swapped) > 20
+        AND swapped BETWEEN above AND below AND below - above < 15"""
     if found := cells.find(is_swapped, "day", "swapped", source=rows):
         finding = tr(
             "the start ({date}) is out of order, and would fit as {swapped}. Check it. Rows like it: {count:,d}.",

@@ -20,12 +20,14 @@ def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str
         f"epoch(finish - {since}) / 3600" for since in ("start", "coalesce(repair_start, start)")
     )
     differs = f"fault IS NULL AND hours > 0 AND least(abs({stood} - hours), abs({worked} - hours)) > {room}"
-    source = f'(FROM {parsed} JOIN (SELECT sheet, row, "end", end_time, downtime_hours FROM {cells}) USING (sheet, row))'
+    typed = f'(SELECT sheet, row, "end", end_time, downtime_hours FROM {cells})'
+    source = f"(FROM {parsed} JOIN {typed} USING (sheet, row))"
     found = cells.find(differs, "concat_ws(' ', \"end\", end_time)", stood, "downtime_hours", source=source)
     if not found:
         return
     finding = tr(
-        'the end "{end}" is {hours:,.1f} hours after the start, and the downtime says "{downtime}". Rows like it: {count:,d}.',
+        'the end "{end}" is {hours:,.1f} hours after the start, and the downtime says "{downtime}". '
+        "Rows like it: {count:,d}.",
         end=found.first[0],
         hours=found.first[1],
         downtime=found.first[2],
@@ -47,16 +49,20 @@ def check_open_ends(cells: Cells, parsed: str, catalog: Catalog) -> None:
     opened = stage.table(f"""
         SELECT sheet, row, series, kinds_of, unit, kind, kind_text, kind_class, start FROM {parsed}
         WHERE finish IS NULL AND timed AND NOT in_progress AND {is_repair}
-            AND start < (SELECT max(start) FROM {parsed} WHERE fault IS NULL) - INTERVAL {min(_FEWEST_DAYS.values())} DAY""")
+            AND start < (SELECT max(start) FROM {parsed}
+                WHERE fault IS NULL) - INTERVAL {min(_FEWEST_DAYS.values())} DAY""")
     if not stage.value(f"SELECT true FROM {opened} LIMIT 1"):
         return
     rows = stage.rows(f"""
         WITH usual AS (
-            SELECT kind, median(epoch(finish - start)) / 86400 AS usual_days, max(epoch(finish - start)) / 86400 AS most_days
+            SELECT kind, median(epoch(finish - start)) / 86400 AS usual_days,
+                max(epoch(finish - start)) / 86400 AS most_days
             FROM {parsed} WHERE {is_repair} AND kind IN (SELECT kind FROM {opened}) GROUP BY kind),
         latest AS (
-            SELECT series, unit, max(start) AS start, max(max(start)) OVER () AS last FROM {parsed} WHERE fault IS NULL GROUP BY ALL)
-        SELECT sheet, row, kinds_of, unit, kind, kind_text, kind_class, start, date_diff('day', start, last), usual_days, most_days
+            SELECT series, unit, max(start) AS start, max(max(start)) OVER () AS last FROM {parsed}
+                WHERE fault IS NULL GROUP BY ALL)
+        SELECT sheet, row, kinds_of, unit, kind, kind_text, kind_class, start, date_diff('day', start, last),
+            usual_days, most_days
         FROM {opened} JOIN latest USING (series, unit, start) JOIN usual USING (kind) ORDER BY start, sheet, row""")
     asked = 0
     for sheet, row, series, unit, kind, typed, kind_class, start, days, usual, most in rows:

@@ -1,52 +1,60 @@
 """A meter must agree with the calendar: a unit runs forwards, and about as fast as it usually does."""
 
+from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.language.text import tr
 
 _TIMES_THE_USUAL = 4
-_LEAST_EXCESS_KM = 3000
+_MOST_A_DAY = {"km": MOST_KM_A_DAY, "odometer_km": MOST_KM_A_DAY, "engine_hours": 24}
 
 
-def check_runs(cells: Cells, legs: str) -> None:
-    """`legs` has a row's `sheet`, `row`, `series` and `unit`, and the `km` run in the `days` that end with it."""
+def check_runs(cells: Cells, legs: str, field: str) -> None:
+    """`legs` has a row's `sheet`, `row`, `series` and `unit`, and the `run` in the `days` that end with it."""
     paced = f"""(
-        SELECT *, greatest(median(pace) OVER (PARTITION BY series, unit), median(pace) OVER (PARTITION BY series)) AS usual
-        FROM (SELECT *, if(km > 0, km / days, NULL) AS pace FROM {legs} WHERE days > 0))"""
-    _doubt(cells, paced)
+        SELECT *, greatest(median(pace) OVER (PARTITION BY series, unit), median(pace) OVER (PARTITION BY series))
+            AS usual
+        FROM (SELECT *, if(run > 0, run / days, NULL) AS pace FROM {legs} WHERE days > 0))"""
+    _doubt(cells, paced, field)
 
 
 def check_last_readings(cells: Cells, parsed: str) -> None:
-    """A slip in any earlier reading makes the odometer go back, which is a problem of its row."""
-    if not cells.has("odometer_km"):
-        return
-    paced = f"""(
-        WITH units AS (
-            SELECT series, unit, min(start) AS first_day, min(odometer_km) AS first_km,
-                max({{'start': start, 'km': odometer_km, 'sheet': sheet, 'row': row}}) AS last
-            FROM {parsed} WHERE fault IS NULL AND odometer_km > 0 GROUP BY ALL),
-        before AS (
-            SELECT series, unit, first_day, first_km, last, max(start) AS day, max(odometer_km) AS reading
-            FROM {parsed} JOIN units USING (series, unit)
-            WHERE fault IS NULL AND odometer_km > 0 AND start < last.start GROUP BY ALL),
-        legs AS (
-            SELECT last.sheet, last.row, series, unit, last.km - reading AS km, epoch(last.start - day) / 86400 + 1 AS days,
-                (reading - first_km) / nullif(date_diff('day', first_day, day), 0) AS pace
-            FROM before)
-        SELECT *, greatest(pace, median(pace) OVER (PARTITION BY series)) AS usual FROM legs QUALIFY km > 0)"""
-    _doubt(cells, paced)
+    """A slip in any earlier reading makes the meter go back, which is a problem of its row."""
+    for field in filter(cells.has, ("odometer_km", "engine_hours")):
+        # Rows of one visit share a reading, so a few of the highest are kept. That takes one pass, and no sorting.
+        last_legs = cells.stage.table(f"""
+            WITH units AS (
+                SELECT series, unit, min(start) AS first_day, min({field}) AS first_reading,
+                    list_reverse_sort(list_distinct(max(start, 4))) AS moments,
+                    list_reverse_sort(list_distinct(max({field}, 4))) AS readings
+                FROM {parsed} WHERE fault IS NULL AND {field} > 0 GROUP BY ALL),
+            legs AS (
+                SELECT series, unit, moments[1] AS start, readings[1] AS {field}, readings[1] - readings[2] AS run,
+                    epoch(moments[1] - moments[2]) / 86400 + 1 AS days,
+                    (readings[2] - first_reading) / nullif(date_diff('day', first_day, moments[2]), 0) AS pace
+                FROM units)
+            SELECT *, greatest(pace, median(pace) OVER (PARTITION BY series)) AS usual FROM legs
+            QUALIFY {_is_odd(field)}""")
+        _doubt(cells, f"(FROM {last_legs} JOIN {parsed} USING (series, unit, start, {field}))", field)
 
 
-def _doubt(cells: Cells, paced: str) -> None:
-    is_odd = f"km < 0 OR km > {_TIMES_THE_USUAL} * usual * days AND km > usual * days + {_LEAST_EXCESS_KM}"
-    if found := cells.find(is_odd, "unit", "km", "days", "usual * days", source=paced):
-        unit, km, days, usual = found.first
+def _is_odd(field: str) -> str:
+    """Backwards, impossible, or far above the usual by more than two days' hardest running."""
+    most = _MOST_A_DAY[field]
+    is_unusual = f"run > {_TIMES_THE_USUAL} * usual * days AND run > usual * days + 2 * {most}"
+    return f"(run < 0 OR run > {most} * (days + 1) OR {is_unusual})"
+
+
+def _doubt(cells: Cells, paced: str, field: str) -> None:
+    if found := cells.find(_is_odd(field), "unit", "run", "days", source=paced):
+        unit, run, days = found.first
         finding = tr(
-            "by this row unit {unit} ran {km:,.0f} km in {days:,.0f} days, against a usual {usual:,.0f} km. Check the "
+            '"{field}" gives unit {unit} a run of {run:,.0f} in {days:,.0f} days, which is far from usual. Check the '
             "figure. Rows like it: {count:,d}.",
+            field=FIELDS[field],
             unit=unit,
-            km=km,
+            run=run,
             days=days,
-            usual=usual,
             count=found.count,
         )
-        cells.stage.remark(f"run of {unit} {km:.0f}", found.place, finding, rows=found.rows)
+        cells.stage.remark(f"run of {unit} {run:.0f}", found.place, finding, rows=found.rows)

@@ -23,7 +23,8 @@ def check_repeats(cells: Cells, parsed: str) -> None:
     )
     twice = f"""(
         SELECT sheet, row, unit, finish, start > min(start) OVER (PARTITION BY {same_end}) AS is_later FROM {failures}
-        AND {same_end} IN (SELECT {same_end} FROM {failures} AND finish IS NOT NULL GROUP BY ALL HAVING min(start) < max(start)))"""
+        AND {same_end} IN (SELECT {same_end} FROM {failures} AND finish IS NOT NULL
+            GROUP BY ALL HAVING min(start) < max(start)))"""
     if found := cells.find("is_later", "unit", "finish", source=twice):
         finding = tr(
             "unit {unit} has two failures of one component that end together ({end}), and both count. One may have "

@@ -36,7 +36,7 @@ _RULES = (
     Rule("FITTED", f"fitted {_METER}", f"{_BESIDE} odometer component ?"),
     Rule("REMOVED", f"removed {_METER}", f"{_BESIDE} odometer component failure ?"),
     Rule("SURVIVED", f"without failure {_METER}", f"{_BESIDE} to ?"),
-    Rule("SURVIVED", f"censored {_METER}", f"{_BESIDE} to ?"),
+    Rule("SURVIVED", f"censored|sound {_METER}", f"{_BESIDE} to ?"),
     Rule("N", names="n"),
     Rule("C", names="c"),
     Rule("WEIGHT", names="weight"),

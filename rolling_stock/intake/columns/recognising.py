@@ -13,7 +13,7 @@ DATES = (
     "planned_start",
 )  # fmt: skip
 NUMBERS = (
-    "downtime_hours", "odometer_km", "cost", "km_since_repair", "engine_hours", "km", "last_km", "quantity",
+    "downtime_hours", "odometer_km", "cost", "km_since_repair", "engine_hours", "km", "last_km", "quantity", "opening",
     "time", "left", "right", "entry", "count", "since", "survived",
 )  # fmt: skip
 SUMMED = ("downtime_hours", "cost", "km")
@@ -105,7 +105,10 @@ def _fits(rule: Rule, header: str, sample: Sample) -> bool:
 
 
 def _likeliest(field: str, fitting: Sequence[int], headers: Sequence[str]) -> Sequence[int]:
-    exact = [index for index in fitting if fold(headers[index]) == fold(field)]
+    def is_exact(header: str) -> bool:
+        return header == field if field in SUMMED else fold(header) == fold(field)
+
+    exact = [index for index in fitting if is_exact(headers[index])]
     actual = [index for index in fitting if "actual" in all_concepts_in(headers[index])]
     fitting = exact or actual or fitting
     return (

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.choosing import gives
+from rolling_stock.intake.columns.figures import unit_of
 from rolling_stock.intake.columns.guessing import guess_columns
 from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.intake.columns.recognising import Form
@@ -53,6 +54,8 @@ def settle_rivals(stage: Stage, table: Table, form: Form, layout: Layout) -> Tab
     _check_numbers_of_units(stage, table, layout)
     for field, others in table.addends.items():
         columns = [table.columns[field], *others]
+        if len({unit_of(table.headers[at]) for at in columns}) > 1 and field == "downtime_hours":
+            continue  # Days and hours.
         finding = tr(
             '{headers} look like the parts of "{field}", and no column gives their total.',
             headers=[f'"{table.headers[at]}"' for at in columns],

@@ -18,6 +18,7 @@ from rolling_stock.intake.text.samples import (
     are_numbers,
     are_sections,
     are_statuses,
+    are_units_of_time,
     are_yes_or_no,
 )
 from rolling_stock.intake.text.vocabulary import concepts_in
@@ -47,7 +48,7 @@ _LAST_UNIT_RULES = (
 )
 _AROUND = "date time repair failure downtime vehicle depot in out from to hours minutes"
 _OF_DOWNTIME = "time repair vehicle in hours days minutes waiting portion"
-_OF_MONEY = "repair money sum thousand million tax"
+_OF_MONEY = "repair money sum thousand million cents tax"
 
 
 def _moment_rules(field: str, needs: str, allows: str) -> tuple[Rule, ...]:
@@ -93,8 +94,8 @@ _EXPORTS = (
     Rule("kind", names="Order Type, AUART, WORKTYPE, PMType"),
     Rule("start", names="Malfunct. start, Malfunction start, Malfunction start date, AUSVN"),
     Rule("end", names="Malfunct. end, Malfunction end, Malfunction end date, AUSBS"),
-    Rule("start_time", names="Start of Malfunctn (Time), Malfunction start time, AUZTV"),
-    Rule("end_time", names="End of Malfunctn (Time), Malfunction end time, AUZTB"),
+    Rule("start_time", names="Start of Malfunctn (Time), Malfunction start time, Malf.start (time), AUZTV"),
+    Rule("end_time", names="End of Malfunctn (Time), Malfunction end time, Malf.end (time), AUZTB"),
     Rule("start", names="ACTSTART, GSTRI, Act. start date"),
     Rule("end", names="ACTFINISH, GETRI, Act. finish date, Actual Order Finish Date"),
     Rule("downtime_hours", names="Breakdown dur., Breakdown duration, AUSZT"),
@@ -137,6 +138,8 @@ LOG = Form(
         Rule("downtime_hours", "time in repair"),
         Rule("downtime_hours", "downtime hours|days|minutes", f"{_OF_DOWNTIME} ?"),
         Rule("downtime_hours", "downtime waiting|portion", f"{_OF_DOWNTIME} ?", are_numbers),
+        Rule("downtime_hours", "waiting hours|days|minutes", f"{_OF_DOWNTIME} component ?", are_numbers),
+        Rule("unit_of_time", "vehicle|?", "downtime time", are_units_of_time),
         Rule("start", "date", "time repair failure posted ?", are_dates),
         Rule("planned_start", "plan start|date", _AROUND),
         Rule("start_time", "time failure"),
@@ -149,13 +152,19 @@ LOG = Form(
         Rule("engine_hours", "engine", "hours odometer life from start service built"),
         Rule("odometer_km", "run", "km miles thousand vehicle from start service built"),
         Rule("cost", "cost|sum|price", f"{_OF_MONEY} in"),
-        Rule("cost", "cost", f"{_OF_MONEY} labour component portion ?"),
+        Rule("cost", "cost|wages", f"{_OF_MONEY} labour component portion order in ?"),
         Rule("cost", "money", f"{_OF_MONEY} labour component portion ?", are_numbers),
         Rule("quantity", "count", "component"),
         Rule("currency", "currency"),
         Rule("year", "year"),
         Rule("deleted", "deleted", "mark in order", are_yes_or_no),
         Rule("posted", "posted", "mark order", are_yes_or_no),
+        Rule(
+            "posted",
+            names="виконано, завершено, активний, чинний, враховувати, выполнено, выполнен, активен, учитывать, done, "
+            "completed, active, valid",
+            cells=are_yes_or_no,
+        ),
         Rule("repairer", "repairer", "repair number sign depot"),
         Rule("responsible", "responsible", "party failure in depot ?"),
         Rule("cause", "cause", "failure repair kind type note downtime ?"),
@@ -168,7 +177,16 @@ LOG = Form(
         *_LAST_UNIT_RULES,
     ),
     first=_waiting_dates,
-    helpers=("planned_start", "quantity", "currency", "year", "deleted", "posted", "plan_or_actual"),
+    helpers=(
+        "planned_start",
+        "quantity",
+        "currency",
+        "year",
+        "deleted",
+        "posted",
+        "plan_or_actual",
+        "unit_of_time",
+    ),
 )
 
 FLEET = Form(
@@ -188,10 +206,11 @@ FLEET = Form(
         Rule("withdrawn", "to", "date in depot"),
         Rule("strategy", "strategy", "repair to number sign ?"),
         Rule("state", "status", "vehicle service ?"),
+        Rule("remark", "note", "?"),
         *_LAST_UNIT_RULES,
     ),
     "fleet.",
-    helpers=("state",),
+    helpers=("state", "remark"),
 )
 
 
@@ -203,6 +222,7 @@ MILEAGE = Form(
         *_UNIT_RULES[:-2],
         Rule("engine_hours", "engine", "month hours odometer life from start service built days running"),
         Rule("odometer_km", "odometer", f"run {_DISTANCE} end on month"),
+        Rule("opening", "odometer start", f"run {_DISTANCE} month"),
         Rule("odometer_km", "run service|built", f"{_DISTANCE} from start"),
         Rule("km", "run|km|miles", f"{_DISTANCE} month days sum running portion ?"),
         Rule("period_end", "end|to", "date month"),
@@ -213,6 +233,6 @@ MILEAGE = Form(
         *_LAST_UNIT_RULES,
     ),
     "mileage.",
-    helpers=("plan_or_actual",),
+    helpers=("plan_or_actual", "opening"),
 )
 FORMS = {"log": LOG, "fleet": FLEET, "mileage": MILEAGE}

@@ -23,6 +23,7 @@ READ_OR_NOT = {"read": tr("Read it"), "leave-out": tr("Leave it out")}
 _A_DRAFT = re.compile(
     r"(?i)\b(?:чернетк|черновик|draft|копі[яї]|копи[яи]|copy|зразок|образец|приклад|пример|example)"
 )
+_A_PLAIN_NAME = re.compile(r"(?i)журнал|ремонт|аркуш|лист|sheet|log|repair|^\d")
 _A_SCHEDULE = re.compile(r"(?i)\b(?:графік|график|schedule\b)")
 
 
@@ -135,6 +136,11 @@ class TableChooser:
         ):
             return tr(
                 '"{name}" sounds like a plan, and not like work that was done.', name=name[:60] or table.file
+            )
+        if beside_done and not table.said and name and not _A_PLAIN_NAME.search(name):
+            return tr(
+                'another table is of work that was done, and "{name}" may be of something else.',
+                name=name[:60],
             )
         if len(tables) > 1 and _A_DRAFT.search(table.grid.sheet or ""):
             return tr("its name is that of a draft or a copy.")

@@ -26,7 +26,7 @@ _REASONS: dict[str, Text] = {
     "other": tr("another quantity"),
 }
 _ABOUT = {
-    "cost": {"cost", "sum", "money", "price"},
+    "cost": {"cost", "sum", "money", "price", "wages"},
     "odometer_km": {"run", "km", "miles", "odometer"},
     "downtime_hours": {"downtime", "hours", "minutes", "days", "labour"},
 }
@@ -81,6 +81,8 @@ def account_for_columns(stage: Stage, tables: Sequence[Table], form: Form, layou
 
 
 def _reason(table: Table, at: int, field: str | None) -> Text:
+    if {"labour", "cost"} <= concepts_in(table.headers[at]):
+        return _REASONS["portion"]
     if reason := next(
         (text for concept, text in _REASONS.items() if concept in concepts_in(table.headers[at])), None
     ):

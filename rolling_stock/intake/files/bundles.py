@@ -133,7 +133,7 @@ def _name_of(part: ZipInfo) -> str:
 
 
 def _unicode_path(extra: bytes, raw_name: bytes) -> str | None:
-    """WinRAR keeps the true name in an extra field, which holds while the plain name is the one that it was made for."""
+    """WinRAR keeps the true name in an extra field, which holds until the plain name is changed."""
     while len(extra) >= 4:
         kind, size = unpack_from("<HH", extra)
         data, extra = extra[4 : 4 + size], extra[4 + size :]

@@ -29,7 +29,7 @@ class Extras:
     from_1904: bool = False
     title: str = ""
     is_undecoded: bool = False
-    """Excel 95 keeps text in a code page. Where it names none, or the Western one, its bytes come as Western letters."""
+    """Where Excel 95 names no code page, or the Western one, its bytes come as Western letters."""
 
     def note_runs(self, cell: Cell, runs: Iterable[Run]) -> None:
         runs = list(runs)

@@ -1,4 +1,4 @@
-"""A look inside an XLSB: its true size, its errors, and its merged and struck-out cells. Records are as in [MS-XLSB]."""
+"""A look inside an XLSB: its true size, errors, merged and struck-out cells. Records are as in [MS-XLSB]."""
 
 from collections.abc import Iterator
 from struct import unpack_from

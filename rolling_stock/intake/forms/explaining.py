@@ -9,10 +9,9 @@ from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.doubts import Doubt
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.values.kinds import unknown_kinds
 from rolling_stock.language.text import Text, tr
 from rolling_stock.language.toml_text import toml_key, toml_pairs, toml_value
-
-_LISTED = 30
 
 
 def choices(stage: Stage, reading: Reading) -> Iterator[Text]:
@@ -44,7 +43,7 @@ def details(stage: Stage, reading: Reading) -> Iterator[Text]:
                 f'{field.rstrip("0123456789")} = "{table.header(field)}"' for field in _in_file_order(table)
             ],
         )
-    if kinds := _unknown_kinds(stage, reading):
+    if kinds := [kind for kind, _ in unknown_kinds(stage, reading.problems)]:
         yield tr("{file}: unknown kinds: {kinds}.", file=stage.file, kinds=kinds)
 
 
@@ -70,7 +69,7 @@ def starter_mapping(
         (key,): list(toml_pairs(keys.pop(key))) for key in list(keys) if isinstance(keys[key], dict)
     }
     tables |= {("values", field): list(toml_pairs(entries)) for field, entries in values.items()}
-    for kind in _unknown_kinds(stage, reading):
+    for kind, _ in unknown_kinds(stage, reading.problems):
         tables.setdefault(("values", "kind"), []).append(f'# {toml_value(kind)} = "unplanned"')
     asked = (
         choice for one in doubts if one.is_told and not one.is_answered for choice in one.choices.values()
@@ -100,10 +99,3 @@ def _column_names(reading: Reading, field: str) -> str | int | list[str]:
     headers = list(dict.fromkeys(table.header(field) for table in reading.tables))
     name = first.name_of(first.columns[field])
     return headers if len(headers) > 1 and isinstance(name, str) else name
-
-
-def _unknown_kinds(stage: Stage, reading: Reading) -> list[str]:
-    rows = stage.rows(f"""
-        SELECT trim(cells ->> 'kind') FROM {reading.problems} WHERE code = 'unknown-kind'
-        GROUP BY ALL ORDER BY count(*) DESC, 1 LIMIT {_LISTED}""")
-    return [kind for (kind,) in rows]

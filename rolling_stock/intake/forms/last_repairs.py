@@ -15,7 +15,7 @@ from rolling_stock.language.sql_text import literal
 
 
 def last_repairs_form(tables: Sequence[Table], catalog: Catalog) -> tuple[Form, dict[str, str]]:
-    """The register's form with the fields of each kind that heads a column, and those kinds by their fields' endings."""
+    """The register's form with two fields for each kind that heads a column, and the kinds by their numbers."""
     found = (last_repair_in(header, catalog) for table in tables for header in table.headers)
     kinds = {kind_number(kind): kind for _, kind in reversed([*filter(None, found)])}
     fields = [f"{field}{ending}" for ending in kinds for field in ("last_date", "last_km")]

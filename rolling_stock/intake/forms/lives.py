@@ -61,12 +61,20 @@ def read_lives(
     ):
         connection.execute(OFFLINE)
         stage.section = None
-        table = _with_columns(stage, _find_lives(stage, path, readers, named or {}), named or {})
-        cells = _read(stage, table)
+        tables = [
+            _with_columns(stage, table, named or {})
+            for table in _find_lives(stage, path, readers, named or {})
+        ]
+        cells = _read(stage, tables)
     if cells.empty:
         raise _no_records(stage)
+    table, sheets = tables[0], cells.pop("sheet").tolist()
     headers = {field: table.header(field) for field in table.columns}
-    frame = interpret(cells, headers, lambda at: place(path.name, table.grid.sheet, int(cells.index[at])))
+    frame = interpret(
+        cells,
+        {"failed": "", **headers},
+        lambda at: place(path.name, tables[sheets[at] - 1].grid.sheet, int(cells.index[at])),
+    )
     unused = [table.headers[at] or f"#{at + 1}" for at in table.unread]
     frame.attrs = {"told": [*stage.notes, *warnings_of(stage.doubts)], "columns": headers, "unused": unused}
     return frame
@@ -76,7 +84,8 @@ def _no_records(stage: Stage) -> InputError:
     return InputError(tr("{file} has a header but no records under it. Check the export.", file=stage.file))
 
 
-def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapping[str, str]) -> Table:
+def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapping[str, str]) -> list[Table]:
+    """One table, or one of the failures and one of the survivors."""
     naming = Layout.model_construct(
         columns={field: (header,) for field, header in named.items() if not header.isdigit()}
     )
@@ -95,6 +104,8 @@ def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapp
         }
 
     likely = [table for table in tables if meanings(table) & _TELLS_ENDINGS]
+    if not likely and len(tables) > 1 and all(_is_headed_by_endings(one, tables) for one in tables):
+        return tables
     if len(likely) > 1:
         raise InputError(
             tr(
@@ -120,7 +131,15 @@ def _find_lives(stage: Stage, path: Path, readers: Sequence[Reader], named: Mapp
         )
     if not any(table.samples):
         raise _no_records(stage)
-    return table
+    return [table]
+
+
+def _is_headed_by_endings(table: Table, tables: Sequence[Table]) -> bool:
+    return (
+        "ending" in table.said
+        and len({one.said.get("ending") for one in tables}) > 1
+        and table.headers == tables[0].headers
+    )
 
 
 def _option(field: str, header: str) -> str:
@@ -139,20 +158,27 @@ def _with_columns(stage: Stage, table: Table, named: Mapping[str, str]) -> Table
             twice = tr("Two of the table's columns have the same name. Rename or remove one.")
             raise InputError(twice if found else lacking(source, header, table.headers))
         given[field] = found[0] if header else None
+    if "ending" in table.headed:
+        given.setdefault("failed", None)
     columns = choose_columns(table.headers, table.samples, given, source)
     return replace(table, candidates={field: [at] for field, at in columns.items()})
 
 
-def _read(stage: Stage, table: Table) -> pd.DataFrame:
+def _read(stage: Stage, tables: Sequence[Table]) -> pd.DataFrame:
+    table = tables[0]
+    is_labelled = not table.columns.keys() & {"failed", "censored"} and (
+        len(tables) > 1 or "ending" in table.headed
+    )
     line = "array_to_string(original, ' ')"
-    cells = select_cells(stage, [table], _LIVES, Layout())
+    cells = select_cells(stage, tables, _LIVES, Layout())
     ends = ", ".join(
         f"""if(regexp_full_match("{end}", '{_NO_END}'), NULL, "{end}") AS "{end}" """
         for end in ("left", "right")
     )
     rows = f"""(
         SELECT * REPLACE ({ends}) FROM {cells}
-        WHERE trim({line}) <> '' AND NOT list_has_all(original, {literals(filter(None, table.headers))})
+        WHERE NOT ({is_labelled} AND role = 'heading') AND trim({line}) <> '' AND NOT list_has_all(original,
+            {literals(filter(None, table.headers))})
             AND NOT (regexp_matches({line}, {literal(FOOTER_PATTERN)})
                 AND NOT coalesce(regexp_full_match(trim(original[1]), '[0-9 .,]+'), false)
                 AND NOT list_contains([coalesce("group", ''), coalesce(mode, '')], coalesce(original[1], ' '))))"""
@@ -161,7 +187,7 @@ def _read(stage: Stage, table: Table) -> pd.DataFrame:
     numbers = {field: reader.column(field) for field in reader.fields}
     values = {
         field: numbers[field].value if field in numbers else plain_text(f'cells."{field}"')
-        for field in table.columns
+        for field in [*table.columns, *["failed"] * is_labelled]
     }
     faults = {field: has_error(field) for field in table.columns}
     faults |= {
@@ -172,14 +198,16 @@ def _read(stage: Stage, table: Table) -> pd.DataFrame:
         faults[field] = f"({values[field]}) IS NULL"
     fault = " ".join(f"WHEN {test} THEN '{field}'" for field, test in faults.items())
     lives = stage.table(f"""
-        SELECT row, original, CASE WHEN shifted THEN 'shifted' {fault} END AS fault,
+        SELECT sheet, row, original, CASE WHEN shifted THEN 'shifted' {fault} END AS fault,
             {", ".join(f'{value} AS "{field}"' for field, value in values.items())}
         FROM {cells} AS cells {" ".join(column.joins for column in numbers.values())}""")
-    query = f"SELECT row, fault, original FROM {lives} WHERE fault IS NOT NULL ORDER BY row LIMIT 1"
-    for row, field, texts in stage.rows(query):
-        where = place(stage.file, table.grid.sheet, row)
+    query = (
+        f"SELECT sheet, row, fault, original FROM {lives} WHERE fault IS NOT NULL ORDER BY sheet, row LIMIT 1"
+    )
+    for sheet, row, field, texts in stage.rows(query):
+        where = cells.place(sheet, row)
         raise InputError(tr("{place}: {cause}", place=where, cause=_cause(table, field, texts)))
-    query = f"SELECT * EXCLUDE (original, fault) FROM {lives} ORDER BY row"
+    query = f"SELECT * EXCLUDE (original, fault) FROM {lives} ORDER BY sheet, row"
     return stage.connection.execute(query).df().set_index("row")
 
 

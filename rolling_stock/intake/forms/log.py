@@ -10,12 +10,13 @@ from rolling_stock.intake.checks.repeats import check_repeats
 from rolling_stock.intake.checks.totals import check_totals
 from rolling_stock.intake.columns.cells import Cells, has_error, plain_text, select_cells
 from rolling_stock.intake.columns.rules import LOG
-from rolling_stock.intake.forms.log_checks import checked, close_open_rows, join_days
+from rolling_stock.intake.forms.log_checks import checked, close_open_rows
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
 from rolling_stock.intake.identity.components import find_components
 from rolling_stock.intake.identity.known import Known
 from rolling_stock.intake.identity.leading_zeros import doubt_leading_zeros
 from rolling_stock.intake.identity.like_spellings import with_names_mended
+from rolling_stock.intake.identity.split_repairs import join_days
 from rolling_stock.intake.identity.units import Units, identify_units
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.shape.table import Table
@@ -28,6 +29,7 @@ from rolling_stock.intake.values.durations import (
     parse_downtime,
     unrecorded_downtime,
     with_minutes_after_the_point,
+    with_units_of_time,
 )
 from rolling_stock.intake.values.kinds import ask_about_unknown_kinds, parse_kinds
 from rolling_stock.intake.values.money import keep_to_one_currency, parse_cost
@@ -49,7 +51,7 @@ _ROW_DOUBTS = ("unit_doubt", "end_doubt", "odometer_doubt", "cost_doubt", "waiti
 def read_log(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known) -> Reading:
     cells = with_blanks_filled(select_cells(stage, tables, LOG, layout))
     dates = ("start", "end", *["repair_start"] * cells.has("repair_start"))
-    cells = with_names_mended(with_minutes_after_the_point(cells), known)
+    cells = with_names_mended(with_minutes_after_the_point(with_units_of_time(cells)), known)
     units = identify_units(
         with_whole_dates(cells, dates), known, "cells.start IS NOT NULL AND cells.kind IS NOT NULL"
     )

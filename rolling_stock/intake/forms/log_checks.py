@@ -2,11 +2,9 @@
 
 from datetime import datetime
 
-from rolling_stock.intake.columns.cells import Cells
 from rolling_stock.intake.identity.units import unit_fault
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
-from rolling_stock.language.text import tr
 
 _EARLIEST_START = "TIMESTAMP '1930-01-01'"
 _MOST_HOURS = 1e6
@@ -128,32 +126,3 @@ def close_open_rows(stage: Stage, table: str) -> list[str]:
         WHERE other.cancelled AND other.fault IS NULL AND (other.sheet, other.row) > (one.sheet, one.row)
             AND (one.start <> other.start OR one.component <> other.component) IS NOT TRUE""")
     return [f"FROM {superseded}"]
-
-
-def join_days(cells: Cells, table: str) -> list[str]:
-    """In a grid of days, neighbouring days with one kind are one repair. SQL for all but the first of them."""
-    stage, grids = cells.stage, [one for one in cells.tables if one.by_days]
-    if not grids:
-        return []
-    days = stage.table(f"""
-        WITH entries AS (
-            SELECT sheet, row, series, unit, kind, start, hours,
-                start::DATE - dense_rank() OVER (PARTITION BY series, unit, kind ORDER BY start)::INTEGER AS run
-            FROM {table} WHERE fault IS NULL AND {cells.per_table(lambda one: one.by_days)})
-        SELECT sheet, row, start > min(start) OVER repair AS goes_on, sum(hours) OVER repair AS all_hours,
-            max(start) OVER repair + INTERVAL 1 DAY AS day_after
-        FROM entries WINDOW repair AS (PARTITION BY series, unit, kind, run)""")
-    whole = "NULL"
-    if stage.value(f"SELECT true FROM {days} WHERE all_hours IS NULL LIMIT 1"):
-        finding = tr("a grid of days tells when each repair was, and not how many hours it took.")
-        readings = {"unknown": tr("The hours are not known"), "whole": tr("Each marked day is 24 hours")}
-        whole = (
-            "day_after"
-            if stage.ask("marked days", grids[0].place, finding, readings, "unknown") == "whole"
-            else whole
-        )
-    finish = f"coalesce(start + to_seconds(round(all_hours * 3600)), {whole})"
-    stage.connection.execute(f"""
-        UPDATE {table} AS one SET finish = {finish}, timed = {finish} IS NOT NULL
-        FROM {days} AS day WHERE one.sheet = day.sheet AND one.row = day.row AND NOT goes_on""")
-    return [f"SELECT sheet, row FROM {days} WHERE goes_on"]

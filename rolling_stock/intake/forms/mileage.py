@@ -21,7 +21,7 @@ from rolling_stock.intake.text.dates import read_month
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, concepts_in
 from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import Moments, parse_moments
-from rolling_stock.intake.values.numbers import NumberReader
+from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
 from rolling_stock.intake.values.statuses import is_plan_row
 from rolling_stock.intake.values.years import ask_for_year, with_whole_dates
 from rolling_stock.language.sql_text import literal
@@ -47,6 +47,13 @@ def read_mileage(stage: Stage, tables: Sequence[Table], layout: Layout, known: K
     # Beside a period's run, the odometer says nothing more.
     measure = "km" if any("km" in table.columns for table in tables) else "odometer_km"
     distance, engine = reader.summed(measure, reader.as_headed), reader.as_headed("engine_hours")
+    if is_difference := measure == "odometer_km" and cells.has("opening"):
+        opening = reader.as_headed("opening")
+        value, unreadable = (
+            f"({distance.value}) - ({opening.value})",
+            f"({distance.unreadable} OR {opening.unreadable})",
+        )
+        distance = NumberColumn(f"{distance.joins} {opening.joins}", value, unreadable)
     rows = stage.table(f"""
         SELECT sheet, row, wanted AND NOT {is_plan_row(cells)} AS wanted, shifted,
             units.series, units.series_read, units.unit, units.doubt AS unit_doubt,
@@ -55,11 +62,19 @@ def read_mileage(stage: Stage, tables: Sequence[Table], layout: Layout, known: K
                 OR {engine.unreadable} AS bad_run
         FROM {cells} AS cells {units.join} {dates.joins} {distance.joins} {engine.joins}""")
     spans = _with_spans(rows)
-    of_km = _meaning(cells, spans, "km", MOST_KM_A_DAY) if measure == "km" else "readings"
+    of_km = (
+        _meaning(cells, spans, "km", MOST_KM_A_DAY)
+        if measure == "km"
+        else "periods"
+        if is_difference
+        else "readings"
+    )
     of_engine = _meaning(cells, spans, "engine_hours", 24)
     table = stage.table(_checked(spans, layout, of_km, of_engine))
     check_totals(cells, table, {"km": "km"}, ("series", "unit", "finish"))
-    check_runs(cells, _legs(table, of_km))
+    check_runs(cells, _legs(table, "km", of_km), measure)
+    if cells.has("engine_hours"):
+        check_runs(cells, _legs(table, "engine_hours", of_engine), "engine_hours")
     signs = "(parsed.finish IS NOT NULL AND parsed.unit IS NOT NULL)::INTEGER"
     values = (*MILEAGE_VALUES, "km_since", "engine_since")
     return judge(Parsed(table, cells, values, "unit, finish", ("unit_doubt",), signs, dates.order))
@@ -139,15 +154,17 @@ def _meaning(cells: Cells, spans: str, column: str, most_a_day: int) -> str:
     is_running = any("running" in one for one in headers)
     if not headers or (not is_running and any(one & {"month", "days"} for one in headers)):
         return "periods"
-    [(too_large, steps, rising, rising_into_january, like_a_total)] = cells.stage.rows(f"""
+    [(too_large, steps, rising, rising_into_january, like_a_total, months)] = cells.stage.rows(f"""
         WITH steps AS (
             SELECT *, {column} - lag({column}) OVER unit AS step, year(since) > lag(year(since)) OVER unit AS new_year
             FROM {spans} WHERE wanted AND unit IS NOT NULL AND {column} IS NOT NULL
             WINDOW unit AS (PARTITION BY series, unit, section ORDER BY until))
         SELECT avg(({column} > {most_a_day} * epoch(until - since) / 86400)::INTEGER),
-            count(step) FILTER (NOT new_year), count(*) FILTER (step > 0 AND NOT new_year), bool_or(step > 0 AND new_year),
-            median(step * month(since) / {column}) FILTER (NOT new_year AND whole_month IS NOT NULL AND {column} > 0)
-                BETWEEN 0.8 AND 1.25
+            count(step) FILTER (NOT new_year), count(*) FILTER (step > 0 AND NOT new_year), bool_or(step > 0
+                AND new_year),
+            avg((step * month(since) / {column} BETWEEN 0.75 AND 1.3)::INTEGER)
+                FILTER (NOT new_year AND whole_month IS NOT NULL AND {column} > 0) >= 0.7,
+            count(DISTINCT whole_month)
         FROM steps""")
     if is_running:
         meaning = "readings" if rising_into_january else "running"
@@ -156,7 +173,13 @@ def _meaning(cells: Cells, spans: str, column: str, most_a_day: int) -> str:
             '"{header}" grows from month to month as a running total does.',
             header=cells.tables[0].header(column),
         )
-        return cells.stage.ask(f"meaning of {column}", cells.tables[0].place, finding, _MEANINGS, "running")
+        return cells.stage.ask(
+            f"meaning of {column}",
+            cells.tables[0].place,
+            finding,
+            _MEANINGS,
+            "running" if months > 2 else "periods",
+        )
     else:
         meaning = "readings" if (too_large or 0) > 0.5 or rising == steps >= _TELLING_STEPS else "periods"
     cells.stage.notes.append(
@@ -188,13 +211,14 @@ def _checked(spans: str, layout: Layout, of_km: str, of_engine: str) -> str:
         FROM {spans}"""
 
 
-def _legs(table: str, meaning: str) -> str:
-    sound = f"{table} WHERE fault IS NULL AND km IS NOT NULL"
+def _legs(table: str, column: str, meaning: str) -> str:
+    sound = f"{table} WHERE fault IS NULL AND {column} IS NOT NULL"
     if meaning == "periods":
-        return f"(SELECT *, epoch(finish - start) / 86400 AS days FROM {sound})"
+        return f"(SELECT *, {column} AS run, epoch(finish - start) / 86400 AS days FROM {sound})"
+    year = ", year(start)" * (meaning == "running")
     return f"""(
-        SELECT * REPLACE (km - lag(km) OVER meter AS km), epoch(read_at - lag(read_at) OVER meter) / 86400 AS days
-        FROM {sound} WINDOW meter AS (PARTITION BY series, unit, section, km_since ORDER BY read_at))"""
+        SELECT *, {column} - lag({column}) OVER meter AS run, epoch(read_at - lag(read_at) OVER meter) / 86400 AS days
+        FROM {sound} WINDOW meter AS (PARTITION BY series, unit, section{year} ORDER BY read_at))"""
 
 
 def stored_entries(kept: str) -> str:

@@ -1,6 +1,5 @@
 """A fleet register's tables to clean entries."""
 
-import re
 from collections.abc import Sequence
 
 from rolling_stock.intake.columns.cells import Cells, has_error, plain_text, select_cells
@@ -15,20 +14,22 @@ from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import parse_moments
 from rolling_stock.intake.values.swapped_dates import mend_swapped
-from rolling_stock.language.sql_text import literal, literals
+from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
-_OUT_OF_USE = re.compile(
-    r"(?i)спис|виключ|исключ|запас|резерв|консерв|зберіган|хранен|оренд|аренд|прода|переда|відставл|отставл|не ?експл|не ?экспл"
-    r"|withdraw|retire|scrap|written off|stor(?:ed|age)|reserve|sold|leased|out of (?:use|service)|inactive"
+_WRITTEN_OFF = r"(?i)списан|виключен|исключен|продан|withdrawn|retired|scrapped|written off|sold"
+_OUT_OF_USE = (
+    rf"{_WRITTEN_OFF}|запас|резерв|консерв|зберіган|хранен|оренд|аренд|передан|відставл|отставл|не ?експл|не ?экспл"
+    r"|stor(?:ed|age)|reserve|leased|out of (?:use|service)|inactive"
 )
+_A_DATE = r"[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4}|[0-9]{4}-[0-9]{2}-[0-9]{2}|([0-9]{2}[.])?(19|20)[0-9]{2}"
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*[A-Za-zÀ-ӿ]{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")
 
 
 def read_register(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known) -> Reading:
     form, kinds = last_repairs_form(tables, known.catalog)
-    cells = with_blanks_filled(select_cells(stage, tables, form, layout))
+    cells = _with_states(with_blanks_filled(select_cells(stage, tables, form, layout)))
     units = identify_units(cells, known, "regexp_matches(unit, '[0-9]')")
     cells = units.cells
     fields = [
@@ -78,18 +79,29 @@ def read_register(stage: Stage, tables: Sequence[Table], layout: Layout, known: 
     return judge(Parsed(table, cells, REGISTER_VALUES, "unit", doubts, signs, dates.order))
 
 
+def _with_states(cells: Cells) -> Cells:
+    """A state or a remark may say that the unit is written off, and when."""
+    if not cells.has("state", "remark"):
+        return cells
+    state = f"if(regexp_matches(remark, {literal(_WRITTEN_OFF)}), remark, state)"
+    written = f"nullif(regexp_extract({state}, '{_A_DATE}'), '')"
+    day = f"if(regexp_matches({state}, {literal(_WRITTEN_OFF)}), {written}, NULL)"
+    return cells.rewritten({"state": state, "withdrawn": f"coalesce(withdrawn, {day})"})
+
+
 def _out_of_use(cells: Cells) -> str:
     """SQL for the rows to leave out. With no date, the register cannot say since when a unit has not worked."""
-    states = (
-        [text for text in cells.distinct("state") if _OUT_OF_USE.search(text)] if cells.has("state") else []
-    )
-    is_out = f"(list_contains({literals(states)}, cells.state) AND cells.withdrawn IS NULL) IS TRUE"
-    if not (states and (found := cells.find(f"wanted AND {is_out}", "sheet", "unit", "state"))):
+    is_out = f"(regexp_matches(cells.state, {literal(_OUT_OF_USE)}) AND cells.withdrawn IS NULL) IS TRUE"
+    if not (
+        cells.has("state", "remark")
+        and (found := cells.find(f"wanted AND {is_out}", "sheet", "unit", "state"))
+    ):
         return "false"
+    table = cells.table(found.first[0])
     finding = tr(
         'the column "{header}" calls unit {unit} "{state}", and gives no date. Units like it: {count:,d}. Best give '
         "the date of withdrawal, or a row of storage in the log.",
-        header=cells.table(found.first[0]).header("state"),
+        header=table.header("state") or table.header("remark"),
         unit=found.first[1],
         state=found.first[2][:40],
         count=found.count,

@@ -67,11 +67,14 @@ def judge(parsed: Parsed, superseded: str = "") -> Reading:
     )
     faulty = _faulty_rows(stage, parsed, sound) if sound + unwanted < rows else _NO_FAULTS
     [(furniture, set_aside, blank_units)] = stage.rows(f"""
-        SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture), count(*) FILTER (fault = 'no-unit' AND NOT furniture)
+        SELECT count(*) FILTER (furniture), count(*) FILTER (NOT furniture), count(*) FILTER (fault = 'no-unit'
+            AND NOT furniture)
         FROM {faulty}""")
     others = f"(SELECT sheet, row FROM {faulty} WHERE furniture)"
     if any(table.has_other_rows for table in cells.tables):
-        others = f"({others} UNION ALL SELECT sheet, row FROM {cells} WHERE role IN ('heading', 'total'))"
+        others = (
+            f"({others} UNION ALL SELECT sheet, row FROM {cells} WHERE role IN ('heading', 'total', 'other'))"
+        )
     titles = stage.value(f"SELECT count(*) FROM {others}")
     problems = _problems(stage, parsed, faulty, kept)
     refusal = _mostly_faulty(stage, parsed, problems, set_aside, sound) if set_aside > sound else None

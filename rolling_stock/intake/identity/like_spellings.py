@@ -8,6 +8,7 @@ from typing import Any
 from rolling_stock.domain.codes import fold
 from rolling_stock.intake.columns.cells import Cells, Found
 from rolling_stock.intake.identity.known import Known
+from rolling_stock.intake.text.vocabulary import is_blank, is_unknown
 from rolling_stock.language.sql_text import literal, literals
 from rolling_stock.language.text import tr
 
@@ -31,7 +32,12 @@ def with_names_mended(cells: Cells, known: Known) -> Cells:
         return next(filter(None, (one.find_component(text) for one in known.catalog.values())), None)
 
     if cells.has("component"):
-        cells = cells.respelt("component", _parted(cells, known, key_of))
+        unnamed = [
+            text
+            for text in cells.distinct("component")
+            if is_unknown(text) or (is_blank(text) and fold(text))
+        ]
+        cells = cells.respelt("component", _parted(cells, known, key_of) | {text: [""] for text in unnamed})
         cells = _with_like_ones_joined(cells, "component", known, key_of)
     for name in ("repairer", "depot"):
         if cells.has(name):
@@ -53,6 +59,8 @@ def _with_series_mended(cells: Cells, known: Known) -> Cells:
     ):
         numbers[series or ""].add((unit or "").strip().lstrip("0"))
     for text in strange[:_MOST_GROUPS]:
+        if not numbers.get(text):
+            continue
         owners = {
             fold(name): name
             for name, own in numbers.items()
@@ -63,7 +71,7 @@ def _with_series_mended(cells: Cells, known: Known) -> Cells:
             for name in list(owners.values())
             for label in known.catalog.require(name, "").spellings
         }
-        near = one_slip_from(fold(text), list(owners)) if numbers[text] else []
+        near = one_slip_from(fold(text), list(owners))
         found = cells.find(f"wanted AND series = {literal(text)}") if near else None
         if found and _is_the_same(cells, found, owners[near[0]], [text], "different", rows=found.rows):
             cells = cells.respelt("series", {text: [owners[near[0]]]})
@@ -74,7 +82,7 @@ def _is_the_same(
     cells: Cells, found: Found, usual: str, others: Sequence[str], taken: str, **more: Any
 ) -> bool:
     finding = tr(
-        '{typed} may be other spellings of "{usual}".', typed=[f'"{text}"' for text in others], usual=usual
+        '{typed} may be another way to spell "{usual}".', typed=[f'"{text}"' for text in others], usual=usual
     )
     readings = {"same": tr('The same as "{usual}"', usual=usual), "different": tr("Different ones")}
     return cells.stage.ask(f"like {usual}", found.place, finding, readings, taken, **more) == "same"
@@ -94,7 +102,7 @@ def _parted(cells: Cells, known: Known, key_of: Callable[[str], str | None]) -> 
     if sure:
         typed = [f'"{text[:60]}"' for text in sure][:5]
         cells.stage.notes.append(
-            tr("{file}: {typed} were read as several components each.", file=cells.stage.file, typed=typed)
+            tr("{file}: read as several components each: {typed}.", file=cells.stage.file, typed=typed)
         )
     if unsure and (
         found := cells.find(f"wanted AND list_contains({literals(unsure)}, component)", "component")

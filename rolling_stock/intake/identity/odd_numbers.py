@@ -18,6 +18,9 @@ _LOOK_ALIKES = str.maketrans("OoОоІіIl|Зз", "00001111133")
 _SURE_BREAK = re.compile(r"(?i)\s*[,;+&\n]\s*|\s+(?:і|й|та|и|and)\s+")
 _ANY_BREAK = re.compile(r"[\s,/\\–—-]+")
 _SHOWN, _NEIGHBOURS = 5, 5
+# Among more numbers, nearly any is one slip from another.
+_MOST_COMPARED = 200
+_MISREADINGS = ("list", "letters", "remark")
 _AS_TYPED = tr("Units of their own, as typed")
 
 Spelling = tuple[str, str]
@@ -32,18 +35,18 @@ class Mends:
 
 def mend_odd_numbers(cells: Cells, rows: Mapping[Spelling, int], roster: Roster, stored: set[str]) -> Mends:
     """`rows` counts the records of each spelling, and `stored` has the names that earlier files gave."""
-    names = {
-        text: unit.name
-        for series, text in rows
-        if not is_footer(text) and (unit := roster.identify(series, text))
-    }
+    names = {text: roster.without_zeros(text) for _, text in rows if text.isascii() and text.isdigit()}
+    others = ((series, text) for series, text in rows if text not in names and not is_footer(text))
+    names |= {text: unit.name for series, text in others if (unit := roster.identify(series, text))}
     counts: Counter[str] = Counter()
     for (_, text), count in rows.items():
         counts[text] += count
     column = _Column(names, counts, stored, roster)
     habits: dict[str, dict[str, Sequence[str]]] = defaultdict(dict)
     for text, name in names.items():
-        if name not in stored and (habit := column.habit_of(text)):
+        habit = column.habit_of(text)
+        # A name that is stored is no stranger, though an earlier reader may have misread it.
+        if habit and (name not in stored or habit[0] in _MISREADINGS):
             habits[habit[0]][text] = habit[1]
     if any(len(name) > 2 for name in names.values()):
         _ask_about_noughts(cells, {text: counts[text] for text, name in names.items() if not name.strip("0")})
@@ -67,7 +70,10 @@ class _Column:
         odd = [text for text, name in names.items() if not name.isdecimal() and name not in stored]
         self._patterns = Counter(map(_pattern, odd))
         strangers = [text for text in odd if not self._holds_a_number(text)]
-        self._is_numbered = len(self._numbers) >= 2 * len(strangers)
+        self._is_numbered = len(self._numbers) >= 2 * len(strangers) or sum(counts.values()) > 5 * sum(
+            counts[one] for one in strangers
+        )
+        self._is_numbered &= bool(self._numbers)
 
     def habit_of(self, text: str) -> tuple[str, Sequence[str]] | None:
         """Its name, and the units that the text may stand for."""
@@ -75,24 +81,27 @@ class _Column:
         if text.isdecimal():
             return self._slip(text, name)
         series, rest = self._roster.split_series(text)
-        for habit, pieces in (("list", _SURE_BREAK.split(rest)), ("several", _ANY_BREAK.split(rest))):
-            if len(pieces) > 1 and all(
-                self._is_unit(piece, surely=habit == "several" or name.isdecimal()) for piece in pieces
-            ):
-                return habit, [
-                    piece if self._roster.split_series(piece)[0] else series + piece for piece in pieces
-                ]
+        if several := self._as_several(series, rest, is_a_number=name.isdecimal()):
+            return several
         if name.isdecimal():
             return self._slip(text, name)
         if not self._is_numbered:
             return None
-        if (
-            (digits := rest.translate(_LOOK_ALIKES)).isdecimal()
-            and re.search(r"\d", rest)
-            and self._is_unit(digits)
-        ):
+        digits = rest.translate(_LOOK_ALIKES)
+        if digits != rest and digits.isdecimal() and re.search(r"\d", rest) and self._is_unit(digits):
             return "letters" if self._is_unit(digits, surely=True) else "new letters", [series + digits]
         return self._with_more(text, series, rest)
+
+    def _as_several(self, series: str, text: str, *, is_a_number: bool) -> tuple[str, Sequence[str]] | None:
+        """A comma or an "and" makes a list. A space or a slash may be inside one number, so it takes known units."""
+        for habit, pieces in (("list", _SURE_BREAK.split(text)), ("several", _ANY_BREAK.split(text))):
+            known = sum(self._is_unit(piece, surely=True) for piece in pieces)
+            needed = len(pieces) if is_a_number else habit == "several"
+            if len(pieces) > 1 and known >= needed and all(map(self._is_unit, pieces)):
+                return habit, [
+                    piece if self._roster.split_series(piece)[0] else series + piece for piece in pieces
+                ]
+        return None
 
     def _with_more(self, text: str, series: str, rest: str) -> tuple[str, Sequence[str]] | None:
         whole, section = split_section(rest)
@@ -112,7 +121,7 @@ class _Column:
 
     def _slip(self, text: str, name: str) -> tuple[str, Sequence[str]] | None:
         """A digit lost or doubled shows where all numbers are of one length, and a swap where they lie far apart."""
-        if self._counts[text] > 2:
+        if self._counts[text] > 2 or len(self._numbers) > _MOST_COMPARED:
             return None
         usual, alike = self._lengths.most_common(1)[0]
         swaps = (name[:at] + name[at + 1] + name[at] + name[at + 2 :] for at in range(len(name) - 1))
@@ -152,7 +161,7 @@ def _settle(cells: Cells, habit: str, found: Mapping[str, Sequence[str]], mends:
     meant = [" + ".join(one) for one in found.values() if one][:_SHOWN]
     if habit in ("list", "letters"):
         cells.stage.notes.append(
-            tr("{file}: {typed} were read as {meant}.", file=cells.stage.file, typed=typed, meant=meant)
+            tr("{file}: read {typed} as {meant}.", file=cells.stage.file, typed=typed, meant=meant)
         )
         mends.respelt |= found
         return
@@ -162,19 +171,19 @@ def _settle(cells: Cells, habit: str, found: Mapping[str, Sequence[str]], mends:
         else {"aside": tr("No units: set these rows aside")}
     )
     doubts: dict[str, tuple[Message, str]] = {
-        "several": (tr("{typed} may each name several units.", typed=typed), "mended"),
-        "new letters": (tr("{typed} seem to have letters typed for digits.", typed=typed), "mended"),
-        "remark": (tr("{typed} seem to be numbers with a remark.", typed=typed), "mended"),
+        "several": (tr("these may each name several units: {typed}.", typed=typed), "mended"),
+        "new letters": (tr("these seem to have letters typed for digits: {typed}.", typed=typed), "mended"),
+        "remark": (tr("these seem to be numbers with a remark: {typed}.", typed=typed), "mended"),
         "section": (
-            tr("{typed} may be sections, but their series is not known to have any.", typed=typed),
+            tr("these may be sections, though their series is not known to have any: {typed}.", typed=typed),
             "as-typed",
         ),
         "slip": (
-            tr("{typed} are seldom seen, and are one slip away from other numbers.", typed=typed),
+            tr("these are seldom seen, and are one slip away from other numbers: {typed}.", typed=typed),
             "as-typed",
         ),
-        "words": (tr("{typed} are words, where the other units have numbers.", typed=typed), "aside"),
-        "unlike": (tr("{typed} are unlike the other units' numbers.", typed=typed), "as-typed"),
+        "words": (tr("these are words, where the other units have numbers: {typed}.", typed=typed), "aside"),
+        "unlike": (tr("these are unlike the other units' numbers: {typed}.", typed=typed), "as-typed"),
     }
     finding, taken = doubts[habit]
     rows = cells.find(f"wanted AND list_contains({literals(found)}, unit)")

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
@@ -36,7 +36,7 @@ class Roster:
     """The series and units met so far. Each keeps the spelling it was first met in."""
 
     def __init__(
-        self, catalog: Catalog, known: Iterable[tuple[str, str]], *, keep_zeros: bool = False
+        self, catalog: Catalog, known: Sequence[tuple[str, str]], *, keep_zeros: bool = False
     ) -> None:
         self._keep_zeros = keep_zeros
         self._catalog = catalog
@@ -46,19 +46,20 @@ class Roster:
         self._typed_as: dict[Unit, list[str]] = defaultdict(list)
         self._series_name = cache(self._name_series)
         for series, name in known:
-            if series:
-                self._series.setdefault(fold(series), series)
             self._note(series, name)
+        for series in filter(None, dict.fromkeys(series for series, _ in known)):
+            self._series.setdefault(fold(series), series)
 
     def identify(self, series_text: str, unit_text: str, hint: str = "") -> Unit | None:
         """None if the text names no unit. `hint` is the series of units that give none themselves."""
-        section = None
-        if not (unit_text.isascii() and unit_text.isdigit()):
-            if _names_nothing(unit_text):
-                return None
+        if unit_text.isascii() and unit_text.isdigit():
+            name, section = self.without_zeros(unit_text), None
+        elif _names_nothing(unit_text):
+            return None
+        else:
             series_text, unit_text, section = self._split_all(series_text, _tidy(unit_text), hint)
-        number = _WHOLE_NUMBER.fullmatch(unit_text)
-        name = self._without_zeros(_NO_DIGIT.sub("", number[1])) if number else unit_text
+            number = _WHOLE_NUMBER.fullmatch(unit_text)
+            name = self.without_zeros(_NO_DIGIT.sub("", number[1])) if number else unit_text
         series = self._series_name(series_text)
         hint = self._series_name(hint)
         unit = Unit(series or hint, self._note(series or hint, name), section)
@@ -83,7 +84,7 @@ class Roster:
     def series_of(self, name: str) -> list[str]:
         return sorted(self._series_of[name])
 
-    def _without_zeros(self, digits: str) -> str:
+    def without_zeros(self, digits: str) -> str:
         return digits if self._keep_zeros else digits.lstrip("0") or "0"
 
     def _split_all(self, series: str, text: str, hint: str) -> tuple[str, str, str | None]:
@@ -92,7 +93,7 @@ class Roster:
         if section:
             its_series, number = self._split(series, whole)
             stated = self._series_name(its_series) or self._series_name(hint)
-            possible = [stated] if stated else self.series_of(self._without_zeros(number))
+            possible = [stated] if stated else self.series_of(self.without_zeros(number))
             if (
                 len(possible) == 1
                 and possible[0] in self._catalog
@@ -110,7 +111,7 @@ class Roster:
 
     def _key(self, name: str) -> str:
         parts = re.findall(r"\d+|[^\W\d_]+", name)
-        return "-".join(self._without_zeros(part) if part.isdigit() else fold(part) for part in parts)
+        return "-".join(self.without_zeros(part) if part.isdigit() else fold(part) for part in parts)
 
     def _name_series(self, text: str) -> str:
         if known := self._catalog.find(text):

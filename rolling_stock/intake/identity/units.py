@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.cells import Cells, plain_text
@@ -59,6 +61,8 @@ def identify_units(cells: Cells, known: Known, is_record: str) -> Units:
         return Roster(catalog, known.units, keep_zeros=layout.keep_leading_zeros)
 
     spellings = spellings_in(cells)
+    if (agreed := _with_series_agreed(cells, spellings, catalog)) is not cells:
+        spellings = spellings_in(cells := agreed)
     records: Counter[tuple[str, str]] = Counter()
     for _, text, _, series, _, count in spellings if not (layout.strip_prefix or layout.add_prefix) else ():
         records[series, text] += count
@@ -96,6 +100,30 @@ def identify_units(cells: Cells, known: Known, is_record: str) -> Units:
         typed[unit] > 1 and re.search(r"(^|[^0-9.,])0[0-9]", key[1]) for key, unit in units.items()
     )
     return Units(cells, join, _section(cells), has_respellings)
+
+
+def _with_series_agreed(cells: Cells, spellings: Sequence[Sequence[Any]], catalog: Catalog) -> Cells:
+    """A row may name its series twice: in its own column, and before the number."""
+    clashes, roster = [], Roster(catalog, ())
+    for series, text, *_ in (one for one in spellings if one[0] and not one[1].isdecimal()):
+        prefix, number = roster.split_series(text)
+        own, beside = (catalog.find(one.strip(" -_:/№#")) if one else None for one in (prefix, series))
+        if own and beside and own is not beside:
+            clashes.append((series, text, number))
+    if not clashes:
+        return cells
+    pairs = cells.stage.lookup(clashes, its_series="VARCHAR", its_unit="VARCHAR", number="VARCHAR")
+    join = f"LEFT JOIN {pairs} ON its_series = series AND its_unit = unit"
+    found = cells.find("number IS NOT NULL AND wanted", "unit", "series", source=f"(FROM {cells} {join})")
+    if not found:
+        return cells
+    finding = tr(
+        'the unit is "{unit}", and its series is "{series}".', unit=found.first[0], series=found.first[1]
+    )
+    readings = {"unit": tr("The series before the number"), "series": tr("The series in its own column")}
+    if cells.stage.ask("two series", found.place, finding, readings, "unit", rows=found.rows) == "unit":
+        return cells.rewritten({"series": "if(number IS NULL, series, NULL)"}, join)
+    return cells.rewritten({"unit": "coalesce(number, unit)"}, join)
 
 
 def _doubt_variants(cells: Cells, roster: Roster) -> None:
@@ -137,7 +165,7 @@ def _settle(
 ) -> tuple[str, str, str, str, int, str | None]:
     """Runs once every unit has been met, since a later row may show the series of an earlier one."""
     digits = len(unit.name) if unit.name.isascii() and unit.name.isdigit() else 0
-    hint = named.name if (named := catalog.find(hint)) else ""
+    hint = named.name if hint and (named := catalog.find(hint)) else ""
     stated, known = unit.series, roster.series_of(unit.name)
     # A header says "wagon" of every type. The register's own word for this one's type is more exact.
     if stated == hint and len(typed := [name for name in known if name not in catalog]) == 1:

@@ -60,15 +60,17 @@ class Flattener:
         return table if named & (set(turned.spent) - set(table.spent)) else turned
 
     def _continued(self, block: Block) -> Block:
-        """A table with no header, as after a page break, goes on from the last if its dates are in the same columns."""
+        """A table with no header, as after a page break, goes on from the last if their columns are alike."""
         last, (number, cells) = self._last, next(iter(block.levels.items()))
-        if not (last and is_record(cells) and len(cells) == len(last.paths)):
+        is_header = self._finder.begins_a_table(cells, is_first=True) or not is_record(cells)
+        if is_header or not last or len(cells) != len(last.paths):
             return block
-        dated = [at for at, sample in enumerate(last.samples) if are_dates(sample)]
-        if not dated or any(
-            cell and (not last.paths[at] or are_dates([cell]) != (at in dated))
-            for at, cell in enumerate(cells)
-        ):
+        figures = [bool(sample) and sample[0][0].isdigit() for sample in last.samples]
+        is_alike = all(
+            not cell or (path and cell[0].isdigit() == one)
+            for cell, path, one in zip(cells, last.paths, figures, strict=True)
+        )
+        if not (is_alike and any(are_dates([cell]) or ":" in cell for cell in cells)):
             return block
         self.stage.notes.append(
             tr(
@@ -88,16 +90,18 @@ class Flattener:
             for depth, one in enumerate(levels)
         ]
         paths = paths_of(own, spans)
+        lines = [*grid.title.splitlines(), *block.title]
         headings = find_headings(block.rows, levels, [" ".join(path) for path in paths], groups, self.catalog)
         if groups and not headings.said:
             paths = paths_of(levels, spans)
         apart = {*headings.said, *headings.other_rows, *headings.totals}
-        role = f"CASE WHEN {among(headings.totals)} THEN 'total' WHEN {among(apart)} THEN 'heading' ELSE 'record' END"
+        roles = {"total": headings.totals, "heading": headings.said, "other": headings.other_rows}
+        whens = (f"WHEN {among(numbers)} THEN '{name}'" for name, numbers in roles.items() if numbers)
+        role = f"CASE {' '.join(whens)} ELSE 'record' END" if apart else "'record'"
         rows = f"row > {max(block.levels)}" + (f" AND row <= {block.last_row}" if block.last_row else "")
         body = f"""(
             SELECT *, 0 AS piece, 1 AS share, {role} AS role FROM {grid.relation}
             WHERE {rows} AND coalesce({", ".join(f"c{at}" for at in block.span)}) IS NOT NULL)"""
-        lines = [*grid.title.splitlines(), *block.title]
         from_file = labels_in(self.stage.file.rpartition(".")[0], self.catalog)
         shared = {**self._said(first.title), **from_file, "status": ""} if block is not first else from_file
         table = Table(
@@ -110,7 +114,7 @@ class Flattener:
             list(islice((cells for number, cells in block.rows.items() if number not in apart), SAMPLE_ROWS)),
             _known_by(levels),
             title=" ".join(lines),
-            unclear_heading=headings.unclear,
+            unclear_heading=next((one for one in headings.unclear if one[1] not in lines), None),
             has_other_rows=bool(apart),
             is_first=block is first,
             said=self._said([grid.sheet or "", *lines], has_sheet=True),

@@ -10,7 +10,7 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.shape.table import Path
 from rolling_stock.intake.text.dates import read_moment, read_month
-from rolling_stock.intake.text.labels import YEAR, kind_in
+from rolling_stock.intake.text.labels import YEAR, kind_in, labels_in
 from rolling_stock.intake.text.samples import is_record
 from rolling_stock.intake.text.vocabulary import all_concepts_in, is_header
 
@@ -39,6 +39,8 @@ class HeaderFinder:
 
     def begins_a_table(self, cells: Sequence[str], *, is_first: bool) -> bool:
         """Under another table it takes more, since a record or a signature may have such words."""
+        if heads_units(cells, self.catalog):
+            return True
         if len(set(cells) - {""}) < 2 or (holds_data(cells) and not _is_calendar(cells)):
             return False
         words = [cell for cell in cells if cell and not cell[0].isdigit()]
@@ -170,6 +172,15 @@ def header_set(headers: Sequence[str]) -> frozenset[str]:
     return frozenset(
         key for key in map(fold, headers) if key and not (key.isdecimal() and int(key[:3]) <= 31)
     )
+
+
+def heads_units(cells: Sequence[str], catalog: Catalog) -> list[int]:
+    """In the header of a grid with the days down its side, the columns of the units."""
+    filled = [at for at, cell in enumerate(cells) if cell and "total" not in all_concepts_in(cell)]
+    if len(filled) < 3 or not set() < all_concepts_in(cells[filled[0]]) <= {"date", "days", "month"}:
+        return []
+    are_units = all("unit" in labels_in(cells[at], catalog) for at in filled[1:])
+    return filled[1:] if are_units and not all(YEAR.fullmatch(cells[at]) for at in filled[1:]) else []
 
 
 def holds_data(cells: Sequence[str]) -> bool:

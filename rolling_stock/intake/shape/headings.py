@@ -23,6 +23,7 @@ _OWN_COLUMN: Mapping[str, tuple[set[str | None], set[str | None]]] = {
     "component": ({"component"}, {"equipment"}),
     "repairer": ({"repairer"}, {"repair"}),
 }
+_WEEKDAY = re.compile(r"(?i)(пн|вт|ср|чт|пт|сб|нд|вс|mon?|tue?|wed?|thu?|fri?|sat?|sun?)\.?")
 _MEASURES = {
     "downtime",
     "hours",
@@ -51,7 +52,8 @@ class Headings:
     other_rows: list[int] = field(default_factory=list)
     """Repeated headers, the numbers of columns, and signatures."""
     totals: list[int] = field(default_factory=list)
-    unclear: tuple[int, str] | None = None
+    unclear: list[tuple[int, str]] = field(default_factory=list)
+    """Those that say nothing known."""
 
 
 def label_of(header: str) -> str | None:
@@ -91,7 +93,7 @@ def find_headings(
     said: Labels = {}
     for number, cells in rows.items():
         words = _without_subtotals(cells, measured)
-        if cells in levels or is_numbering(cells) or _is_signature(words, owners):
+        if cells in levels or is_numbering(cells) or _are_weekdays(cells) or _is_signature(words, owners):
             found.other_rows.append(number)
         elif _is_total(words, owners):
             found.totals.append(number)
@@ -103,10 +105,10 @@ def find_headings(
                     name: value for name, value in said.items() if name != "unit" or "series" not in labels
                 }
                 said = found.said[number] = said | labels
-            elif not (labels or found.unclear or any(headers[:column])) and _heads_rows(
-                text, rows.get(number + 1)
+            elif not (labels or any(headers[:column])) and _heads_rows(
+                text, rows.get(number + 1) or (), levels
             ):
-                found.unclear = number, text
+                found.unclear.append((number, text))
     return found
 
 
@@ -135,9 +137,14 @@ def _is_a_record(
     )
 
 
-def _heads_rows(text: str, below: Sequence[str] | None) -> bool:
+def _are_weekdays(cells: Sequence[str]) -> bool:
+    days = [cell for cell in cells if _WEEKDAY.fullmatch(cell)]
+    return len(days) > 6 and len(days) >= sum(map(bool, cells)) - 2
+
+
+def _heads_rows(text: str, below: Sequence[str], levels: Sequence[Sequence[str]]) -> bool:
     has_words = bool(re.search(r"[^\W\d]{3}", text)) and not is_footer(text)
-    return has_words and sum(map(bool, below or ())) > 1 and holds_data(below or ())
+    return has_words and (below in levels or (sum(map(bool, below)) > 1 and holds_data(below)))
 
 
 def _is_signature(words: Words, owners: Owners) -> bool:

@@ -31,7 +31,7 @@ class Table:
     """SQL with `row`, the cells from `c0` on, and:
 
     - `piece`, from 0, where one row of the sheet gives several records, and the `share` of its cost that each bears;
-    - `role`: `record`, `total`, `heading` for any other row that is no record, or `blank` for a grid's empty one.
+    - `role`: `record`, `total`, `heading`, `other` for a signature and the like, or `blank` for a grid's empty row.
     """
     first_rows: Sequence[Sequence[str]]
     known_by: Sequence[str]
@@ -52,6 +52,8 @@ class Table:
     """The fields that its shape shows, whatever their headers."""
     sums: Mapping[int, Sequence[int]] = field(default_factory=dict)
     """By the column of a row's total, those of its parts."""
+    products: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    """By the column of a sum, those of its quantity and price."""
     has_other_rows: bool = False
     """Totals, headings and the like."""
     is_first: bool = True

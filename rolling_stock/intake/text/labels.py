@@ -10,7 +10,7 @@ from rolling_stock.intake.text.statuses import status_of
 from rolling_stock.intake.text.vocabulary import all_concepts_in, concept_of
 
 Labels = dict[str, str]
-"""Any of `series`, `unit`, `kind`, `depot`, `repairer`, `status`, `day`, `month` and `year`, as a cell would say it."""
+"""Any of `series`, `unit`, `kind`, `depot`, `repairer`, `status`, `day`, `month`, `year`, and a life's `ending`."""
 
 YEAR = re.compile(r"(?<![\d№#])(?:19[3-9]|20\d)\d(?!\d)")
 _DAY = re.compile(r"(?<![\d.])(\d\d?)[./](\d\d?)[./](\d{4})|(\d{4})-(\d\d)-(\d\d)")
@@ -31,7 +31,11 @@ _UNPLANNED = re.compile(
     r"(?i)\b(?:поза ?план|вне ?план|не ?план|аварі|авари|відмов|отказ|unplan|unsched|correct|failure)"
 )
 _PLANNED = re.compile(r"(?i)\b(?:планов|planned|prevent|scheduled)")
-_A_PLAN = re.compile(r"(?i)(?<!поза )\b(?:план|плани|планы|plans?|заплан\w+|прогноз|forecast|to do)\b")
+_A_PLAN = re.compile(
+    r"(?i)(?<!поза )\b(?:план|плани|планы|plans?|заплан\w+|прогноз|нам[іе]чен\w+|заявк[аи]"
+    r"|очікувані|майбутні|предстоящ\w+|черга|очередь"
+    r"|forecast|to do|upcoming|due|backlog|requests?|pending)\b"
+)
 _DONE = re.compile(r"(?i)\b(?:факт|виконан|выполнен|звіт|отч[её]т|actual|done|complet)")
 _DEPOT = re.compile(r"(?i)(?:депо|depot)[\s:]+(\S.{0,30})|((?:ТЧ|ВЧД|РПЧ)\w?[\s-]*\d\d?\b.{0,20})")
 
@@ -44,6 +48,15 @@ def labels_in(text: str, catalog: Catalog) -> Labels:
         labels |= {} if labels or "repair" in all_concepts_in(text) else {"depot": depot[1] or depot[2]}
     if text and concept_of(re.split(r"[\s:]", text)[0]) == "repairer":
         labels["repairer"] = text.partition(":")[2].strip() or text
+    if (concepts := all_concepts_in(text)) and concepts <= {
+        "failure",
+        "sound",
+        "censored",
+        "without",
+        "life",
+    }:
+        is_alive = concepts & {"sound", "censored", "without"}
+        labels |= {"ending": "survived" if is_alive else "failed"} if concepts != {"life"} else {}
     if _DONE.search(text):
         labels["status"] = "done"
     elif _A_PLAN.search(text):
@@ -101,7 +114,7 @@ def _vehicle(text: str, catalog: Catalog) -> tuple[Labels, str]:
 
 
 def _period(text: str) -> Labels:
-    """A date that stands alone is a day. Among other words it is when the sheet was printed, and tells only the year."""
+    """A date alone is a day. Among other words it is when the sheet was printed, and tells only the year."""
     years = set(YEAR.findall(text))
     labels = {"year": years.pop()} if len(years) == 1 else {}
     day = _ONLY_A_DAY.fullmatch(text)

@@ -45,7 +45,7 @@ def currency_in(text: str) -> str | None:
     named = (
         code
         for code, names in _CURRENCIES.items()
-        if re.search(rf"(?i)(?<![^\W\d])(?:{names})(?![^\W\d])", text)
+        if re.search(rf"(?i)(?<![^\W\dk])(?:{names})(?![^\W\d])", text)
     )
     return next(named, None)
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+from rolling_stock.domain.kind_spellings import general_kind
+from rolling_stock.intake.text.numbers import read_hours
 from rolling_stock.intake.text.statuses import status_of
 from rolling_stock.intake.text.vocabulary import all_concepts_in, is_blank, is_open_end, is_unknown, yes_or_no
 
@@ -39,8 +41,18 @@ def are_yes_or_no(sample: Sample) -> bool:
 
 
 def are_plan_or_actual(sample: Sample) -> bool:
-    said = [all_concepts_in(cell) for cell in sample]
-    return {"actual"} in said and all(one in ({"plan"}, {"actual"}) for one in said)
+    """Whether a column tells the rows of a plan from those of what was done, in whatever words."""
+    said = {all_concepts_in(cell) for cell in sample}
+    return (
+        {"plan"} in said
+        and len(said) > 1
+        and len(set(sample)) <= 4
+        and not any(general_kind(one) == "unplanned" for one in sample)
+    )
+
+
+def are_units_of_time(sample: Sample) -> bool:
+    return bool(sample) and all(read_hours(f"1 {cell}", ".") for cell in sample)
 
 
 def is_record(cells: Sequence[str]) -> bool:

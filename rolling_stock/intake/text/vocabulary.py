@@ -11,14 +11,15 @@ _HEADER_WORDS = {
     "number": "номер* ном nomer nom інв інвент* инв инвент* борт* number num",
     "id": "id ід",
     "vehicle": "тепловоз* електровоз* электровоз* локомотив* лок вагон* ваг одиниц* единиц* трс "
-    "транспортн* тз тс обєкт* объект* тпс мврс рухом* подвижн* машин* unit vehicle* loco* wagon* car railcar asset machine",
+    "транспортн* тз тс обєкт* объект* тпс мврс рухом* подвижн* машин* "
+    "unit vehicle* loco* wagon* car railcar asset machine",
     "section": "секці* секци* секц сек section*",
     "equipment": "обладнан* оборудован* equipment",
     "series": "сері* сери* сер модел* марка seria seriya series class model",
     "kind": "вид* категор* vid kind category",
     "type": "тип* type",
-    "repair": "ремонт* рем rem remont* то обслугов* обслужив* робіт робот* работ* поді* событ* repair* maintenance work "
-    "job event",
+    "repair": "ремонт* рем rem remont* то обслугов* обслужив* робіт робот* работ* поді* событ* repair* "
+    "maintenance work job event",
     "failure": "відмов* отказ* несправн* неисправн* пошкодж* поврежд* дефект* failure* failed fault* defect* "
     "breakdown incident",
     "date": "дата дати даты data date datetime timestamp",
@@ -49,7 +50,7 @@ _HEADER_WORDS = {
     "contractor* workshop team",
     "party": "сторон* party",
     "order": "наряд* замовлен* заказ* заявк* акт акта акту order workorder wo ticket",
-    "odometer": "одометр* лічильник* счетчик* odometer odo meter",
+    "odometer": "одометр* спідометр* спидометр* лічильник* счетчик* odometer odo meter",
     "run": "пробіг* пробег* mileage kilometrage distance",
     "miles": "миль милі милях мили mile miles mi",
     "engine": "мотогод* моточас*",
@@ -58,6 +59,8 @@ _HEADER_WORDS = {
     "after": "після после after",
     "km": "км km kilomet*",
     "thousand": "тис тыс thousand*",
+    "cents": "коп копійк* копейк* копійок копеек cents",
+    "wages": "зарплат* wage* salar*",
     "cost": "варт* стоим* витрат* затрат* cost* expense*",
     "price": "ціна цена розцінк* расценк* price",
     "sum": "сума сумма summa amount sum",
@@ -74,6 +77,7 @@ _HEADER_WORDS = {
     "fitted": "встановленн* установк* установленн* монтаж* install* fitted fitting",
     "removed": "знят* снят* демонтаж* remov*",
     "without": "без without",
+    "sound": "справн* исправн* працю* работаю* surviv* working unfailed",
     "service": "експлуат* эксплуат* експл экспл введен* ввод* облік* учет* баланс* service commission*",
     "withdrawn": "спис* виключ* исключ* вибут* выбыт* вилуч* вивед* вывед* вывод* withdraw* retire* scrap* "
     "decommission*",
@@ -88,17 +92,20 @@ _HEADER_WORDS = {
     "group": "груп* group*",
     # These turn a header into another quantity than the one that is wanted.
     "plan": "план* заплан* норм* прогноз* кошторис* смет* графіком графику plan* schedul* expected due norm* "
-    "budget* estimat* target standard",
+    "budget* estimat* target standard allow* допустим* дозволен* ліміт* лимит* limit",
     "running": "наростаюч* наростальн* нарастающ* накопич* накопл* cumulativ* accumulated ytd",
     "other": "між между наступн* следующ* оплат* перепрост* понад сверх відхиленн* отклонени* різниц* разниц* "
-    "середн* средн* payment between next excess variance difference average mean",
+    "середн* средн* торік* минул* прошл* payment between next excess variance difference average mean",
     # These choose among several columns for one field.
     "actual": "факт* дійсн* actual*",
     "total": "загальн* загалом общ* всього усього всего разом итого сумарн* суммарн* total overall",
     "portion": "частина",
-    "filler": "і й та и що який а за per for of the and at засіб засобу средство средства підсумком итогом найменув* "
+    "filler": "і й та и що який а за per for of the and at засіб засобу средство средства підсумком итогом "
+    "звітн* отчетн* поточн* текущ* taken spent this current найменув* "
     "наименов* назва назван* name код code склад* состав* показ* reading rolling stock",
 }
+
+OF_A_RUN = {"run", "km", "miles", "engine", "odometer"}
 
 # Cells that say "nothing here". Words count only where a date, a number or a unit is expected.
 BLANK_MARKS = ("", "-", "--", "---", "–", "—", "−")
@@ -108,7 +115,10 @@ _OPEN_WORDS = (
     "не окончен, продолжается, open, ongoing, in progress, in repair"
 )
 UNKNOWN_END = "unknown"
-_UNKNOWN_WORDS = f"{UNKNOWN_END}, невідомо, неизвестно"
+_UNKNOWN_WORDS = (
+    f"{UNKNOWN_END}, невідомо, неизвестно, невідомий, не встановлено, не визначено, не установлен, не установлено, "
+    "не определен, not known"
+)
 
 # Python and DuckDB read these alike.
 TOTAL_PATTERN = (
@@ -120,7 +130,8 @@ FOOTER_PATTERN = (
 )
 DITTO_PATTERN = (
     r"(?i)[-–—_ ]*(\"+|//|/ /|\\\\|\|\||[»«“”„〃]+|''|,,)[-–—_ ]*|\s*(те ж саме|те саме|те ж|теж|та ж|той самий|"
-    r"той же|та сама|так само|також|як вище|див\.? вище|він же|вона ж|то ?же( самое)?|тот же|та же|он же|она же|так ?же|"
+    r"той же|та сама|так само|також|як вище|див\.? вище|він же|вона ж|"
+    r"то ?же( самое)?|тот же|та же|он же|она же|так ?же|"
     r"см\.? выше|т\. ?[жс]|ditto|idem|do\.|(the )?same( as above)?|as above|see above)\.?\s*"
 )
 _YES = "1, +, x, х, v, ✓, ✔, *, так, да, yes, y, true, истина, істина"
@@ -150,6 +161,11 @@ _PHRASES = [
         ),
         (r"ремонтн\w+ (?:підприємство|предприятие|завод)", "виконавець"),
         (r"на вилучення|на видалення", "deleted"),
+        (r"\bпо (?=факт|план|граф|норм|смет)", ""),
+        (r"['’]000s?\b|\b000s\b|\bk(?=(?:uah|usd|eur)\b)|[×x] ?1000\b", "thousand"),
+        (r"зар(?:\.|\w+) ?плат\w*|оплат\w+ (?:праці|труда)", "wages"),
+        (r"\b(?:кол-во|к-сть|к-ть|к-во)\b", "count"),
+        (r"(?:(?<=простой)|(?<=простоя)|(?<=льность)|(?<=ремонта))[\s,(]+час\.?\)?$", "год"),
         (r"[$€]", "usd"),
         (r"(?:\b(?:з|із|с|без|with|without|ex\w*\.?) )(?:урахуванням |учетом )?(?:пдв|ндс|vat|tax)\b", "vat"),
     )

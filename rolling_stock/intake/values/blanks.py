@@ -47,9 +47,7 @@ def _filled(cells: Cells, name: str) -> Cells:
         if name == "unit"
         else has_digits("unit")
     )
-    is_record = f"role <> 'heading' AND role <> 'total' AND {is_record}" + " AND kind IS NOT NULL" * (
-        name == "start"
-    )
+    is_record = f"role IN ('record', 'blank') AND {is_record}" + " AND kind IS NOT NULL" * (name == "start")
     own = f"""if({is_record}, nullif(trim("{name}"), ''), NULL)"""
     rows = f"PARTITION BY {cells.table_number} ORDER BY row, sheet"
     above = f"last_value({own} IGNORE NULLS) OVER ({rows} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)"
@@ -58,7 +56,8 @@ def _filled(cells: Cells, name: str) -> Cells:
         SELECT sheet, row, {own} AS own, {above} AS above, {has_time} AS has_time, {is_record} AS is_record
         FROM {cells} QUALIFY is_record AND sheet <= {len(cells.tables)})"""
     [(records, blanks, timed, repeats, orphans)] = cells.stage.rows(f"""
-        SELECT count(*), count(*) - count(own), count(*) FILTER (own IS NULL AND has_time), count(*) FILTER (own = above),
+        SELECT count(*), count(*) - count(own), count(*) FILTER (own IS NULL AND has_time),
+            count(*) FILTER (own = above),
             count(*) FILTER (own IS NULL AND above IS NULL)
         FROM {marked}""")
     answer = cells.stage.answers.get(f"blank {name}")

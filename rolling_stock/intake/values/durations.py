@@ -24,6 +24,8 @@ def downtime_unit(table: Table, layout: Layout, column: int | None = None) -> Do
     """What a bare number in the downtime column counts, if the mapping or the header says."""
     header = table.header("downtime_hours") if column is None else table.headers[column]
     named = concepts_in(header) | ({"hours"} if header.lower().rstrip(".)").endswith("час") else set())
+    if "downtime" in (titled := concepts_in(table.title)) and not named & _HOURS_IN.keys():
+        named |= titled - {"hours"}  # In a Russian title, that word is the year.
     return layout.downtime_unit or next((unit for unit in _HOURS_IN if unit in named), None)
 
 
@@ -41,6 +43,13 @@ def parse_downtime(reader: NumberReader) -> NumberColumn:
     for table in cells.tables:
         _ask_for_unit(cells, table)
     return reader.summed("downtime_hours", read)
+
+
+def with_units_of_time(cells: Cells) -> Cells:
+    """Where a column gives each row's unit, as SAP's does."""
+    if not cells.has("unit_of_time"):
+        return cells
+    return cells.rewritten({"downtime_hours": "downtime_hours || coalesce(' ' || unit_of_time, '')"})
 
 
 def with_minutes_after_the_point(cells: Cells) -> Cells:
@@ -61,12 +70,9 @@ def with_minutes_after_the_point(cells: Cells) -> Cells:
         if not (in_hours and _have_minutes(cells, in_hours[0])):
             return cells
         applies = "true"
-    as_clock = f"regexp_extract(downtime_hours, '{_POINTED}', 1) || ':' || rpad(regexp_extract(downtime_hours, '{_POINTED}', 2), 2, '0')"
-    return cells.rewritten(
-        {
-            "downtime_hours": f"if({applies} AND regexp_matches(downtime_hours, '{_POINTED}'), {as_clock}, downtime_hours)"
-        }
-    )
+    hours, minutes = (f"regexp_extract(downtime_hours, '{_POINTED}', {part})" for part in (1, 2))
+    as_clock = f"{hours} || ':' || rpad({minutes}, 2, '0')"
+    return cells.rewritten({"downtime_hours": f"if({applies} AND {hours} <> '', {as_clock}, downtime_hours)"})
 
 
 def _have_minutes(cells: Cells, table: Table) -> bool:
@@ -101,7 +107,7 @@ def _ask_for_unit(cells: Cells, table: Table) -> None:
     ):
         return
     sample = table.samples[table.columns["downtime_hours"]]
-    if "end" not in table.columns and any(
+    if not {"end", "unit_of_time"} & table.columns.keys() and any(
         cell.replace(",", "").replace(".", "").isdigit() for cell in sample
     ):
         finding = tr(

@@ -1,6 +1,5 @@
 """The kind column to codes and classes, each spelling once for each series."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from rolling_stock.domain.kind_spellings import identify_kind, is_guess
@@ -8,6 +7,7 @@ from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.cells import Cells
 from rolling_stock.intake.columns.names import CLASSES
 from rolling_stock.intake.staging.doubts import Choice, Doubt
+from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr, trn
 
@@ -16,7 +16,7 @@ _LEFT_OUT = "leave-out"
 
 
 def parse_kinds(cells: Cells, units: str, catalog: Catalog) -> str:
-    """The join that gives `kinds.kind`, `kinds.kind_class`, and `kinds.left_out` where the user says it is no repair."""
+    """The join that gives `kinds.kind`, `kinds.kind_class`, and `kinds.left_out` for what is no repair."""
     stage = cells.stage
     key = "coalesce(units.kinds_of, ''), coalesce(units.digits, 0), cells.kind"
     spellings = stage.rows(f"""
@@ -28,7 +28,7 @@ def parse_kinds(cells: Cells, units: str, catalog: Catalog) -> str:
             known.append((series, digits, text, *kind, False))
             if matters and not series and is_guess(catalog, text):
                 _doubt_the_guess(cells, text.strip(), kind[1])
-        elif _LEFT_OUT in (stage.answers.get(_name(text)), stage.answers.get(_name("*"))):
+        elif stage.answers.get(_name(text)) == _LEFT_OUT:
             known.append((series, digits, text, None, None, True))
     kinds = stage.lookup(
         known,
@@ -60,11 +60,17 @@ def kind_choices(text: str, series: Iterable[str], catalog: Catalog) -> dict[str
     }
 
 
+def unknown_kinds(stage: Stage, problems: str) -> list[tuple[str, int]]:
+    """The commonest, with their counts of rows."""
+    return stage.rows(f"""
+        SELECT trim(cells ->> 'kind'), count(*) FROM {problems} WHERE code = 'unknown-kind'
+        GROUP BY ALL ORDER BY 2 DESC, 1 LIMIT {_ASKED_SINGLY}""")
+
+
 def ask_about_unknown_kinds(cells: Cells, parsed: str, problems: str, catalog: Catalog) -> None:
     """Their rows are set aside, and say so themselves."""
     stage = cells.stage
-    query = f"SELECT trim(cells ->> 'kind'), count(*) FROM {problems} WHERE code = 'unknown-kind' GROUP BY ALL ORDER BY 1"
-    unknown = Counter(dict(stage.rows(query))).most_common(_ASKED_SINGLY)
+    unknown = unknown_kinds(stage, problems)
     series = stage.distinct("kinds_of", parsed) if unknown else []
     for text, rows in unknown:
         choices = kind_choices(text, series, catalog)

@@ -1,8 +1,10 @@
 """A row's cost: from its parts or its price, and in one currency."""
 
 from collections import Counter
+from dataclasses import replace
 
 from rolling_stock.intake.text.numbers import currency_in
+from rolling_stock.intake.text.vocabulary import concepts_in
 from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
@@ -10,7 +12,14 @@ from rolling_stock.language.text import tr
 
 def parse_cost(reader: NumberReader) -> NumberColumn:
     cost = reader.summed("cost", reader.as_headed)
-    if not reader.cells.has("quantity"):
+    cells = reader.cells
+    if cells.has("id") and any("order" in concepts_in(table.header("cost")) for table in cells.tables):
+        # An order's cost stands on each of its lines, and was paid once.
+        lines = (
+            "PARTITION BY cells.wanted, coalesce(cells.id, row::VARCHAR), cells.unit, cells.cost ORDER BY row"
+        )
+        cost = replace(cost, value=f"if(rank() OVER ({lines}) = 1, {cost.value}, NULL)")
+    if not cells.has("quantity"):
         return NumberColumn(cost.joins, f"({cost.value}) * share", cost.unreadable)
     count = reader.column("quantity")
     value = f"({cost.value}) * share * if({count.unreadable}, NULL, coalesce({count.value}, 1))"
@@ -40,7 +49,8 @@ def keep_to_one_currency(reader: NumberReader, parsed: str, reported: str | None
     home = currency_in(reported or "") or usual
     if found := cells.find(f"code NOT IN ('', {literal(home)})", "typed", "code", source=rows):
         finding = tr(
-            'the cost "{cost}" is in {currency}, and cannot be added to those in another currency. Rows like it: {count:,d}.',
+            'the cost "{cost}" is in {currency}, and cannot be added to those in another currency. '
+            "Rows like it: {count:,d}.",
             cost=str(found.first[0])[:40],
             currency=found.first[1],
             count=found.count,

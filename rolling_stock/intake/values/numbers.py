@@ -21,6 +21,7 @@ _PLAIN = (
     "-?([0-9]{1,15}([.,]([0-9]{1,2}|[0-9]{4,20}))?|(0|[0-9]{4,15})[.,][0-9]{3}"
     "|[0-9]{1,3}([ \u00a0][0-9]{3}){1,4}([.,][0-9]{1,9})?)"
 )
+_SIZES = {"million": 1e6, "thousand": 1000, "cents": 0.01}
 _KM_IN_A_MILE = 1.609344
 _MARKS = (".", ",")
 
@@ -60,21 +61,21 @@ class NumberReader:
                 named |= concepts_in(table.title)
             if field == "cost" and "money" not in named and "money" in concepts_in(table.title):
                 named |= concepts_in(table.title) - {"miles"}
-            self._check_unit(table, field)
-            times = 1e6 if "million" in named else 1000 if "thousand" in named else 1
+            times = next((size for name, size in _SIZES.items() if name in named), 1) * self._asked_size(
+                table, field
+            )
             return f"{times * (_KM_IN_A_MILE if 'miles' in named else 1)}::DOUBLE"
 
         return self.column(field, self.cells.per_table(scale))
 
-    def _check_unit(self, table: Table, field: str) -> None:
+    def _asked_size(self, table: Table, field: str) -> float:
         """A header names its unit after a comma or in brackets."""
-        unit = re.split(r"[,(]", table.header(field))[1:]
-        if unit and concepts_in(unit[-1]) <= {None, "thousand"} and None in concepts_in(unit[-1]):
-            finding = tr(
-                'the unit of "{header}" is not known, and its figures were read as they stand.',
-                header=table.header(field),
-            )
-            self.cells.stage.remark(f"column {table.header(field)}", table.place, finding)
+        header = table.header(field)
+        if [concepts_in(part) - {"in"} for part in re.split(r"[,(]", header)[1:]][-1:] != [{None}]:
+            return 1
+        finding = tr('the unit of "{header}" is not known.', header=header)
+        readings = {"1": tr("In ones"), "1000": tr("In thousands"), "0.01": tr("In hundredths")}
+        return float(self.cells.stage.ask(f"unit of {header}", table.place, finding, readings, "1"))
 
     def column(self, field: str, scale: str = "1", *, durations: bool = False) -> NumberColumn:
         """`scale` multiplies bare numbers. With `durations`, text that names its units is read as hours."""

@@ -14,11 +14,11 @@ from rolling_stock.language.text import Message, tr
 _MOST_SPELLINGS = 10_000
 _ASKED_SINGLY = 25
 _READINGS = {"leave-out": tr("Leave them out"), "read": tr("Read them")}
-# A note that says only this withdraws its row, perhaps.
+# A note that says only the first words, or has the last in it, withdraws its row, perhaps.
 _WITHDRAWN = (
-    r"(?i)\W*((запис\pL* |наряд )?(скасован|анульован|відмінен|отмен[её]н|аннулирован|видален|удал[её]н)\pL*|дубл(ь|ікат|икат)"
-    r"|помилков\pL* запис|запис помилков\pL*|ошибочн\pL* запись|не враховувати|не учитывать|cancell?ed|duplicate"
-    r"|entered in error)\W*"
+    r"(?i)\W*((запис\pL* |наряд )?(скасован|анульован|відмінен|отмен[её]н|аннулирован|видален|удал[её]н)\pL*"
+    r"|дубл(ь|ікат|икат)|cancell?ed|duplicate)\W*|.*(помилков\pL* запис|запис помилков|ошибочн\pL* запис|не враховувати"
+    r"|не учитывать|(внесено|записано) (помилково|ошибочно)|entered in error|do not count).*"
 )
 
 
@@ -30,7 +30,11 @@ def parse_status(cells: Cells) -> str:
         cases["cells.start IS NULL AND cells.planned_start IS NOT NULL"] = "planned"
     unposted = f"{_is_marked(cells, 'posted', False)} AND NOT {deleted}"
     if cells.has("posted") and _leaves_out(
-        cells, "not posted", unposted, tr("some documents are not posted."), "leave-out"
+        cells,
+        "not posted",
+        unposted,
+        tr("some rows are marked as not posted, not done or not active."),
+        "leave-out",
     ):
         cases[unposted] = "planned"
     headed = "cells.said_status IN ('planned', 'cancelled')"
@@ -54,7 +58,11 @@ def is_plan_row(cells: Cells) -> str:
     """SQL, for a table that gives each unit a row of the plan and a row of what was done."""
     if not cells.has("plan_or_actual"):
         return "false"
-    texts = [text for text in cells.distinct("plan_or_actual") if all_concepts_in(text) == {"plan"}]
+    texts = [
+        text
+        for text in cells.distinct("plan_or_actual")
+        if all_concepts_in(text) & {"plan", "other"} or "%" in text
+    ]
     return f"list_contains({literals(texts)}, coalesce(cells.plan_or_actual, ''))"
 
 
@@ -66,7 +74,7 @@ def _is_marked(cells: Cells, field: str, answer: bool) -> str:
 
 
 def _short_notes(cells: Cells) -> list[str]:
-    short = f"(SELECT DISTINCT note FROM {cells} WHERE strlen(note) < 48)"
+    short = f"(SELECT DISTINCT note FROM {cells} WHERE strlen(note) < 120)"
     return cells.stage.distinct("note", f"{short} WHERE regexp_full_match(note, {literal(_WITHDRAWN)})")
 
 
@@ -120,7 +128,8 @@ def _ask_about(cells: Cells, text: str, rows: int, *, is_told: bool) -> None:
         tr("Status {value}", value=counted(text, rows)),
     )
     remedy = tr(
-        'In a mapping file (--mapping), under [values.status], it can be "done", "in progress", "planned" or "cancelled".'
+        'In a mapping file (--mapping), under [values.status], it can be "done", "in progress", "planned" or '
+        '"cancelled".'
     )
     cells.stage.doubt(Doubt(cells.stage.file, finding, choices, "kept", question, remedy, is_told=is_told))
 

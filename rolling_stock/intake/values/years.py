@@ -32,7 +32,11 @@ def with_whole_dates(
     """The first field dates the row. The others take the year, and the month, that put them next after it."""
     order, parts = cells.layout.date_order, [halves(f'cells."{field}"') for field in fields]
     yearless = [
-        {text: day for text in cells.distinct(half) if (day := read_yearless(text, order))}
+        {
+            text: day
+            for text in cells.distinct(half)
+            if not YEAR.search(text) and (day := read_yearless(text, order))
+        }
         for half, _ in parts
     ]
     for found, (half, _) in zip(yearless, parts, strict=True):
@@ -118,7 +122,8 @@ def _completed(row: _Row, yearless: Sequence[dict[str, tuple[int, int | None, st
         near = begun[0] if begun else (row.year or 0) * 12 + (row.month or month or 0) - 1
         if not (month or begun or row.month):
             continue
-        # Months count from the year 0. An end is seldom long before its start, and a start seldom after its sheet's month.
+        # Months count from the year 0. An end is seldom long before its start, and a start seldom after its sheet's
+        # month.
         earliest = near - (1 if begun else 9)
         index = earliest + (month - 1 - earliest) % 12 if month else near + bool(begun and day < begun[1])
         begun = begun or (index, day)

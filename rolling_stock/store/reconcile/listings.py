@@ -46,10 +46,12 @@ _MILEAGE = f"""
         SELECT *, if(start IS NULL, NULL, lag({{{{'finish': finish, 'run': run}}}}) OVER total) AS before FROM stated
         WINDOW total AS (PARTITION BY series, unit, start ORDER BY finish)),
     latest AS MATERIALIZED (
-        SELECT series, unit, coalesce(before.finish, start) AS start, finish, run - coalesce(before.run, 0) AS {{measure}}
+        SELECT series, unit, coalesce(before.finish, start) AS start, finish, run - coalesce(before.run, 0)
+            AS {{measure}}
         FROM steps WHERE (run < before.run) IS NOT TRUE
         -- A period that is stated outright goes before the same one found as a difference.
-        QUALIFY row_number() OVER (PARTITION BY series, unit, coalesce(before.finish, start), finish ORDER BY start DESC) = 1)
+        QUALIFY row_number() OVER (PARTITION BY series, unit, coalesce(before.finish, start), finish
+            ORDER BY start DESC) = 1)
     FROM latest AS one WHERE NOT EXISTS (
         FROM latest AS other WHERE other.series = one.series AND other.unit = one.unit
             AND other.start < one.finish AND other.finish > one.start

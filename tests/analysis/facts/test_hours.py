@@ -101,3 +101,46 @@ def test_months_without_a_row_have_their_hours_and_take_no_room():
     assert list(hours.get_group("B") / 24) == [10, 21, 21, 30, 31, 2]
     assert hours.get_group("A").sum() / 24 == (datetime(2024, 4, 1) - datetime(1990, 1, 1)).days - 50 - 2
     assert len(analysis.query("FROM month_totals")) == 4
+
+
+def failure(start, finish, component=None, **more):
+    return {"start": f"2025-{start}", "finish": finish and f"2025-{finish}", "component": component, **more}
+
+
+@pytest.mark.parametrize(
+    ("rows", "failures"),
+    [
+        (
+            [
+                failure("03-01 20:00", "03-02 00:00"),
+                failure("03-02 00:00", "03-03 00:00"),
+                failure("03-03 00:00", None),
+            ],
+            1,
+        ),
+        ([failure("03-01 20:00", "03-01 23:59", "pump"), failure("03-02 00:00", "03-02 05:00")], 1),
+        ([failure("02-28 20:00", "03-01 00:00"), failure("03-01 00:00", "03-01 05:00")], 0),
+        ([failure("03-01 08:00", "03-01 12:00", "pump"), failure("03-01 12:00", "03-01 15:00", "fan")], 2),
+        ([failure("03-01 08:00", "03-01 12:00"), failure("03-01 12:01", "03-01 15:00")], 2),
+        ([failure("03-01 08:00", "03-01 12:00"), failure("03-01 12:00", "03-01 15:00", unit="2")], 2),
+        ([failure("03-01", "03-02", coarse=True), failure("03-02", "03-03", coarse=True)], 2),
+    ],
+)
+def test_a_row_that_continues_another_is_no_new_failure(rows, failures):
+    assert analyse("2025-03", rows).indicators()["failures"].item() == failures
+
+
+@pytest.mark.parametrize(
+    ("planned", "unplanned", "hours"),
+    [
+        (("03-18", "03-18 12:00"), ("03-18", "03-18 06:00"), [12, 6]),
+        (("03-17", "03-19"), ("03-18", "03-18 06:00"), [48, 6]),
+        (("03-18", "03-18 12:00"), ("03-17", "03-18 06:00"), [12, 30]),
+        (("03-17", "03-20"), ("03-18", "03-19"), [48, 24]),
+    ],
+)
+def test_rows_with_a_date_and_a_downtime_keep_their_hours(planned, unplanned, hours):
+    rows = [failure(*planned, kind_class="planned", coarse=True), failure(*unplanned, coarse=True)]
+    assert (
+        analyse("2025-03", rows).indicators()[["planned_hours", "unplanned_hours"]].iloc[0].tolist() == hours
+    )

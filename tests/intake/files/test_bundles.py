@@ -1,6 +1,8 @@
 import random
+import struct
+import zlib
 from pathlib import Path
-from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZipFile
+from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZipFile, ZipInfo
 
 import pytest
 
@@ -59,3 +61,11 @@ def test_a_spoilt_zip_is_read_right_or_refused(method):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {"unit\n" * 50, "refused"}
+
+
+@pytest.mark.parametrize(("made_for", "name"), [(b"a.csv", "Січень.csv"), (b"renamed.csv", "a.csv")])
+def test_winrars_true_name_holds_while_the_plain_one_is_unchanged(made_for, name):
+    field = struct.pack("<BI", 1, zlib.crc32(made_for)) + "Січень.csv".encode()
+    part = ZipInfo("a.csv")
+    part.extra = struct.pack("<HH", 0x7075, len(field)) + field
+    assert unpacked(pack(part, "x")) == {name: "x"}

@@ -79,3 +79,17 @@ def test_a_workbook():
 def test_the_bearing_cages(public_data):
     frame = read_lives(public_data / "life/bearing_cage.csv")
     assert (len(frame), frame["failed"].sum()) == (1703, 6)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"a": [["Наработка отказавших", "Наработка исправных"], [100, 300], [200]]},
+        {"a": [["Installed at, km", "Removed at, km", "Failed"], [50, 150, 1], [0, 200, 1], [700, 1000, 0]]},
+        {"a": [["Наработка, ч"], ["Отказавшие"], [100], [200], ["Работают без отказа"], [300]]},
+        {"Відмовили": [["Напрацювання"], [100], [200]], "Працюють": [["Напрацювання"], [300]]},
+    ],
+)
+def test_two_failures_and_a_survivor_in_other_shapes(sheets):
+    lives = read_lives(workbook("lives.xlsx", sheets))
+    assert (lives["time"].tolist(), lives["failed"].tolist()) == ([100, 200, 300], [True, True, False])
