@@ -12,6 +12,7 @@ NAMES = (
     "month_speed",
     "report_speed",
     "scale",
+    "clerks",
     "coverage",
     "decisions",
     "alerts",

@@ -132,7 +132,7 @@ def test_the_blank_workbook_once_filled_is_the_log_the_register_and_the_mileage(
     assert [list(sheet.values) for sheet in book] == [list(sheet.values) for sheet in fresh]
     log, fleet, mileage, _ = book
     start, work, end = at("2025-03-01 08:00"), at("2025-03-01 10:00"), at("2025-03-02")
-    details = ["дизель", "7", 1000, 2.5, "ТЧ-1", "теча", "А", work, "стук", "знос", "завод"]
+    details = ["дизель", "7", 1000, 2.5, "ТЧ-1", "теча", "А", work, "стук", "знос", "завод", "цех 2"]
     log.append(["М62", "0815", "НР", start, end, *details])
     book.save("log.xlsx")
     assert load(Path("log.xlsx"), db="log-alone.duckdb").warnings == []
@@ -142,7 +142,7 @@ def test_the_blank_workbook_once_filled_is_the_log_the_register_and_the_mileage(
     assert load(Path("log.xlsx"), fleet=Path("log.xlsx"), db="named.duckdb").warnings == []
     assert load(Path("log.xlsx")).warnings == []
     fields = "component, work_order, odometer_km, cost, depot, note, section, repair_start"
-    fields += ", fault_text, cause, responsible"
+    fields += ", fault_text, cause, responsible, repairer"
     assert column(f"unit, start, finish, {fields}") == [("815", start, end, *details)]
     assert query("SELECT year(in_service), year(built), strategy, last_repairs[1].day FROM register") == [
         (1999, 1985, "1", at("2025-02-03"))
