@@ -8,8 +8,8 @@ from rolling_stock.domain.records import KindClass
 from rolling_stock.domain.series import Catalog, Series
 
 _KIND_WORDS: dict[KindClass, str] = {
-    "unplanned": "НР, МПР, міжпоїзний, межпоездной, НПР, ПНР, непл, неплан, неплановий, непланові, "
-    "позаплановий, позапланові, аварійний, "
+    "unplanned": "НР, МПР, міжпоїзний, межпоездной, НПР, ПНР, непл, неплан, позапл, позаплан, внепл, внеплан, "
+    "неплановий, непланові, позаплановий, позапланові, аварійний, "
     "відмова, несправність, неплановый, внеплановый, аварийный, отказ, неисправность, unplanned, "
     "unscheduled, corrective, failure, breakdown, emergency, порча, гарантійний, гарантийный, warranty, CM, EM",
     "planned": "план, плановий, планові, планове, плановый, плановое, ППР, planned, scheduled, preventive, "

@@ -33,6 +33,10 @@ def beside(header, cells, *, end=True):
 
 # Words of the doubt, a file that raises it, and one nearly like it that does not.
 CASES = {
+    "a month earlier": (log(row(end="30.04.2025 11:00")), log(row(end="20.04.2025 11:00"))),
+    "going on": tuple(
+        [f"{HEAD};Примітка", *ROWS, f"{row()};{note}"] for note in ("продовження ремонту", "повторна відмова")
+    ),
     "with a remark": (log(row("1101 (резерв)"), row("1102*")), log(row("1101М"))),
     "letters typed": (log(row("11О7")), log(row("11О1"))),
     "several units": (log(row("1101/1102")), log(row("1101 і 1102"))),

@@ -14,14 +14,14 @@ FALSE_DISCOVERY_SHARE = 0.05
 _TOLERATED_RATIO = 1.25
 
 # An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer. Nor is a
-# number seen once or twice, as a slip or a visitor is, where the usual row's unit is seen ten times or more.
+# number seen once or twice, as a slip or a visitor is, where the usual row's unit is seen five times or more.
 _UNITS = """
 WITH seen AS (
     SELECT unit_id, series, count(DISTINCT start) AS visits FROM events WHERE start >= $start GROUP BY ALL
 ), in_service AS (
     SELECT unit_id FROM seen WINDOW peers AS (PARTITION BY series)
-    QUALIFY visits > 2 OR sum(if(visits >= 10, visits, 0)) OVER peers < 0.5 * sum(visits) OVER peers
-        OR count(*) FILTER (visits >= 10) OVER peers < 5
+    QUALIFY visits > 2 OR sum(if(visits >= 5, visits, 0)) OVER peers < 0.5 * sum(visits) OVER peers
+        OR count(*) FILTER (visits >= 5) OVER peers < 5
 ), totals AS (
     SELECT unit_id, series, unit, observed_to = $end AS on_the_books, sum(failures)::BIGINT AS failures,
            sum(up_hours) AS up, if(bool_or(untimed), NULL, sum(unplanned_hours)) AS unplanned_hours

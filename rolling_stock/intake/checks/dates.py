@@ -10,14 +10,18 @@ from rolling_stock.language.text import tr
 _SPARE = "INTERVAL 3 DAY"
 _LONGEST_SILENCE_MONTHS = 7
 # A longer log is no clerk's typing, and sorting it would cost more than the check is worth.
-_MOST_TYPED_ROWS = 100_000
+MOST_TYPED_ROWS = 100_000
 _FEWEST_ROWS, _STRAY_SHARE = 5, 0.02
 
 
 def check_dates(cells: Cells, parsed: str) -> None:
+    is_typed = cells.stage.value(f"SELECT count(*) FROM {parsed}") <= MOST_TYPED_ROWS
+    if is_typed and cells.has("end") and not cells.has("downtime_hours"):
+        _check_for_a_late_month(cells, parsed)
     if not _check_against_sheets(cells, parsed):
         _check_for_strays(cells, parsed)
-        _check_for_a_swap(cells, parsed)
+        if is_typed:
+            _check_for_a_swap(cells, parsed)
 
 
 def _check_against_sheets(cells: Cells, parsed: str) -> bool:
@@ -85,8 +89,6 @@ def _check_for_strays(cells: Cells, parsed: str) -> None:
 
 def _check_for_a_swap(cells: Cells, parsed: str) -> None:
     """In a log kept in order, a date far from its neighbours would lie between them with day and month swapped."""
-    if cells.stage.value(f"SELECT count(*) FROM {parsed}") > _MOST_TYPED_ROWS:
-        return
     rows = f"""(
         WITH days AS (
             SELECT sheet, row, start::DATE AS day, lag(day) OVER down AS above, lead(day) OVER down AS below,
@@ -103,3 +105,21 @@ def _check_for_a_swap(cells: Cells, parsed: str) -> None:
             count=found.count,
         )
         cells.stage.remark(f"date {found.first[0]}", found.place, finding)
+
+
+def _check_for_a_late_month(cells: Cells, parsed: str) -> None:
+    """A repair five times as long as any other of its kind, which would be like them had it ended a month earlier."""
+    rows = f"""(
+        SELECT sheet, row, finish, epoch(finish - start) AS seconds, epoch(finish - INTERVAL 1 MONTH - start) AS mended,
+            lead(seconds) OVER longest AS next_longest, row_number() OVER longest AS place,
+            count(*) OVER (PARTITION BY kind) AS repairs
+        FROM {parsed} WHERE fault IS NULL AND finish IS NOT NULL AND kind_class IN ('planned', 'unplanned')
+        WINDOW longest AS (PARTITION BY kind ORDER BY seconds DESC))"""
+    is_slip = f"""place = 1 AND repairs >= {_FEWEST_ROWS} AND seconds > 5 * next_longest
+        AND mended BETWEEN 0 AND next_longest"""
+    if found := cells.find(is_slip, "finish", source=rows):
+        finding = tr(
+            "the end ({date}) makes this by far the longest repair of its kind, and would fit a month earlier.",
+            date=found.first[0],
+        )
+        cells.stage.remark(f"date {found.first[0]}", found.place, finding, rows=found.rows)

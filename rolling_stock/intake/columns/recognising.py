@@ -1,5 +1,6 @@
 """Which column holds which field, judged by its header and a few of its cells. Every kind of table goes by this."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,8 @@ NUMBERS = (
 )  # fmt: skip
 SUMMED = ("downtime_hours", "cost", "km")
 """A table may give these as a total, as its parts, or as both, so every column that fits any rule is a candidate."""
+# The accountants' number names a unit only where the one painted on it is not given.
+_INVENTORY = re.compile(r"(?i)\b[іи]нв")
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,8 @@ def _likeliest(field: str, fitting: Sequence[int], headers: Sequence[str]) -> Se
 
     exact = [index for index in fitting if is_exact(headers[index])]
     actual = [index for index in fitting if "actual" in all_concepts_in(headers[index])]
-    fitting = exact or actual or fitting
+    painted = [index for index in fitting if field == "unit" and not _INVENTORY.search(headers[index])]
+    fitting = exact or actual or painted or fitting
     return (
         fitting
         if field in SUMMED

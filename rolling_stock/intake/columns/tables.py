@@ -178,7 +178,11 @@ class TableChooser:
     def _account_for(self, table: Table, fault: Message) -> None:
         has_units = gives(table, self.layout, "unit")
         has_dates = any(map(are_dates, table.samples)) or are_dates(table.headers)
-        has_figures = any(looks_like(*column) for column in zip(table.headers, table.samples, strict=True))
+        # The title may be all that says what its figures are.
+        columns = (at for at in table.span if at != table.columns.get("unit"))
+        has_figures = any(
+            looks_like(f"{table.about} {table.headers[at]}"[-200:], table.samples[at]) for at in columns
+        )
         cells = (cell for sample in table.samples for cell in sample[:5] if len(cell) < 20)
         has_kinds = any(is_kind(cell, self.catalog) for cell in cells)
         is_wide = sum(map(bool, table.samples)) > 2

@@ -177,8 +177,8 @@ def _read(stage: Stage, tables: Sequence[Table]) -> pd.DataFrame:
     )
     rows = f"""(
         SELECT * REPLACE ({ends}) FROM {cells}
-        WHERE NOT ({is_labelled} AND role = 'heading') AND trim({line}) <> '' AND NOT list_has_all(original,
-            {literals(filter(None, table.headers))})
+        WHERE NOT ({is_labelled} AND role = 'heading' AND regexp_matches({line}, '\\pL')) AND trim({line}) <> ''
+            AND NOT list_has_all(original, {literals(filter(None, table.headers))})
             AND NOT (regexp_matches({line}, {literal(FOOTER_PATTERN)})
                 AND NOT coalesce(regexp_full_match(trim(original[1]), '[0-9 .,]+'), false)
                 AND NOT list_contains([coalesce("group", ''), coalesce(mode, '')], coalesce(original[1], ' '))))"""

@@ -99,6 +99,11 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     """Tells records with a fault from furniture: titles, repeated headers, totals and signatures."""
     headers = literals({header for table in parsed.cells.tables for header in table.headers if header})
     component = "cells.component" if "component" in parsed.cells.form.fields else "NULL"
+    # Words with a figure are a repair's further line, which must not pass for a total.
+    is_further_line = "false"
+    if "cost" in parsed.cells.form.fields:
+        is_further_line = """regexp_matches(concat(cells.cost, cells.downtime_hours), '^[0-9]')
+            AND coalesce(cells.fault, cells.note) IS NOT NULL"""
     # A row with every required cell is a record, though none can be read, if its unit looks like one.
     complete = " AND ".join(f'cells."{field}" IS NOT NULL' for field in parsed.cells.form.required)
     complete += (
@@ -106,7 +111,7 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     )
     return stage.table(f"""
         WITH faulty AS (
-            SELECT sheet, row, parsed.fault, {component} AS component, {complete} AS complete,
+            SELECT sheet, row, parsed.fault, {component} AS component, {complete} OR {is_further_line} AS complete,
                 [trim(cell) FOR cell IN original IF trim(cell) <> ''] AS filled,
                 array_to_string(filled, ' ') AS line,
                 regexp_matches(line, {literal(FOOTER_PATTERN)}) AS is_footer,

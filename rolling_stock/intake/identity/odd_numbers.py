@@ -17,6 +17,7 @@ from rolling_stock.language.text import Message, Text, tr
 _LOOK_ALIKES = str.maketrans("OoОоІіIl|Зз", "00001111133")
 _SURE_BREAK = re.compile(r"(?i)\s*[,;+&\n]\s*|\s+(?:і|й|та|и|and)\s+")
 _ANY_BREAK = re.compile(r"[\s,/\\–—-]+")
+_WAGON_DIGITS = 8
 _SHOWN, _NEIGHBOURS = 5, 5
 # Among more numbers, nearly any is one slip from another.
 _MOST_COMPARED = 200
@@ -96,8 +97,9 @@ class _Column:
         """A comma or an "and" makes a list. A space or a slash may be inside one number, so it takes known units."""
         for habit, pieces in (("list", _SURE_BREAK.split(text)), ("several", _ANY_BREAK.split(text))):
             known = sum(self._is_unit(piece, surely=True) for piece in pieces)
-            needed = len(pieces) if is_a_number else habit == "several"
-            if len(pieces) > 1 and known >= needed and all(map(self._is_unit, pieces)):
+            are_whole = all(piece.isdecimal() and len(piece) == _WAGON_DIGITS for piece in pieces)
+            needed = 0 if are_whole else len(pieces) if is_a_number else habit == "several"
+            if len(pieces) > 1 and known >= needed and (are_whole or all(map(self._is_unit, pieces))):
                 return habit, [
                     piece if self._roster.split_series(piece)[0] else series + piece for piece in pieces
                 ]

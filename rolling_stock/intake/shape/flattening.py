@@ -145,7 +145,8 @@ class Flattener:
                 labels.pop("day", None)
             if "unit" in labels and labels["unit"] == labels.get("year") and "year" in said:
                 del labels["year"]
-            if "downtime" in concepts_in(line):  # A sheet called "Простій" holds repairs, and not idle time.
+            # A sheet called "Простій" holds repairs, and not idle time.
+            if "downtime" in concepts_in(line) and labels.get("kind") != "unplanned":
                 labels.pop("kind", None)
             said |= labels
         return said

@@ -97,7 +97,7 @@ def find_headings(
             found.other_rows.append(number)
         elif _is_total(words, owners):
             found.totals.append(number)
-        elif text := _text_of(words, owners):
+        elif (text := _text_of(words, owners)) and not (len(headers) == 1 and any_number(text) is not None):
             labels, column = _labels(text, owners, groups, catalog), words[0][0]
             if labels and not _is_a_record(labels, text, cells, rows.get(number + 1), owners, column):
                 # A new series ends the last unit's rows.

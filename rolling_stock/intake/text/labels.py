@@ -33,7 +33,8 @@ _UNPLANNED = re.compile(
 _PLANNED = re.compile(r"(?i)\b(?:планов|planned|prevent|scheduled)")
 _A_PLAN = re.compile(
     r"(?i)(?<!поза )\b(?:план|плани|планы|plans?|заплан\w+|прогноз|нам[іе]чен\w+|заявк[аи]"
-    r"|очікувані|майбутні|предстоящ\w+|черга|очередь"
+    r"|очікувані|майбутні|предстоящ\w+|планується|планируется|черга|очередь|потреба|потребность"
+    r"|(?:наступн|следующ|next)\w* (?:місяц|месяц|month|рік|год|year|тижд|недел|week)\w*"
     r"|forecast|to do|upcoming|due|backlog|requests?|pending)\b"
 )
 _DONE = re.compile(r"(?i)\b(?:факт|виконан|выполнен|звіт|отч[её]т|actual|done|complet)")

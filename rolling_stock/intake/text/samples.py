@@ -73,6 +73,12 @@ def are_statuses(sample: Sample) -> bool:
     return any(map(status_of, sample))
 
 
+def are_only_statuses(sample: Sample) -> bool:
+    """Whatever their header. Some are of work that was done, and some are not."""
+    statuses = {status_of(cell) if len(cell) < 20 else None for cell in sample}
+    return None not in statuses and statuses > {"done"}
+
+
 def are_not_row_numbers(sample: Sample) -> bool:
     numbers = [int(cell) for cell in sample if re.fullmatch(r"[0-9]{1,9}", cell)]
     steps = [later - earlier for earlier, later in pairwise(numbers)]

@@ -10,7 +10,7 @@ _HEADER_WORDS = {
     "sign": "no nr n",
     "number": "номер* ном nomer nom інв інвент* инв инвент* борт* number num",
     "id": "id ід",
-    "vehicle": "тепловоз* електровоз* электровоз* локомотив* лок вагон* ваг одиниц* единиц* трс "
+    "vehicle": "тепловоз* електровоз* электровоз* локомотив* лок lok вагон* ваг vag одиниц* единиц* трс "
     "транспортн* тз тс обєкт* объект* тпс мврс рухом* подвижн* машин* "
     "unit vehicle* loco* wagon* car railcar asset machine",
     "section": "секці* секци* секц сек section*",
@@ -24,11 +24,11 @@ _HEADER_WORDS = {
     "breakdown incident",
     "date": "дата дати даты data date datetime timestamp",
     "time": "час часу время времени time",
-    "start": "зайш* зашел зашла почат* поч розпоч* начал* начат* нач nach* постанов* постав* пост заход* захід "
+    "start": "зайш* зашел зашла почат* поч розпоч* начал* начат* нач nach* постанов* постав* пост post заход* захід "
     "надходж* надійш* "
     "поступ* прибут* прибыт* відчеп* отцеп* start* begin* began opened arriv* entered",
-    "end": "кін кон вийш* вышел вышла кінец* кінц* закінч* заверш* вихід виход* видач* конец конца okon* kon оконч* "
-    "выход* выдач* поверн* "
+    "end": "кін кон вийш* вышел вышла кінец* кінц* закінч* заверш* вихід виход* видач* видан* выдан* "
+    "конец конца okon* kon оконч* выход* выдач* поверн* "
     "возвр* відновл* восстановл* усунен* устранен* end ended finish* complet* closed return* releas*",
     "release": "випуск* випущ* вип выпуск* выпущ* вып",
     "from": "з із від с от from since",
@@ -91,8 +91,9 @@ _HEADER_WORDS = {
     "count": "кільк* колич* кол шт count qty quantity freq*",
     "group": "груп* group*",
     # These turn a header into another quantity than the one that is wanted.
-    "plan": "план* заплан* норм* прогноз* кошторис* смет* графіком графику plan* schedul* expected due norm* "
-    "budget* estimat* target standard allow* допустим* дозволен* ліміт* лимит* limit",
+    "plan": "план* заплан* завданн* задани* норм* прогноз* кошторис* смет* графіком графику plan* "
+    "schedul* expected due norm* budget* estimat* target standard allow* "
+    "допустим* дозволен* ліміт* лимит* limit",
     "running": "наростаюч* наростальн* нарастающ* накопич* накопл* cumulativ* accumulated ytd",
     "other": "між между наступн* следующ* оплат* перепрост* понад сверх відхиленн* отклонени* різниц* разниц* "
     "середн* средн* торік* минул* прошл* payment between next excess variance difference average mean",
@@ -122,7 +123,8 @@ _UNKNOWN_WORDS = (
 
 # Python and DuckDB read these alike.
 TOTAL_PATTERN = (
-    r"(?i)^[\s\d.*_:—–-]*(разом|всього|усього|підсум|загалом|итог|всего|(grand |sub-?)?total|sum\b)"
+    r"(?i)^[\s\d.*_:—–-]*(разом|всього|усього|підсум|загалом|итог|всего|sum\b"
+    r"|((grand|fleet|depot|month|monthly|series|class|overall) |sub-?)?total|по \S+ (всього|разом|всего|итого))"
 )
 FOOTER_PATTERN = (
     rf"{TOTAL_PATTERN}|^[^A-Za-zЀ-ӿ]*(начальник|майстер|мастер|інженер|инженер|склав|склала|составил|виконав|"
@@ -165,7 +167,14 @@ _PHRASES = [
         (r"['’]000s?\b|\b000s\b|\bk(?=(?:uah|usd|eur)\b)|[×x] ?1000\b", "thousand"),
         (r"зар(?:\.|\w+) ?плат\w*|оплат\w+ (?:праці|труда)", "wages"),
         (r"\b(?:кол-во|к-сть|к-ть|к-во)\b", "count"),
-        (r"(?:(?<=простой)|(?<=простоя)|(?<=льность)|(?<=ремонта))[\s,(]+час\.?\)?$", "год"),
+        (
+            r"(?:(?<=простой)|(?<=простоя)|(?<=льность)|(?<=ремонта))[\s,(]+час\b(?=\W*(?:$|по |факт|план|норм))",
+            "год",
+        ),
+        (r"\bчас\b(?=[\s.,/:-]*(?:и )?мин)", "год"),
+        # Old databases cut "начало" and "конец" down to a letter.
+        (r"(?<=data|дата|date)_[nн]$", "start"),
+        (r"(?<=data|дата|date)_[kк]$", "end"),
         (r"[$€]", "usd"),
         (r"(?:\b(?:з|із|с|без|with|without|ex\w*\.?) )(?:урахуванням |учетом )?(?:пдв|ндс|vat|tax)\b", "vat"),
     )

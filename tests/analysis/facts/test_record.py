@@ -120,7 +120,9 @@ def test_distance_since_a_repair_gives_the_true_speed_whichever_repairs_reset_it
 
 def test_causes_are_counted_under_their_commonest_spelling():
     causes = ["знос", "Знос", "знос", None]
-    records = [row("unplanned", number, number + 1, cause=one) for number, one in enumerate(causes, 1)]
+    records = [
+        row("unplanned", 2 * number, 2 * number + 1, cause=one) for number, one in enumerate(causes, 1)
+    ]
     analysis = analyse("2025-03", records)
     assert analysis.indicators("cause")[["cause", "unplanned_hours"]].values.tolist() == [
         ["", 24],
