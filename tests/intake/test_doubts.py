@@ -219,3 +219,10 @@ def test_units_out_of_use_with_no_date_leave_the_register():
     )
     assert "Units like it: 2" in said(load(fleet=fleet).warnings)
     assert query("SELECT unit FROM register") == [("1",)]
+
+
+def test_a_reading_that_the_last_two_rows_share_is_no_sudden_run():
+    rows = [("01.01", 1000), ("01.02", 7000), ("01.03", 13000), ("02.03", 13000)]
+    lines = [f"1101;НР;{day}.2025 08:00;{day}.2025 12:00;{km}" for day, km in rows]
+    text = "\n".join(["Номер;Вид ремонту;Початок;Кінець;Пробіг, км", *lines])
+    assert load(write("log.csv", text)).warnings == []

@@ -25,13 +25,13 @@ def check_last_readings(cells: Cells, parsed: str) -> None:
         last_legs = cells.stage.table(f"""
             WITH units AS (
                 SELECT series, unit, min(start) AS first_day, min({field}) AS first_reading,
-                    list_reverse_sort(list_distinct(max(start, 4))) AS moments,
-                    list_reverse_sort(list_distinct(max({field}, 4))) AS readings
+                    max(start, 4) AS moments, max({field}, 4) AS readings
                 FROM {parsed} WHERE fault IS NULL AND {field} > 0 GROUP BY ALL),
             legs AS (
-                SELECT series, unit, moments[1] AS start, readings[1] AS {field}, readings[1] - readings[2] AS run,
-                    epoch(moments[1] - moments[2]) / 86400 + 1 AS days,
-                    (readings[2] - first_reading) / nullif(date_diff('day', first_day, moments[2]), 0) AS pace
+                SELECT series, unit, moments[1] AS start, readings[1] AS {field},
+                    len([one FOR one IN readings IF one = readings[1]]) + 1 AS before,
+                    readings[1] - readings[before] AS run, epoch(moments[1] - moments[before]) / 86400 + 1 AS days,
+                    (readings[before] - first_reading) / nullif(date_diff('day', first_day, moments[before]), 0) AS pace
                 FROM units)
             SELECT *, greatest(pace, median(pace) OVER (PARTITION BY series)) AS usual FROM legs
             QUALIFY {_is_odd(field)}""")
