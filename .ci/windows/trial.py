@@ -35,9 +35,10 @@ for need in (Requirement(text) for one in distributions() for text in one.requir
 
 def try_bundle(bundle: Path, wine: Wine, python: Path) -> None:
     home, work = wine.drive / "Програми депо" / "Надійність", wine.drive / "Звіти депо"
+    moved = wine.drive / "Нова тека"
     with wine.started(python):
         with _step("Unpacking"):
-            for earlier in (home, work, *_app_folders(wine)):
+            for earlier in (home, work, moved, *_app_folders(wine)):
                 shutil.rmtree(earlier, ignore_errors=True)
             work.mkdir()
             shutil.unpack_archive(bundle, home)
@@ -49,6 +50,8 @@ def try_bundle(bundle: Path, wine: Wine, python: Path) -> None:
             _compare_demo(work / "demo", python)
         with _step("The commands"):
             _try_commands(wine, home, work)
+        with _step("Backup and restore"):
+            _try_restore(wine, home, work, moved)
         with _step("The app"):
             _try_app(wine, home)
         _expect(_files(home) == unpacked, "the bundle's own folder stays as it was", _files(home) ^ unpacked)
@@ -103,6 +106,15 @@ def _try_commands(wine: Wine, home: Path, work: Path) -> None:
     says("заблоковано", home / "python" / "python.exe", "-c", hold, wine.path(program), "imports")
 
 
+def _try_restore(wine: Wine, home: Path, work: Path, moved: Path) -> None:
+    program, backup = home / COMMANDS, work / "копія депо.zip"
+    wine.run(program, "backup", "--out", backup.name, cwd=work)
+    moved.mkdir()
+    wine.run(program, "restore", wine.path(backup), cwd=moved)
+    before, after = (wine.run(program, "export", cwd=folder) for folder in (work, moved))
+    _expect("1001" in before and after == before, "a restored depot has the same log", f"{before}\n{after}")
+
+
 def _try_app(wine: Wine, home: Path) -> None:
     # A click starts a program in its own folder.
     address = _address_of(wine.start(home / APP, "--no-browser", cwd=home))
@@ -115,7 +127,7 @@ def _try_app(wine: Wine, home: Path) -> None:
     is_report = "/reports/2025-03" in browser.address and "<svg" in browser.page
     _expect(is_report and "паливний насос" in browser.page.lower(), "the log becomes a report", browser.page)
     browser.go("/backups", b"")
-    for pattern in ("depot.duckdb", "backups/*.duckdb"):
+    for pattern in ("depot.duckdb", "backups/*.zip"):
         kept = [file for folder in _app_folders(wine) for file in folder.glob(pattern)]
         _expect(bool(kept), f"{pattern} is in the user's documents", browser.page)
 
