@@ -23,6 +23,7 @@ from rolling_stock.report.render.files import check_destinations, write_whole
 from rolling_stock.report.render.json_output import json_pieces
 from rolling_stock.report.render.painter import Painter, paint_here
 from rolling_stock.report.sections.quality import ImportHistory
+from rolling_stock.report.sections.revision import Figures, Revision, month_figures
 from rolling_stock.store import Store, open_store
 
 _MANY_ROWS = 100_000
@@ -38,6 +39,7 @@ class Request:
     json: Path | None = None
     xlsx: Path | None = None
     mode: Mode = ""
+    revision: Revision | None = None
     wants_data: bool = False
     """Whether the caller needs the JSON's contents, which take time for a large fleet."""
 
@@ -50,6 +52,7 @@ class Run:
     notes: Sequence[Text]
     warnings: Sequence[Text]
     faults: Sequence[Text]
+    figures: Figures
 
 
 def run_month(
@@ -62,7 +65,7 @@ def run_month(
         settings.language,
         [*catalogue_folders(registry.models.values()), *settings.plugins_dirs],
         settings.currency,
-    )
+    ).plain
     fleet = request.fleet or (settings.fleet if request.files else None)
     importing = bool(request.files or fleet)
 
@@ -79,7 +82,7 @@ def run_month(
                     registry=registry,
                     progress=progress,
                     mode=request.mode,
-                    currency=settings.currency,
+                    settings=settings,
                 )
             month = choose_month(Workspace(store.connection), request.month, settings.coverage)
             if request.month is None and month < (last := log_span(Workspace(store.connection))[1]):
@@ -112,6 +115,7 @@ def run_month(
             settings,
             language,
             painter,
+            request.revision,
         )
         tell(tr("Writing the report…"))
         _write(report, page, request)
@@ -123,6 +127,7 @@ def run_month(
             [*store.notes, *loaded.notes],
             [*loaded.warnings, *report.warnings],
             report.faults,
+            month_figures(analysis),
         )
 
 

@@ -10,6 +10,8 @@ from rolling_stock.language.text import tr
 HOST = "127.0.0.1"
 UPLOAD_MEGABYTES = 200
 UPLOAD_BYTES = UPLOAD_MEGABYTES * 2**20
+UPLOAD_FILES = 5000
+BACKUP_BYTES = 2 * 2**30
 
 _CLOSED = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'; img-src data:"
 _PAGE_POLICY = f"{_CLOSED}; style-src 'self'; script-src 'self'; connect-src 'self'; form-action 'self'"
@@ -21,7 +23,9 @@ def guard(site: Flask, desk: Desk, token: str, port: int) -> None:
     # Browsers share cookies between ports, so each app names its own.
     cookie = f"rolling-stock-{port}"
     hosts = {f"{name}:{port}".removesuffix(":80") for name in (HOST, "localhost")}
-    site.config["MAX_CONTENT_LENGTH"] = UPLOAD_BYTES
+    site.config.update(
+        MAX_CONTENT_LENGTH=UPLOAD_BYTES, MAX_FORM_PARTS=UPLOAD_FILES, MAX_FORM_MEMORY_SIZE=2**24
+    )
 
     def is_token(given: str | None) -> bool:
         return hmac.compare_digest((given or "").encode(errors="replace"), token.encode())
@@ -40,6 +44,7 @@ def guard(site: Flask, desk: Desk, token: str, port: int) -> None:
     @site.before_request
     def refuse_strangers() -> Response | None:
         if is_allowed():
+            request.max_content_length = BACKUP_BYTES if request.path == "/restore" else UPLOAD_BYTES
             return None
         text = tr("This page opens only at the address that the program gave. Start the program again.")
         return Response(desk.language.say(text), 403, mimetype="text/plain")

@@ -1,32 +1,36 @@
 """Dropping files, seeing how they were understood, and storing them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import cast
 
 from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import MultiDict
 
-from rolling_stock.app.desk import Desk, begin, current_desk, follow, page
+from rolling_stock.analysis.facts.books import Scope
+from rolling_stock.app.desk import Desk, begin, current_desk, dropped_files, follow, page
+from rolling_stock.app.history import back_up
 from rolling_stock.app.jobs import Job
-from rolling_stock.app.preview_view import SheetView, for_the_page
+from rolling_stock.app.preview_view import SheetView
 from rolling_stock.app.reporting import write_report
 from rolling_stock.domain.imports import Mode
 from rolling_stock.domain.month import Month
-from rolling_stock.language.errors import InputError
+from rolling_stock.domain.names import kind_name
+from rolling_stock.importing.month_changes import sentences
 from rolling_stock.language.text import tr
-from rolling_stock.runs.guided_import.batch import Batch, receive, store_batch
-from rolling_stock.runs.guided_import.preview import Preview, preview_batch
-from rolling_stock.runs.overview import overview
+from rolling_stock.runs.guided_import.batch import Batch, end_of, receive
+from rolling_stock.runs.guided_import.preview import Preview, preview_batch, store_batch
+from rolling_stock.store.reconcile.open_repairs import OpenRepair
 
 routes = Blueprint("importing", __name__)
+_READ_AGAIN = tr("These files were read again meanwhile. Check them as they are now.")
 
 
 @routes.post("/files")
 def upload() -> ResponseReturnValue:
-    files = [(one.filename, one.stream) for one in request.files.getlist("files") if one.filename]
-    if not files:
-        raise InputError(tr("No file was chosen. Choose one, or drop it on the first page."))
-    desk, batch = current_desk(), receive(files)
+    desk, batch = current_desk(), receive(dropped_files())
     name = batch.folder.name
     desk.batches[name] = batch
 
@@ -54,7 +58,7 @@ def show(name: str) -> ResponseReturnValue:
         batch=desk.batches[name],
         preview=preview,
         sheets=[SheetView(seen, asked, preview.catalog) for seen, asked in preview.sheets] if preview else [],
-        for_the_page=for_the_page,
+        kind_name=kind_name,
     )
 
 
@@ -76,28 +80,59 @@ def answer(name: str) -> ResponseReturnValue:
         elif name not in desk.previews:
             _look(desk, name, desk.batches[name], job)
         elif form.get("version") != desk.previews[name].version:
-            job.faults.append(tr("These files were read again meanwhile. Check them as they are now."))
+            job.faults.append(_READ_AGAIN)
         else:
-            batch, shown = desk.batches[name], desk.previews[name]
-            answers = shown.answers(form.getlist, confirms=action != "store")
-            mode = cast(Mode, form["mode"]) if form.get("mode") in ("", "replace", "add") else batch.mode
-            changed, now = replace(batch, answers=[*batch.answers, *answers], mode=mode), shown
-            if action != "store" or changed != batch:
-                now = _look(desk, name, changed, job)
-            if action == "store" and not now.refusal:
-                # A month that the user left as it was offered follows what the answers made of the log.
-                month = form.get("month") if form.get("month") != str(shown.months.offered) else None
-                _store(desk, name, Month.parse(month) if month else None, job)
+            _apply(desk, name, form, job)
 
     title = tr("Storing the files…") if action == "store" else tr("Reading the files…")
     return begin(Job(f"{action} {name}", title, f"/files/{name}"), work)
 
 
+def _apply(desk: Desk, name: str, form: "MultiDict[str, str]", job: Job) -> None:
+    batch, shown, stores = desk.batches[name], desk.previews[name], form.get("action") == "store"
+    changed = replace(
+        batch,
+        answers=[*batch.answers, *shown.answers(form.getlist, confirms=not stores)],
+        mode=cast(Mode, form["mode"]) if form.get("mode") in ("", "replace", "add") else batch.mode,
+        ends=_ends(shown, form),
+    )
+    now = shown if stores and changed == batch and not shown.refusal else _look(desk, name, changed, job)
+    if not stores or now.refusal:
+        return
+    if now.review.strangers and "ours" not in form:
+        job.faults.append(tr("Nothing is stored yet. First say whether these files belong here."))
+    elif list(now.review.months) != list(shown.review.months):
+        job.faults.append(
+            tr("Nothing is stored yet. Your answers change earlier months: check them, and store again.")
+        )
+    else:
+        # A month that the user left as it was offered follows what the answers made of the log.
+        month = form.get("month") if form.get("month") != str(shown.months.offered) else None
+        _store(desk, name, Month.parse(month) if month else now.months.offered, job)
+
+
+def _ends(shown: Preview, form: Mapping[str, str]) -> dict[OpenRepair, datetime]:
+    ends = {}
+    for number, repair in enumerate(shown.open_repairs):
+        if text := form.get(f"end.{number}", "").strip():
+            ends[repair] = end_of(repair, text)
+    return ends
+
+
 def _store(desk: Desk, name: str, month: Month | None, job: Job) -> None:
     job.tell(tr("Storing the files…"))
-    store_batch(desk.batches[name], job.tell)
+    batch, preview = desk.batches[name], desk.previews[name]
+    with desk.editing:
+        is_stored = store_batch(batch, preview)
+    if not is_stored:
+        _look(desk, name, batch, job)
+        job.faults.append(_READ_AGAIN)
+        return
     del desk.batches[name], desk.previews[name]
     desk.stored_by[name], job.leads_to = job, "/"
-    job.notes.append(tr("The files are stored."))
-    if month := month or overview().months.offered:
-        write_report(month, desk.language.code, job)
+    job.notes += [tr("The files are stored."), *sentences(preview.review.months)]
+    try:
+        if month:
+            write_report(month, Scope(), desk.language.code, job)
+    finally:
+        back_up(job)

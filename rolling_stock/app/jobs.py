@@ -1,4 +1,4 @@
-"""All work is done on one thread, a job at a time: neither the store nor matplotlib can be shared."""
+"""Long work is done on one thread, a job at a time: neither the store nor matplotlib can be shared."""
 
 import logging
 import secrets
@@ -24,6 +24,8 @@ class Job:
     step: Text = ""
     notes: list[Text] = field(default_factory=list)
     faults: list[Text] = field(default_factory=list)
+    result: object = None
+    """What the page that it leads to shows."""
     done: threading.Event = field(default_factory=threading.Event)
 
     def tell(self, step: Text) -> None:
@@ -34,6 +36,7 @@ class Jobs:
     def __init__(self) -> None:
         self._worker = ThreadPoolExecutor(max_workers=1)
         self._lock = threading.Lock()
+        self._store = threading.Lock()
         self._jobs: dict[str, Job] = {}
 
     def get(self, job_id: str) -> Job | None:
@@ -48,24 +51,30 @@ class Jobs:
             if same := next((one for one in self.unfinished() if one.key == job.key), None):
                 return same
             self._jobs[job.id] = job
-        self._worker.submit(_run, job, work)
+        self._worker.submit(self._run, job, work)
         return job
 
-    def call(self, work: Callable[[], T]) -> T:
-        """For short work, whose result the page waits for."""
-        return self._worker.submit(work).result()
+    def if_idle(self, look: Callable[[], T]) -> T | None:
+        """For a page's look at the store. It never waits for a job."""
+        while not self.unfinished():
+            if self._store.acquire(timeout=0.05):
+                try:
+                    return look()
+                finally:
+                    self._store.release()
+        return None
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
 
-
-def _run(job: Job, work: Callable[[Job], None]) -> None:
-    try:
-        work(job)
-    except Exception as error:
-        job.faults.append(explained(error))
-    finally:
-        job.done.set()
+    def _run(self, job: Job, work: Callable[[Job], None]) -> None:
+        try:
+            with self._store:
+                work(job)
+        except Exception as error:
+            job.faults.append(explained(error))
+        finally:
+            job.done.set()
 
 
 def explained(error: Exception) -> Text:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Any
 
+from rolling_stock.domain.names import FIELDS, ROLES, kind_name
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.names import CLASSES, FIELDS
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.staging.problems import problem_title
-from rolling_stock.language.text import Message, Text, tr
-from rolling_stock.runs.guided_import.questions.columns import ROLES
+from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.guided_import.questions.question import Question, Topic
 
 _TOPICS: dict[Topic, Text] = {
     "doubts": tr("What the program is not sure of"),
+    "sheets": tr("Which sheets are read?"),
     "columns": tr("Which column holds what?"),
     "kinds": tr("What do these kinds of repair mean?"),
     "rows": tr("Which rows count?"),
@@ -77,8 +77,7 @@ class SheetView:
         if name == "series":
             return self.catalog.label(value)
         if name == "kind":
-            series = self.catalog.get(record["series"])
-            return CLASSES.get(value) or (series.kind_label(value) if series else value)
+            return kind_name(self.catalog, record["series"], value)
         if isinstance(value, datetime) and value.time() == time():
             return value.date()
         return value[:_LONGEST_CELL] if isinstance(value, str) else value
@@ -89,8 +88,3 @@ class SheetView:
             (title, [pair for pair in numbered if pair[1].topic == key]) for key, title in _TOPICS.items()
         ]
         return [group for group in grouped if group[1]]
-
-
-def for_the_page(messages: Sequence[Text]) -> list[Text]:
-    """Without those that only say which command to type."""
-    return [one for one in messages if not (isinstance(one, Message) and '"rolling-stock ' in one.template)]

@@ -1,65 +1,78 @@
-"""The first page, the reports, and the history of the store."""
+"""The first page, the reports and their editions, the demo, and the fit of a table of lives."""
 
-import io
 import re
-from collections.abc import Callable
 from pathlib import Path
 
-from flask import Blueprint, Response, abort, request, send_file
+from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
 
-from rolling_stock.app.desk import begin, current_desk, page
+from rolling_stock.analysis.facts.books import Scope
+from rolling_stock.app.desk import begin, current_desk, download, dropped_files, from_the_store, page
 from rolling_stock.app.guards import REPORT_POLICY
 from rolling_stock.app.jobs import Job
 from rolling_stock.domain.month import Month
-from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-from rolling_stock.orchestrator import Request, run_month
-from rolling_stock.runs.backup import backups, save_backup
 from rolling_stock.runs.blank_workbook import blank_workbook
 from rolling_stock.runs.demo import run_demo
-from rolling_stock.runs.export import export
-from rolling_stock.runs.guided_import.questions.columns import ROLES
-from rolling_stock.runs.imports import undo
+from rolling_stock.runs.edit.settings import mark_month
+from rolling_stock.runs.editions import Edition, editions, stale_editions, write_edition
+from rolling_stock.runs.fit.from_file import fit_file
+from rolling_stock.runs.guided_import.batch import receive
 from rolling_stock.runs.open_depot.folder import DEMO, SCRATCH
 from rolling_stock.runs.open_depot.settings import load_settings
-from rolling_stock.runs.overview import overview, past_reports, report_file
+from rolling_stock.runs.overview import overview
 
 routes = Blueprint("reporting", __name__)
 _BODY = re.compile(r"<body[^>]*>|\Z")
-
-
-def with_overview(template: str, **values: object) -> str:
-    """While a job or a command has the store, the page says so and shows the rest."""
-    jobs = current_desk().jobs
-    try:
-        return page(template, overview=None if jobs.unfinished() else jobs.call(overview), **values)
-    except InputError as error:
-        return page(template, error.message, overview=None, **values)
+_OTHER_PAGES = {"demo": DEMO / "report.html", "lives": SCRATCH / "lives.html"}
+_MARKS = {
+    "covered": tr("The log covers it whole"),
+    "missing": tr("Its rows are missing"),
+    "": tr("As the program finds"),
+}
 
 
 @routes.get("/")
 def home() -> str:
-    return with_overview("home.html", reports=past_reports(), waiting=dict(current_desk().batches))
-
-
-@routes.get("/history")
-def history() -> str:
-    return with_overview("history.html", backups=backups(), roles=ROLES)
+    kept = editions()
+    found, faults = from_the_store(lambda: (overview(), stale_editions(kept)))
+    shown, stale = found or (None, {})
+    return page(
+        "home.html",
+        *faults,
+        overview=shown,
+        editions=kept,
+        stale=stale,
+        waiting=dict(current_desk().batches),
+        marks=_MARKS,
+        coverage=load_settings().coverage,
+    )
 
 
 @routes.post("/reports")
 def make_report() -> ResponseReturnValue:
     month, language = Month.parse(request.form["month"]), current_desk().language.code
-    job = Job(f"report {month} {language}", tr("Writing the report…"), "/")
-    return begin(job, lambda job: write_report(month, language, job))
+    scope = Scope(*(tuple(filter(None, request.form.getlist(name))) for name in ("depot", "series")))
+    job = Job(f"report {month} {scope} {language}", tr("Writing the report…"), "/")
+    return begin(job, lambda job: write_report(month, scope, language, job))
 
 
-def write_report(month: Month, language: str, job: Job) -> None:
+def write_report(month: Month, scope: Scope, language: str, job: Job) -> None:
     job.tell(tr("The report for {month} is being written…", month=month))
-    files = Request(month=month, out=report_file(month, "html"), xlsx=report_file(month, "xlsx"))
-    job.faults += run_month(files, load_settings(language=language), job.tell).faults
-    job.leads_to = f"/reports/{month}"
+    edition, faults = write_edition(month, scope, language, job.tell)
+    job.faults += faults
+    job.leads_to = f"/reports/{edition.name}"
+
+
+@routes.post("/coverage")
+def mark() -> ResponseReturnValue:
+    month, state = Month.parse(request.form["month"]), request.form["mark"]
+
+    def work(job: Job) -> None:
+        mark_month(month, state)
+        job.notes.append(tr("{kind}: {what}", kind=month, what=_MARKS.get(state, _MARKS[""])))
+
+    return begin(Job(f"mark {month} {state}", tr("Saving…"), "/"), work)
 
 
 @routes.post("/demo")
@@ -73,70 +86,66 @@ def demo() -> ResponseReturnValue:
     return begin(Job("demo", tr("Simulating a depot. None of its figures is real."), "/"), work)
 
 
-def _report(name: str, suffix: str) -> Path:
-    path = DEMO / f"report.{suffix}" if name == "demo" else report_file(Month.parse(name), suffix)
-    return path if path.is_file() else abort(404)
+@routes.get("/lives")
+def lives() -> str:
+    return page("lives.html")
+
+
+@routes.post("/lives")
+def fit() -> ResponseReturnValue:
+    batch, language = receive(dropped_files()[:1]), current_desk().language
+
+    def work(job: Job) -> None:
+        try:
+            job.notes += fit_file(
+                batch.paths[0], None, "auto", {}, language, _OTHER_PAGES["lives"], None
+            ).warnings
+        finally:
+            batch.discard()
+        job.leads_to = "/reports/lives"
+
+    return begin(Job(f"fit {batch.folder.name}", tr("Fitting the lives…"), "/lives"), work)
+
+
+def _edition(name: str) -> Edition | None:
+    return next((one for one in editions() if one.name == name), None)
+
+
+def _file(name: str, suffix: str) -> Path:
+    path = _OTHER_PAGES.get(name) or (_edition(name) or abort(404)).file("html")
+    return path.with_suffix(f".{suffix}")
 
 
 @routes.get("/reports/<name>")
 def read_report(name: str) -> Response:
     """The report itself, under a bar that is neither printed nor downloaded."""
-    bar, text = page("report_bar.html", name=name), _report(name, "html").read_text(encoding="utf-8")
+    text, edition = _existing(_file(name, "html")).read_text(encoding="utf-8"), _edition(name)
+    alike = [
+        one for one in editions() if edition and (one.month, one.scope) == (edition.month, edition.scope)
+    ]
+    stale = from_the_store(lambda: stale_editions(alike))[0] if alike else None
+    bar = page(
+        "report_bar.html",
+        name=name,
+        has_workbook=_file(name, "xlsx").is_file(),
+        later=alike[0] if alike and alike[0].name != name else None,
+        stale=(stale or {}).get(name),
+    )
     html = _BODY.sub(lambda body: body[0] + bar, text, count=1)
     return Response(html, headers={"Content-Security-Policy": REPORT_POLICY})
 
 
 @routes.get("/reports/<name>/<any(html, xlsx):suffix>")
 def download_report(name: str, suffix: str) -> Response:
-    path = _report(name, suffix)
-    # From memory, since Windows cannot replace a file that a slow download holds open.
-    return _download(path.read_bytes(), path.name)
+    path = _existing(_file(name, suffix))
+    return download(path.read_bytes(), path.name)
 
 
-def _download(data: bytes, name: str) -> Response:
-    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
+def _existing(path: Path) -> Path:
+    return path if path.is_file() else abort(404)
 
 
 @routes.get("/blank-workbook")
 def blank() -> Response:
     language = current_desk().language
-    return _download(blank_workbook(language), language.say(tr("blank-log.xlsx")))
-
-
-@routes.get("/set-aside")
-def set_aside() -> Response:
-    def work() -> bytes:
-        export("set-aside", None, path := SCRATCH / "set-aside.csv")
-        return path.read_bytes()
-
-    return _download(current_desk().jobs.call(work), "set-aside.csv")
-
-
-def _in_history(key: str, work: Callable[[Job], None]) -> ResponseReturnValue:
-    return begin(Job(key, tr("Saving…"), "/history"), work)
-
-
-@routes.post("/imports/<int:number>/undo")
-def undo_import(number: int) -> ResponseReturnValue:
-    def work(job: Job) -> None:
-        files = [one.name for one in undo(number, None).files]
-        job.notes.append(tr("Import {number} is undone: {files}.", number=number, files=files))
-        job.notes.append(tr("Reports written before stay as they were. Write them again to see the change."))
-
-    return _in_history(f"undo {number}", work)
-
-
-@routes.post("/backups")
-def make_backup() -> ResponseReturnValue:
-    def work(job: Job) -> None:
-        job.notes.append(
-            tr("The backup is saved as {file}. Keep a copy on another disk.", file=str(save_backup()))
-        )
-
-    return _in_history("backup", work)
-
-
-@routes.get("/backups/<name>")
-def download_backup(name: str) -> Response:
-    path = next((one for one in backups() if one.name == name), None) or abort(404)
-    return send_file(path.resolve(), as_attachment=True)
+    return download(blank_workbook(language), language.say(tr("blank-log.xlsx")))

@@ -1,9 +1,11 @@
 """The pages put together, with what they all share: language, progress and failure."""
 
 import _thread
+import mimetypes
 import re
 import signal
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +15,31 @@ from jinja2 import StrictUndefined, Undefined, pass_context
 from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from rolling_stock.app import editing, importing, reporting
-from rolling_stock.app.desk import Desk, begin, current_desk, first_language, follow, page
-from rolling_stock.app.guards import UPLOAD_MEGABYTES, guard
-from rolling_stock.app.jobs import Job, explained
+from rolling_stock.app import editing, history, importing, recovery, reporting
+from rolling_stock.app.desk import Desk, current_desk, first_language, follow, page
+from rolling_stock.app.guards import UPLOAD_FILES, UPLOAD_MEGABYTES, guard
+from rolling_stock.app.jobs import explained
+from rolling_stock.domain.settings import SETTINGS_FILE
+from rolling_stock.language.changes import from_to
+from rolling_stock.language.doors import fixes_in
+from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Message, Name, Text, tr
 from rolling_stock.runs.edit.settings import change_settings
 
 _LANGUAGES = {"uk": "Українська", "en": "English"}
 _TOO_LARGE = tr(
-    "The files are larger than {limit} MB together. Give fewer at a time, or pack them in a ZIP.",
+    "The files are larger than {limit} MB together, or more than {files:,d}. "
+    "Give fewer at a time, or pack them in a ZIP.",
     limit=UPLOAD_MEGABYTES,
+    files=UPLOAD_FILES,
 )
+_FIXES = {
+    "files": ("/", tr("Drop a file")),
+    "set-aside": ("/history#set-aside", tr("Rows to mend")),
+    "coverage": ("/#coverage", tr("Mark a month")),
+    "settings": ("/settings", tr("Settings")),
+    "trouble": ("/trouble", tr("Show the way out")),
+}
 routes = Blueprint("site", __name__)
 
 
@@ -33,6 +48,9 @@ def create_site(desk: Desk, token: str, port: int) -> Flask:
         is_worded = isinstance(value, Message | Name) or not isinstance(value, str | Markup | Undefined)
         return desk.language.say(value) if is_worded else value
 
+    # Python takes these from Windows' registry, where another program may have called them plain text.
+    for suffix, kind in ((".js", "text/javascript"), (".css", "text/css")):
+        mimetypes.add_type(kind, suffix)
     site = Flask(__name__)
     site.extensions["desk"] = desk
     site.jinja_options = {
@@ -44,12 +62,14 @@ def create_site(desk: Desk, token: str, port: int) -> Flask:
         tr=tr,
         desk=desk,
         languages=_LANGUAGES,
-        folder=str(Path.cwd()),
+        folder=lambda: str(Path.cwd()),
+        links=lambda text: [_FIXES[one] for one in fixes_in(text)],
+        from_to=from_to,
         limit=UPLOAD_MEGABYTES,
         too_large=_TOO_LARGE,
     )
     guard(site, desk, token, port)
-    for part in (routes, importing.routes, reporting.routes, editing.routes):
+    for part in (routes, recovery.routes, importing.routes, reporting.routes, history.routes, editing.routes):
         site.register_blueprint(part)
     site.register_error_handler(Exception, _failure)
     return site
@@ -84,8 +104,11 @@ def choose_language() -> ResponseReturnValue:
         abort(400)
     desk.language = first_language(code)
     back = request.form.get("back", "/")
-    job = Job(f"language {code}", tr("Saving…"), back if re.fullmatch(r"/(\w[\w/-]*)?", back) else "/")
-    return begin(job, lambda _: change_settings({("language",): code}))
+    # Settings that are broken or cannot be written keep the language for this run alone.
+    with suppress(InputError), desk.editing:
+        if SETTINGS_FILE.exists():
+            change_settings({("language",): code})
+    return redirect(back if re.fullmatch(r"/(\w[\w./-]*)?", back) else "/", 303)
 
 
 @routes.post("/quit")

@@ -1,4 +1,4 @@
-"""The commands that fill, list, take back and empty out the store."""
+"""The commands that fill, list, take back, empty out, save and restore the store."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import click
 
 from rolling_stock.cli import common
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Text, tr
 
 
 @click.command("ingest")
@@ -94,12 +94,16 @@ def imports_command(db: Path | None) -> None:
 @common.db_option
 def undo_command(number: int, db: Path | None) -> None:
     """Take an import back, as if it had never been made."""
-    from rolling_stock.runs.imports import undo
+    from rolling_stock.importing.month_changes import sentences
+    from rolling_stock.runs.imports import reverse
 
-    undone = undo(number, db)
-    common.show(
-        tr("Import {number} is undone: {files}.", number=number, files=[one.name for one in undone.files])
-    )
+    undone = reverse(number, db)
+    files = [one.name for one in undone.summary.files]
+    for note in (
+        tr("Import {number} is undone: {files}.", number=number, files=files),
+        *sentences(undone.months),
+    ):
+        common.show(note)
 
 
 @click.command("export")
@@ -117,4 +121,29 @@ def export_command(db: Path | None, register: bool, set_aside: bool, out: Path |
     export("register" if register else "set-aside" if set_aside else "log", db, target)
 
 
-COMMANDS = [ingest_command, imports_command, undo_command, export_command]
+@click.command("backup")
+@click.option(
+    "--out", type=common.PATH, metavar="FILE.zip", help="Where to save it.  [default: in the folder backups]"
+)
+def backup_command(out: Path | None) -> None:
+    """Save this folder's whole depot as one ZIP."""
+    from rolling_stock.runs.backups.saving import save_backup
+
+    common.show(tr("The backup is saved as {file}. Keep a copy on another disk.", file=str(save_backup(out))))
+
+
+@click.command("restore")
+@click.argument("file", type=common.PATH, metavar="FILE.zip")
+def restore_command(file: Path) -> None:
+    """Put a backup in this folder. What was here is kept aside."""
+    from rolling_stock.runs.backups.restoring import restore, restored
+
+    def agrees(warning: Text) -> bool:
+        common.warn(warning)
+        common.say(tr('Type "yes" to restore it.'))
+        return sys.stdin.readline().strip().casefold() in ("y", "yes", "так", "т")
+
+    common.show(restored(file, restore(file, agrees)))
+
+
+COMMANDS = [ingest_command, imports_command, undo_command, export_command, backup_command, restore_command]

@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 from rolling_stock.domain.codes import fold
 from rolling_stock.domain.norms import Interval, Kind
 from rolling_stock.domain.validation import ParameterError
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.text import tr
 
 # Most series share most of their spellings, and all are checked on every command.
@@ -36,8 +37,8 @@ def check_spellings(prefix: str, spellings: Mapping[str, Iterable[str]]) -> None
 
 def check_downtime(kinds: Mapping[str, Kind], code: str) -> None:
     if kinds[code].downtime_hours is None:
-        cause = tr(
-            "a scheduled kind needs a downtime. Add it, and list it under assumed if no norm gives it."
+        cause = for_commands(
+            tr("a scheduled kind needs a downtime. Add it."), tr("List it under assumed if no norm gives it.")
         )
         raise ParameterError(f"kinds.{code}.downtime_hours", cause)
 

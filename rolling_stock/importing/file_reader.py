@@ -213,6 +213,8 @@ class FileReader:
                 faults[role] = error
             finally:
                 self._doubts[role], stage.doubts = stage.doubts, []
+        if self.survey:
+            self.survey.offer_sheets(stage, [one for flat in tables.values() for one in flat])
         if not readings:
             raise faults.get("log") or next(iter(faults.values()))
         for role, fault in faults.items():
@@ -232,7 +234,7 @@ class FileReader:
                 *tables,
                 *([error.closest] if isinstance(error, NoTableError) and error.closest else flat),
             ]
-            if self.survey and shown and not isinstance(error, NoRecordsError):
+            if self.survey and shown and (error.closest if isinstance(error, NoRecordsError) else True):
                 table = with_fields(shown[0], FORMS[role], layout, known.catalog)
                 self.survey.refused(stage, table, role, self._fitted, stage.doubts, error.message)
             raise

@@ -7,7 +7,9 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary, Mode
+from rolling_stock.domain.settings import Settings, StatedCoverage
 from rolling_stock.importing.file_reader import FileReader
+from rolling_stock.importing.month_changes import MonthChange, MonthChanges, sentences
 from rolling_stock.intake.columns.tables import NoTableError
 from rolling_stock.intake.files import bundles
 from rolling_stock.intake.files.own_output import OwnOutputError
@@ -22,7 +24,10 @@ from rolling_stock.store.filing import Import
 from rolling_stock.store.history import file_summary
 from rolling_stock.store.reconcile.deriving import Derived, derive
 from rolling_stock.store.reconcile.known_series import adopt_known_names
-from rolling_stock.store.unit_mismatch import mismatch
+from rolling_stock.store.reconcile.older_copies import place_older_copies
+from rolling_stock.store.reconcile.open_repairs import OpenRepair, dropped_from_view
+from rolling_stock.store.reconcile.sequence import standing_files
+from rolling_stock.store.unit_mismatch import another_depots, mismatch
 
 
 @dataclass
@@ -37,6 +42,18 @@ class Ingested:
     refusal: Text | None = None
     """After a dry run, why a real one would be refused."""
     plugin_failed: bool = False
+
+
+@dataclass
+class Review(Survey):
+    """All that the app shows of an import before it is stored."""
+
+    number: int | None = None
+    """None if the files bring nothing new."""
+    months: Sequence[MonthChange] = ()
+    strangers: list[Text] = field(default_factory=list)
+    """Why a file may be another depot's."""
+    open_repairs: Sequence[OpenRepair] = ()
 
 
 def mode_of(*, replace: bool, add: bool) -> Mode:
@@ -55,36 +72,55 @@ def load_files(
     progress: Progress | None = None,
     mode: Mode = "",
     dry_run: bool = False,
-    survey: Survey | None = None,
-    currency: str | None = None,
+    review: Review | None = None,
+    settings: Settings | None = None,
 ) -> Ingested:
-    """One import, inside the caller's transaction."""
-    importer = Import(store.connection, registry.catalog)
+    """One import, inside the caller's transaction. Files that come for a `review` stand in the order of their dates."""
+    importer, settings = Import(store.connection, registry.catalog), settings or Settings()
     reader = FileReader(
-        store.connection, importer, read_mapping(mapping), registry, mode, progress, dry_run, survey, currency
+        store.connection,
+        importer,
+        read_mapping(mapping),
+        registry,
+        mode,
+        progress,
+        dry_run,
+        review,
+        settings.currency,
     )
-    return _Loader(store.connection, importer, reader, registry).load(files, fleet)
+    return _Loader(store.connection, importer, reader, settings.coverage, review).load(files, fleet)
 
 
 class _Loader:
     def __init__(
-        self, connection: DuckDBPyConnection, importer: Import, reader: FileReader, registry: Registry
+        self,
+        connection: DuckDBPyConnection,
+        importer: Import,
+        reader: FileReader,
+        coverage: StatedCoverage,
+        review: Review | None,
     ) -> None:
         self._connection = connection
         self._import = importer
         self._reader = reader
-        self._registry = registry
+        self._registry = reader.registry
+        self._coverage = coverage
+        self._review = review
         self._result = Ingested(notes=reader.notes, warnings=reader.warnings)
 
     def load(self, paths: Sequence[Path], fleet: Path | None) -> Ingested:
         reader, result = self._reader, self._result
         result.warnings += adopt_known_names(self._connection, self._registry.catalog)
         mismatched = mismatch(self._connection)
+        earlier = MonthChanges(self._connection, self._registry.catalog, self._coverage)
+        left_open = dropped_from_view(self._connection)
         # The register goes first, since it tells the series of the log's units.
         if fleet:
             reader.read_register(bundles.named(fleet))
         self._load_logs(paths, fleet)
         reader.check_mapped_columns()
+        if self._review:
+            self._import.order_by_dates(reader.file_ids)
         self._account(self._derive() if reader.new_ids else Derived())
         result.mapping, result.refusal = reader.starter_mapping, reader.refusal
         if reader.new_ids and (fault := mismatch(self._connection)):
@@ -95,19 +131,44 @@ class _Loader:
                 result.refusal = result.refusal or fault
             else:
                 raise InputError(fault)
-        if reader.dry_run:
+        if self._import.number or self._review:
+            self._set_beside_the_earlier(earlier, left_open)
+        earlier.forget()
+        if reader.dry_run and not self._review:
             result.notes.append(tr("This was a dry run: nothing was stored."))
-        elif self._import.number:
+        elif self._import.number and not self._review:
             result.notes.append(tr("This is import {number}.", number=self._import.number))
         return result
 
     def _derive(self) -> Derived:
-        self._connection.execute("CREATE TEMP TABLE earlier_register AS FROM register")
+        place_older_copies(self._connection, {*self._reader.new_ids} - self._reader.read_again.keys())
         derived = derive(self._connection, self._registry.catalog)
         with open_stage(self._connection, "") as stage:
             self._result.notes += accounts.register_changes(stage, "earlier_register")
-        self._connection.execute("DROP TABLE earlier_register")
         return derived
+
+    def _set_beside_the_earlier(self, earlier: MonthChanges, told_before: Sequence[OpenRepair]) -> None:
+        """The app shows these in places of their own."""
+        number, months, left_open = (
+            self._import.number,
+            earlier.compare(),
+            dropped_from_view(self._connection),
+        )
+        files = [
+            one
+            for one in standing_files(self._connection)
+            if one.import_number == number and one.role == "log"
+        ]
+        strangers = [why for one in files if (why := another_depots(self._connection, one.file_id, one.name))]
+        if review := self._review:
+            review.number, review.months, review.open_repairs = number, months, left_open
+            review.strangers = strangers
+            return
+        self._result.notes += sentences(months)
+        self._result.warnings += accounts.missing_ends([one for one in left_open if one not in told_before])
+        remedy = tr('If it is the wrong file, "rolling-stock undo {number}" takes it back.', number=number)
+        told = self._result.notes if self._reader.mode else self._result.warnings
+        told += [tr("{fault} {remedy}", fault=why, remedy=remedy) for why in strangers]
 
     def _load_logs(self, paths: Sequence[Path], fleet: Path | None) -> None:
         """A wildcard also matches lock files and last month's report, so those stop nothing."""
@@ -146,7 +207,7 @@ class _Loader:
         self._result.warnings += [tr("A file was skipped. {fault}", fault=fault) for fault in skipped]
 
     def _account(self, derived: Derived) -> None:
-        result, account = self._result, accounts.Account(self._connection, derived)
+        result, account = self._result, accounts.Account(self._connection, self._registry.catalog, derived)
         for file_id in self._reader.file_ids:
             result.files.append(file_summary(self._connection, file_id))
         for file_id in dict.fromkeys(self._reader.file_ids):

@@ -1,9 +1,10 @@
-"""A file that cannot be opened, in the user's words."""
+"""A file that cannot be opened or renamed, in the user's words."""
 
 import errno
 import re
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
 from rolling_stock.language import system
@@ -13,6 +14,17 @@ from rolling_stock.language.text import Text, tr
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'([<>:"|?*])')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9])(\..*)?", re.IGNORECASE)
+_PAUSES_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2)
+
+
+def put_in_place(source: Path, target: Path) -> None:
+    """A rename, tried for five seconds: on Windows an antivirus holds a new file for a moment."""
+    for pause in _PAUSES_SECONDS:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 @contextmanager

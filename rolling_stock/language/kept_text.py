@@ -4,7 +4,8 @@ import json
 from datetime import date, datetime
 from typing import Any
 
-from rolling_stock.language.text import Message, Name, Text
+from rolling_stock.language.doors import by_door
+from rolling_stock.language.text import ByDoor, Message, Name, Text
 
 
 def to_json(text: Text) -> str:
@@ -18,7 +19,8 @@ def from_json(kept: str) -> Text:
 
 def _packed(value: object) -> object:
     if isinstance(value, Message):
-        return {"template": value.template, "values": dict(value.values), "plural": value.plural}
+        other = {"plain": value.plain, "fix": value.fix} if isinstance(value, ByDoor) else {}
+        return {"template": value.template, "values": dict(value.values), "plural": value.plural, **other}
     if isinstance(value, Name):
         return {"name": value.default, "by_language": dict(value.by_language)}
     if isinstance(value, date):
@@ -28,6 +30,8 @@ def _packed(value: object) -> object:
 
 def _unpacked(value: Any) -> Any:
     match value:
+        case {"plain": plain, "fix": fix, **terminal}:
+            return by_door(_unpacked(terminal), _unpacked(plain), fix)
         case {"template": template, "values": values, "plural": plural}:
             return Message(template, {name: _unpacked(one) for name, one in values.items()}, plural)
         case {"name": default, "by_language": names}:

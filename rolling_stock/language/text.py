@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from gettext import c2py
@@ -32,6 +32,14 @@ class UnitName(Message):
     """A unit's name that still knows its series and number, so that a page can link it to its card."""
 
     key: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True, slots=True)
+class ByDoor(Message):
+    """The terminal's wording, with another for the app and the report."""
+
+    plain: Text = ""
+    fix: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,11 +82,19 @@ class Language(Formats):
     translations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     plural_rule: str = "n != 1"
     """As in a gettext catalogue: it gives the form's position for the number n."""
+    is_plain: bool = False
+    """Whether its reader has no terminal, and so is told of no flags or keys."""
+
+    @property
+    def plain(self) -> Language:
+        return replace(self, is_plain=True)
 
     def say(self, value: object, spec: str = "") -> str:
         """Write any value. `spec` is a Python format, `sig3` for three significant digits, or `money`."""
         if value is None:
             return UNKNOWN
+        if isinstance(value, ByDoor) and self.is_plain:
+            return self.say(value.plain)
         if isinstance(value, Message):
             return self._sentence(value)
         if isinstance(value, Name):
@@ -95,6 +111,8 @@ class Language(Formats):
         """What `say` writes, in pieces, with the units' names left whole and a sentence's own values shortened."""
         if isinstance(value, UnitName):
             yield value
+        elif isinstance(value, ByDoor) and self.is_plain:
+            yield from self.parts(value.plain, spec, shorten)
         elif isinstance(value, Message):
             for literal, name, own_spec, _ in Formatter().parse(self._template(value)):
                 yield literal

@@ -37,6 +37,7 @@ from rolling_stock.report.sections.methods import methods_blocks, versions
 from rolling_stock.report.sections.planned_work import planned_work_data
 from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
+from rolling_stock.report.sections.revision import Revision, revision_note
 from rolling_stock.report.sections.units import unit_blocks
 
 JSON_SCHEMA = 1
@@ -54,6 +55,7 @@ class Composition:
     settings: Settings
     language: Language
     painter: Painter
+    revision: Revision | None = None
 
     @property
     def html(self) -> str:
@@ -76,7 +78,7 @@ class Composition:
     def workbook(self) -> bytes:
         from rolling_stock.report.render.workbook import workbook_bytes
 
-        heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month)]
+        heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month), *self._revised]
         heading += [_SIMULATED] if self._omissions.simulated else []
         return workbook_bytes(
             heading, self.analysis.month, [self._summary, self._by_series, *self._sections], self.language
@@ -170,7 +172,7 @@ class Composition:
             "headlines": self._headlines,
             "by_series": self._by_series,
             "norm_notes": list(summary.norm_notes(self.analysis, self._norms)),
-            "caveats": list(summary.caveats(self.analysis, self._omissions, self.history)),
+            "caveats": [*self._revised, *summary.caveats(self.analysis, self._omissions, self.history)],
             "faults": self._plugin_faults,
             "cards": self._cards_and_faults[0],
             "summary": self._summary.with_pictures(),
@@ -213,13 +215,25 @@ class Composition:
         return frequent_failers(self.analysis)
 
     @property
+    def _revised(self) -> list[Text]:
+        return [revision_note(self.revision, self.analysis)] if self.revision else []
+
+    @property
     def _norms(self) -> Sequence[NormGap]:
         return next((run.norms for run in self._finished_runs if run.norms), ())
 
     @property
     def _subjects(self) -> list[Text]:
         """The depot's name, and what the report was narrowed to."""
-        return [name for name in (self.settings.depot_name, *self.scope.depots, *self.scope.series) if name]
+        return [
+            name
+            for name in (
+                self.settings.depot_name,
+                *self.scope.depots,
+                *map(self.registry.catalog.label, self.scope.series),
+            )
+            if name
+        ]
 
     @property
     def _stated_settings(self) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def ingest(
             progress=progress,
             mode=mode,
             dry_run=dry_run,
-            currency=settings.currency,
+            settings=settings,
         )
     result.notes[:0] = store.notes
     result.warnings += [failure.message for failure in registry.failures]

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import FileSummary
+from rolling_stock.domain.names import field_name, kind_name
+from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.forms.log import RECORD_VALUES
 from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.problems import problem_title
 from rolling_stock.intake.staging.stage import Stage, open_stage
+from rolling_stock.language.doors import by_door, for_commands
 from rolling_stock.language.sql_text import literal
-from rolling_stock.language.text import Text, tr, trn
+from rolling_stock.language.text import Text, first_few, tr, trn
 from rolling_stock.store.file.schema import ROW_TABLES
 from rolling_stock.store.history import file_summary
 from rolling_stock.store.problems import sample_problems
@@ -18,12 +21,16 @@ from rolling_stock.store.reconcile.changes import SHOWN_ROWS, Change, Row
 from rolling_stock.store.reconcile.deriving import Derived
 from rolling_stock.store.reconcile.editions import Edition, differences, left_by_renamed_copy
 from rolling_stock.store.reconcile.merging import Merge
+from rolling_stock.store.reconcile.open_repairs import OpenRepair
 from rolling_stock.store.reconcile.pairing import Rule
 from rolling_stock.store.reconcile.possible_duplicates import find_twins
 from rolling_stock.store.reconcile.sequence import StoredFile, standing_files
 
 _SHOWN_OF_EACH_KIND = 5
 _COLUMN_NAMES = {"finish": "end", "work_order": "id", "fault_text": "fault"}
+_REPLACE_OR_ADD = tr(
+    "If the later file corrects the earlier, read it again with --replace. If not, --add says so."
+)
 _UNSHOWN = ("kind_class", "timed", "coarse", "cancelled")
 
 
@@ -45,7 +52,8 @@ def row_account(file: FileSummary) -> Text:
 class Account:
     """What each new file did to the rows of earlier ones."""
 
-    def __init__(self, connection: DuckDBPyConnection, derived: Derived) -> None:
+    def __init__(self, connection: DuckDBPyConnection, catalog: Catalog, derived: Derived) -> None:
+        self._catalog = catalog
         self._connection = connection
         self._derived = derived
         self._order = standing_files(connection)
@@ -58,14 +66,16 @@ class Account:
             self._derived.editions.get(file_id, Edition()),
             self._derived.merges.get(file_id, Merge()),
         )
+        if self._newer_than(file_id):
+            return
         if edition.changed or edition.deleted:
-            yield tr(
-                "{file} is a new edition of months read before. Rows changed: {changed}. Rows deleted: {deleted}. "
-                "If it only adds to those months, read it again with --add.",
+            found = tr(
+                "{file} is a new edition of months read before. Rows changed: {changed}. Rows deleted: {deleted}.",
                 file=name,
                 changed=edition.changed,
                 deleted=edition.deleted,
             )
+            yield for_commands(found, tr("If it only adds to those months, read it again with --add."))
             yield from self._listed(edition)
         query = f"SELECT count(*) FROM log_rows WHERE file_id = {file_id} AND cancelled AND NOT combined"
         if cancelled := self._connection.execute(query).fetchall()[0][0]:
@@ -118,21 +128,33 @@ class Account:
         )
         if file is None or file.role != "log" or file.mode == "add":
             return
+        if newer := self._newer_than(file_id):
+            found = tr(
+                "{file} looks like an older copy of what import {number} stored. It withdraws nothing and reopens "
+                "nothing, and the stored rows stay as they are.",
+                file=file.name,
+                number=newer.import_number,
+            )
+            yield for_commands(found, tr("To go back to this one, read it with --replace."))
+            return
         edition = self._derived.editions[file_id]
         if not (edition.lacking or file.mode) and self._mostly_repeats(file_id):
             with open_stage(self._connection, file.name) as stage:
                 edition = left_by_renamed_copy(stage, file, self._order[:index])
         if edition.lacking:
-            yield trn(
-                "{file} repeats part of an earlier file, but lacks {count} row, which stays: {rows}. "
-                "If it was deleted, read the file again with --replace. If not, --add says so.",
-                "{file} repeats part of an earlier file, but lacks {count} rows, which stay. The first: "
-                "{rows}. If they were deleted, read the file again with --replace. If not, --add says so.",
+            found = trn(
+                "{file} repeats part of an earlier file, but lacks {count} row, which stays: {rows}.",
+                "{file} repeats part of an earlier file, but lacks {count} rows, which stay. The first: {rows}.",
                 edition.lacking,
                 file=file.name,
                 rows=self._describe(edition.lacks[0]),
             )
+            yield for_commands(found, _REPLACE_OR_ADD)
         yield from self._twins(file, self._order[:index])
+
+    def _newer_than(self, file_id: int) -> StoredFile | None:
+        newer = next((one.older_than for one in self._order if one.file_id == file_id), None)
+        return next((one for one in self._order if one.file_id == newer), None)
 
     def _mostly_repeats(self, file_id: int) -> bool:
         merge = self._derived.merges.get(file_id, Merge())
@@ -144,25 +166,23 @@ class Account:
             FROM log_rows JOIN (SELECT file_id AS dropped_by, name FROM files) USING (dropped_by)
             WHERE file_id = {file_id} AND dropped_by <> file_id AND name = {literal(self._names[file_id][0])}
             LIMIT 1""").fetchall():
-            yield tr(
-                "A later edition of {file} stays in force. To go back to this one, read it with --replace.",
-                file=self._names[file_id][0],
-            )
+            found = tr("A later edition of {file} stays in force.", file=self._names[file_id][0])
+            yield for_commands(found, tr("To go back to this one, read it with --replace."))
 
     def _twins(self, file: StoredFile, earlier: Sequence[StoredFile]) -> Iterator[Text]:
         count, twins = find_twins(self._connection, file, earlier)
         for twin in twins:
-            yield tr(
-                "These may be one repair, and both are kept: {one}; and {other}. If the later file corrects the "
-                "earlier, read it again with --replace. If not, --add says so.",
+            found = tr(
+                "These may be one repair, and both are kept: {one}; and {other}.",
                 one=self._describe(twin.before),
                 other=self._describe(twin.after),
             )
+            yield for_commands(found, _REPLACE_OR_ADD)
         yield from _rest(count - len(twins))
 
     def _changes(self, changes: Sequence[Change], count: int) -> Iterator[Text]:
         for change in changes:
-            changed = _differences(change.before, change.after, RECORD_VALUES)
+            changed = _differences(self._labelled(change.before), self._labelled(change.after), RECORD_VALUES)
             if change.after["cancelled"] and not change.before["cancelled"]:
                 yield tr("Cancelled: {row}.", row=self._describe(change.before))
             elif changed:
@@ -174,11 +194,20 @@ class Account:
                 )
         yield from _rest(count - len(changes))
 
+    def _labelled(self, row: Row) -> Row:
+        kind, series = row["kind"], row["series"]
+        return {
+            **row,
+            "kind": kind and by_door(kind, kind_name(self._catalog, series, kind)),
+            "series": series and by_door(series, self._catalog.label(series)),
+        }
+
     def _place(self, row: Row) -> Text:
         name, sheets = self._names[row["file_id"]]
         return place(name, sheets[row["sheet"] - 1], row["row"])
 
     def _describe(self, row: Row) -> Text:
+        row = self._labelled(row)
         values = [
             row[name] for name in ("unit", "kind", "start", "finish", "component") if row[name] is not None
         ]
@@ -222,7 +251,7 @@ def _differences(before: Row, after: Row, names: Sequence[str]) -> list[Text]:
     return [
         tr(
             "{field} from {old} to {new}",
-            field=_COLUMN_NAMES.get(name, name),
+            field=field_name(_COLUMN_NAMES.get(name, name)),
             old=before[name],
             new=after[name],
         )
@@ -249,6 +278,22 @@ def problem_warnings(connection: DuckDBPyConnection, file_ids: Sequence[int]) ->
                 title=problem_title(first[0].code),
             )
     if any(first[0].set_aside for first, _ in samples):
+        yield by_door(
+            tr(
+                'To mend the rows set aside, save them with "rolling-stock export --set-aside --out rows.csv".'
+            ),
+            tr("Once the files are stored, the rows set aside can be mended in a workbook."),
+            "set-aside",
+        )
+
+
+def missing_ends(repairs: Sequence[OpenRepair]) -> Iterator[Text]:
+    """One that a later visit follows is a problem of its row, and is told with those."""
+    if unseen := [one for one in repairs if one.next_start is None]:
         yield tr(
-            'To mend the rows set aside, save them with "rolling-stock export --set-aside --out rows.csv".'
+            "These repairs were open in one month's file, and no later one closes them or carries them on: "
+            "{repairs}. They count as still going on. Enter their ends, if they have ended.",
+            repairs=first_few(
+                [tr("{place} ({values})", place=one.unit, values=[one.start]) for one in unseen], 5
+            ),
         )

@@ -14,7 +14,7 @@ from rolling_stock.domain.imports import ImportSummary, OpenDoubt, Problem, Prob
 from rolling_stock.domain.month import Month
 from rolling_stock.intake.staging.stage import OFFLINE
 from rolling_stock.language.errors import InputError, pass_on_interrupt
-from rolling_stock.language.file_errors import check_name
+from rolling_stock.language.file_errors import check_name, put_in_place
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
 from rolling_stock.store import doubts, history, problems
@@ -85,7 +85,7 @@ class Store:
     def doubts(self, month: Month) -> list[OpenDoubt]:
         return doubts.standing(self.connection, month)
 
-    def _open(self, *, write: bool) -> None:
+    def _open(self, *, write: bool, as_it_is: bool) -> None:
         _check_signature(self.path)
         # Opening for writing may change a file, so first make sure that it is ours and sound.
         self._attach(self.path, write=False)
@@ -95,9 +95,9 @@ class Store:
         if version > len(schema.MIGRATIONS):
             raise faults.newer(self.path)
         self._format = version
-        outdated = version < len(schema.MIGRATIONS)
+        outdated = version < len(schema.MIGRATIONS) and not as_it_is
         has_log = _log_of(self.path).exists()
-        if write or outdated or (has_log and os.access(self.path, os.W_OK)):
+        if write or outdated or as_it_is or (has_log and os.access(self.path, os.W_OK)):
             self._read_every_block()
             self._detach()
             if has_log:  # A killed run left it.
@@ -129,7 +129,7 @@ class Store:
             shutil.copyfile(self.path, draft)
             with draft.open("ab") as file:
                 os.fsync(file.fileno())
-            draft.rename(self._backup)
+            put_in_place(draft, self._backup)
         except PermissionError as error:
             raise faults.unusable(self.path, error.strerror) from None
         finally:
@@ -157,7 +157,10 @@ class Store:
         self._detach()
         # A deleted store's log must not be replayed into this one.
         _log_of(self.path).unlink(missing_ok=True)
-        draft.rename(self.path)
+        try:
+            put_in_place(draft, self.path)
+        except PermissionError as error:
+            raise faults.unusable(self.path, error.strerror) from None
         self._draft, self.changed = None, True
         self._attach(self.path, write=True)
 
@@ -178,8 +181,13 @@ class Store:
 
 
 @contextmanager
-def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> Iterator[Store]:
-    """A store that does not exist comes to be with its first transaction."""
+def open_store(
+    path: Path, *, write: bool, memory_limit: str | None = None, as_it_is: bool = False
+) -> Iterator[Store]:
+    """A store that does not exist comes to be with its first transaction.
+
+    `as_it_is` is for copying its file: it is checked in full, and keeps its format.
+    """
     check_name(path)
     with TemporaryDirectory(prefix="rolling-stock-", ignore_cleanup_errors=True) as spill:
         store = Store(duckdb.connect(config={"temp_directory": spill}), path)
@@ -189,7 +197,7 @@ def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> I
             store.connection.execute("SET checkpoint_threshold = '1TB'")
             _limit_memory(store.connection, memory_limit or _DEFAULT_MEMORY_LIMIT)
             if _exists(path):
-                store._open(write=write)
+                store._open(write=write, as_it_is=as_it_is)
             elif write:
                 store._create()
             else:
@@ -205,6 +213,16 @@ def open_store(path: Path, *, write: bool, memory_limit: str | None = None) -> I
             raise
         finally:
             store._close()
+
+
+def is_outdated(path: Path) -> bool:
+    """A quick look at its format. Whatever else is wrong is left for `open_store` to say."""
+    with suppress(duckdb.Error), duckdb.connect() as connection:
+        connection.execute(
+            f"{OFFLINE} ATTACH {literal(str(path.absolute()))} AS store (TYPE duckdb, READ_ONLY); USE store"
+        )
+        return 0 < (schema.stored_format(connection) or 0) < len(schema.MIGRATIONS)
+    return False
 
 
 def _limit_memory(connection: duckdb.DuckDBPyConnection, limit: str) -> None:

@@ -13,6 +13,7 @@ from rolling_stock.intake.text.vocabulary import UNKNOWN_END
 from rolling_stock.language.sql_text import literal
 
 _QUOTE = '"'
+SET_ASIDE = "problem_rows AS problem JOIN files USING (file_id) WHERE problem.set_aside AND NOT retired"
 Contents = Literal["log", "register", "set-aside"]
 
 
@@ -60,10 +61,9 @@ def _register(connection: DuckDBPyConnection) -> str:
 
 def _set_aside(connection: DuckDBPyConnection) -> str:
     """In the standard columns, so that the mended rows need no mapping."""
-    rows = "problem_rows AS problem JOIN files USING (file_id) WHERE problem.set_aside AND NOT retired"
     found = connection.execute(f"""
         SELECT DISTINCT field FROM (
-            SELECT unnest(json_keys(cells)) AS field, cells FROM {rows})
+            SELECT unnest(json_keys(cells)) AS field, cells FROM {SET_ASIDE})
         WHERE (cells ->> field) IS NOT NULL OR field IN ('unit', 'kind', 'start', 'in_service')""").fetchall()
     timed = connection.execute("SELECT true FROM records WHERE timed LIMIT 1").fetchall()
     wanted = {field for (field,) in found} | {"unit"} | ({"end"} if timed else set())
@@ -71,7 +71,7 @@ def _set_aside(connection: DuckDBPyConnection) -> str:
     columns = {field: _text(f"(cells ->> '{field}')") for field in fields}
     columns |= {"problem": "code", "file": _text("name"), "sheet": _text("sheets[sheet]"), "row": "row"}
     columns["original"] = _text("original")
-    return f"SELECT {_named(columns)} FROM {rows} ORDER BY file_id, problem.sheet, problem.row"
+    return f"SELECT {_named(columns)} FROM {SET_ASIDE} ORDER BY file_id, problem.sheet, problem.row"
 
 
 def _text(column: str) -> str:

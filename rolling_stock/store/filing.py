@@ -122,11 +122,12 @@ class Import:
         if self.number is None:
             self.number = stage.value("SELECT coalesce(max(number), 0) + 1 FROM imports")
             now = f"{datetime.now():%Y-%m-%d %H:%M:%S}"
-            self._connection.execute(f"INSERT INTO imports VALUES ({self.number}, '{now}', false)")
+            self._connection.execute(f"INSERT INTO imports VALUES ({self.number}, '{now}', false, NULL)")
         file_id: int = stage.value("SELECT coalesce(max(file_id), 0) + 1 FROM files")
         self._keep_rows(source.role, reading, file_id)
         last_start, cancelled, known, corrected = self._measure(stage, source.role, file_id)
         stored = reading.rows - reading.filtered - reading.repeats - reading.set_aside - cancelled - known
+        older_than = earlier.older_than if earlier and earlier.older_than and not source.mode else "NULL"
         mode = source.mode or (earlier.mode if earlier else "")
         self._connection.execute(f"""
             INSERT INTO files BY NAME
@@ -136,7 +137,8 @@ class Import:
                 {not self._goes_last(source)} AS keeps_place, {literal(last_start)} AS last_start,
                 {literals(reading.sheets)} AS sheets, {len(MIGRATIONS)} AS read_in_format, {reading.rows} AS rows,
                 {stored} AS stored, {reading.filtered + cancelled} AS filtered, {corrected} AS corrected,
-                {reading.repeats + known} AS repeats, {reading.set_aside} AS set_aside""")
+                {older_than} AS older_than, {reading.repeats + known} AS repeats,
+                {reading.set_aside} AS set_aside""")
         return file_id
 
     def _keep_rows(self, role: Role, reading: Reading, file_id: int) -> None:

@@ -28,7 +28,8 @@ _ODOMETER_BACK = """
             QUALIFY odometer_km < lag(odometer_km) OVER (PARTITION BY key ORDER BY start, odometer_km)))
     WHERE odometer_km < before"""
 _NEVER_CLOSED = """
-    SELECT file_id, sheet, row, 'never-closed', false, json_object('unit', unit)::VARCHAR, NULL
+    SELECT file_id, sheet, row, if(open_until IS NULL, 'never-closed', 'end-missing'), false,
+        json_object('unit', unit, 'end', strftime(open_until - INTERVAL 1 SECOND, '%d.%m.%Y'))::VARCHAR, NULL
     FROM standing_rows AS opened
     WHERE timed AND finish IS NULL AND kind_class <> 'waiting' AND EXISTS (
         FROM records WHERE kind_class <> 'waiting'
@@ -83,7 +84,7 @@ def sample_problems(
         SELECT code, problem.set_aside, count(*),
             min_by((name, sheets[sheet], row, cells, original), (file_id, sheet, row), {each})
         FROM {_current(since)} AS problem JOIN files USING (file_id)
-        WHERE file_id IN {list(file_ids)} OR code IN ('not-registered', 'never-closed')
+        WHERE file_id IN {list(file_ids)} OR code IN ('not-registered', 'never-closed', 'end-missing')
         GROUP BY ALL ORDER BY problem.set_aside DESC, min((file_id, sheet, row)), code""").fetchall()
     return [([as_problem(code, aside, *one) for one in first], count) for code, aside, count, first in rows]
 

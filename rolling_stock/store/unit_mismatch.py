@@ -1,11 +1,14 @@
-"""Finding a register or a mileage sheet that names other units than the log, and would double the fleet."""
+"""Finding a file that names other units than the store has, and would double the fleet."""
 
 from duckdb import DuckDBPyConnection
 
+from rolling_stock.domain.codes import fold
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.text import Text, tr
 
 _FEW = 0.25
 _EXAMPLES = 3
+_FEWEST_UNITS, _WAGON_DIGITS = 4, 8
 
 _OVERLAP = f"""
     WITH logged AS (SELECT DISTINCT series, unit FROM records), listed AS (SELECT DISTINCT series, unit FROM {{table}}),
@@ -31,16 +34,51 @@ def mismatch(connection: DuckDBPyConnection) -> Text | None:
         ).fetchall()
         # A month's log may hold just the one unit that the list lacks.
         if min(logged, listed) > 1 and shared < _FEW * min(logged, listed):
-            return tr(
+            remedy = tr(
+                "In a mapping file (--mapping), strip_prefix or add_prefix does so for the log, and under "
+                "[{section}] for the {title}.",
+                section=section,
+                title=title,
+            )
+            found = tr(
                 "The {title} has {shared} of the log's {logged} units, so the fleet would count twice. The log has "
-                "{only_logged}, and the {title} has {only_listed}. Make the series and numbers agree. In a mapping "
-                "file (--mapping), strip_prefix or add_prefix does so for the log, and under [{section}] for the "
-                "{title}.",
+                "{only_logged}, and the {title} has {only_listed}. Make the series and numbers agree.",
                 title=title,
                 shared=shared,
                 logged=logged,
                 only_logged=only_logged,
                 only_listed=only_listed,
-                section=section,
             )
+            return for_commands(found, remedy)
     return None
+
+
+def another_depots(connection: DuckDBPyConnection, file_id: int, name: str) -> Text | None:
+    """For a log that is unlike `earlier_records` and `earlier_register`. Wagons come and go, and so prove nothing."""
+    [(units, shared, stored, depots, stored_depots)] = connection.execute(f"""
+        WITH own AS (FROM log_rows WHERE file_id = {file_id}),
+        known AS (
+            SELECT series, unit, depot FROM earlier_records UNION SELECT series, unit, depot FROM earlier_register),
+        numbers AS (SELECT DISTINCT unit, series FROM own WHERE length(unit) < {_WAGON_DIGITS})
+        SELECT count(*), count(*) FILTER (unit IN (SELECT unit FROM known)),
+            (SELECT count(DISTINCT unit) FROM known WHERE length(unit) < {_WAGON_DIGITS}),
+            (SELECT list(DISTINCT depot ORDER BY depot) FROM own WHERE depot IS NOT NULL),
+            (SELECT list(DISTINCT depot ORDER BY depot) FROM known WHERE depot IS NOT NULL)
+        FROM numbers""").fetchall()
+    if depots and stored_depots:
+        if set(map(fold, depots)) & set(map(fold, stored_depots)) or 2 * shared > units:
+            return None
+        return tr(
+            "{file} names {depots}, and the store so far has {stored}.",
+            file=name,
+            depots=depots[:_EXAMPLES],
+            stored=stored_depots[:_EXAMPLES],
+        )
+    if min(units, stored) < _FEWEST_UNITS or shared >= _FEW * min(units, stored):
+        return None
+    return tr(
+        "{file} may be another depot's: the store knows {shared} of its {units} units.",
+        file=name,
+        shared=shared,
+        units=units,
+    )

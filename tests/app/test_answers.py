@@ -3,9 +3,11 @@
 import io
 from pathlib import Path
 
-from rolling_stock.runs.guided_import.batch import receive, store_batch
+from rolling_stock.runs.guided_import.batch import receive
 from rolling_stock.runs.guided_import.preview import preview_batch
+from support.app import store_batch
 from support.commands import run
+from support.logs import query
 
 
 def quiet(_):
@@ -47,7 +49,7 @@ def test_marks_units_statuses_and_blank_numbers():
     answer(batch, {'Status "Zrob': "done", 'Status "Anul': "cancelled", "A blank unit": "above"})
     answer(batch, {'"Mycie"': "leave these rows out"})
     assert asked(batch) == []
-    [file] = store_batch(batch, quiet).files
+    [file] = store_batch(batch)
     assert (file.stored, file.filtered) == (1, 2) and "2025-03-15 13:3" in run("export").stdout
 
 
@@ -56,7 +58,7 @@ def test_a_register_with_foreign_headers_is_known_again():
     batch = dropped(park=text)
     answer(batch, {"What this file is": "register"})
     answer(batch, {"Unit number": "Pojazd", "In service": "Od kiedy"})
-    assert [file.role for file in store_batch(batch, quiet).files] == ["fleet"]
+    assert [file.role for file in store_batch(batch)] == ["fleet"]
     Path("later.csv").write_text(text.replace("1235", "1236"))
     assert run("ingest", "later.csv").exit_code == 0 and "1236" in run("export", "--register").stdout
 
@@ -66,7 +68,7 @@ def test_answers_join_the_users_mapping_and_leave_other_layouts_alone():
     Path("ours.toml").write_text('# Ours\n[[files]]\nname = "shop*"\nconstants = { depot = "North" } # why\n')
     batch = dropped(shop="unit,start\n11,2025-03-14 08:00")
     answer(batch, {"Kind of repair": "every row"})
-    store_batch(batch, quiet)
+    store_batch(batch)
     assert "# Ours" in Path("ours.toml").read_text() and "# why" in Path("ours.toml").read_text()
     Path("shop2.csv").write_text("unit,start,kind\n12,2025-03-15 08:00,planned")
     run("ingest", "shop2.csv")
@@ -74,11 +76,14 @@ def test_answers_join_the_users_mapping_and_leave_other_layouts_alone():
     assert ",unplanned," in first and ",planned," in second and "North" in first and "North" in second
 
 
-def test_files_are_stored_register_first_and_then_by_date():
+def test_logs_stand_in_the_order_of_their_dates():
     log = "unit,kind,start\n11,unplanned,2025-0{}-14 08:00"
     batch = dropped(april=log.format(4), march=log.format(3), park="unit,in_service\n11,2001-06-01")
-    preview_batch(batch, quiet)
-    assert [path.stem for path in batch.paths] == ["park", "march", "april"]
+    store_batch(batch)
+    assert query("SELECT name FROM files WHERE role = 'log' ORDER BY position") == [
+        ("march.csv",),
+        ("april.csv",),
+    ]
 
 
 def test_a_part_must_say_which_files_it_is_for(cases):

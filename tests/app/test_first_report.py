@@ -95,22 +95,21 @@ def test_settings_are_checked_and_keep_comments(page, app):
     }
 
 
-def test_a_series_starts_from_the_measured_practice(page, app, monkeypatch):
+def test_a_series_starts_from_the_figures_in_force_and_keeps_those_not_edited(page, app, monkeypatch):
     page.get_by_role("link", name="ЧМЕ3").click()
-    days = page.get_by_label("ТО-3: Період, діб")
-    assert days.input_value() == "19,6" and not (app.folder / "plugins").exists()
+    interval = page.get_by_label("ТО-3: Період", exact=True).first
+    assert interval.input_value() == "45" and "Період: 19,6 діб" in page.inner_text("table")
     check_access(page)
-    days.fill("-1")
+    interval.fill("-1")
     press(page, "Зберегти серію")
-    assert page.get_by_role("alert").is_visible() and not (app.folder / "plugins").exists()
-    days.fill("25")
+    assert "ТО-3: Період" in page.get_by_role("alert").inner_text() and not (app.folder / "plugins").exists()
+    interval.fill("1,5")
+    page.get_by_label("ТО-3: Одиниця часу").first.select_option("months")
     press(page, "Зберегти серію")
-    page.get_by_label("Ці значення є нашими нормами").check()
-    press(page, "Зберегти серію")
-    text = (app.folder / "plugins/ChME3.toml").read_text("utf-8")
-    saved = tomllib.loads(text)
-    assert text.startswith("# ") and "practice" not in saved
-    assert saved["strategies"]["practice"]["intervals"]["TO-3"] == {"days": 25}
+    intervals = tomllib.loads((app.folder / "plugins/ChME3.toml").read_text("utf-8"))["strategies"]["2"][
+        "intervals"
+    ]
+    assert (intervals["TO-3"], intervals["KR-2"]) == ({"months": 1.5}, {"years": 17})
     monkeypatch.chdir(app.folder)
     assert run("plugins").exit_code == 0
 
@@ -130,10 +129,10 @@ def test_a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monk
     check_access(page)
     monkeypatch.chdir(app.folder)
     assert "19:00" in run("export").stdout
-    press(page, "Зберегти резервну копію")
     press(page, "Скасувати імпорт 2")
+    assert "19:00" in run("export").stdout
+    press(page, "Так, скасувати")
     assert "19:00" not in run("export").stdout
-    assert "19:00" in run("export", "--db", next(app.folder.glob("backups/*"))).stdout
 
 
 def test_the_language_can_be_changed_and_the_program_closed(page, app):

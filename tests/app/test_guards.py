@@ -105,6 +105,7 @@ def test_an_upload_is_only_ever_read_as_a_table(app, name):
         "rolling-stock.toml",
         "depot.duckdb",
         "files",
+        "backups",
     }
 
 
@@ -136,11 +137,12 @@ def test_a_store_in_use_is_a_message_and_loses_nothing(app):
     assert "The files are stored." in store(app, refused).text
 
 
-def test_broken_settings_are_a_message_and_stay_as_they_are(app):
-    file = app.folder / "rolling-stock.toml"
-    before = file.read_bytes()
-    file.write_text("depot_name = ")
-    assert all("syntax error" in app.follow(path).text for path in ("/", "/settings"))
-    assert "syntax error" in app.follow("/settings", {"depot_name": "A", "was:depot_name": ""}).text
-    assert file.read_text() == "depot_name = "
-    file.write_bytes(before)
+def test_a_drop_of_very_many_small_files_is_taken(app):
+    parts = (
+        f'--edge\r\nContent-Disposition: form-data; name="files"; filename="{n}.csv"\r\n\r\nx\r\n'
+        for n in range(1001)
+    )
+    body = ("".join(parts) + "--edge--\r\n").encode()
+    assert app.follow(
+        "/files", body, **{"Content-Type": "multipart/form-data; boundary=edge"}
+    ).path.startswith("/files/")

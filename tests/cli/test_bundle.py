@@ -116,7 +116,6 @@ def importing(dll, delayed=False):
 
 @pytest.fixture
 def check_dlls():
-    pytest.importorskip("pefile")
     return lambda: import_module("windows.dlls").check(Path(), Path("python/site"))
 
 

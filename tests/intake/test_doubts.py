@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from rolling_stock.runs.guided_import.batch import receive, store_batch
+from rolling_stock.runs.guided_import.batch import receive
 from rolling_stock.runs.guided_import.preview import preview_batch
+from support.app import store_batch
 from support.commands import run
 from support.logs import column, load, query, said, workbook, write
 from support.readings import understand
@@ -194,7 +195,7 @@ def test_the_app_asks_what_the_command_warns_of_and_keeps_the_answer():
     assert str(warning).startswith(str(question.label)) and not preview.warnings
     assert preview.answers(lambda _: [], confirms=True) == []
     batch.answers += preview.answers(lambda key: ["unplanned"] * (key == f"0.{number}"), confirms=True)
-    assert store_batch(batch, lambda _: None).warnings == []
+    store_batch(batch)
     assert column("kind_class") == ["unplanned"]
 
 

@@ -23,7 +23,7 @@ RECORD_COLUMNS = {
     **dict.fromkeys(["component", "depot", "note", "work_order"], "VARCHAR"),
     **dict.fromkeys(["odometer_km", "cost", "km_since_repair", "engine_hours"], "DOUBLE"),
     **dict.fromkeys(["section", "fault_text", "cause", "responsible", "repairer"], "VARCHAR"),
-    "repair_start": "TIMESTAMP",
+    **dict.fromkeys(["repair_start", "open_until"], "TIMESTAMP"),
 }
 REGISTER_COLUMNS = {
     "series": "VARCHAR DEFAULT ''",

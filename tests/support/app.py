@@ -60,3 +60,12 @@ class Running:
         head = f'--edge\r\nContent-Disposition: form-data; name="files"; filename="{quoted}"\r\n\r\n'
         body = head.encode() + data + b"\r\n--edge--\r\n"
         return self.follow("/files", body, **{"Content-Type": "multipart/form-data; boundary=edge"})
+
+
+def store_batch(batch):
+    """As the app's button does. Gives what became of each file."""
+    from rolling_stock.runs.guided_import import preview
+
+    shown = preview.preview_batch(batch, lambda _: None)
+    assert preview.store_batch(batch, shown), shown.refusal
+    return [seen.summary for seen, _ in shown.sheets]

@@ -25,7 +25,7 @@ def visiting(browser, app):
     """Fails on any console error, dialog or request to another address."""
     context = browser.new_context(viewport={"width": 1100, "height": 760})
     page, trouble = context.new_page(), []
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(60_000)
     page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))

@@ -443,7 +443,7 @@ def outcome(path, log):
         return "refused", str(read.reading.refusal)
     kept = [row for row in read.kept if not row["cancelled"]]
     if len(kept) > len(log):  # Rows of one repair are joined by the analysis.
-        records = [{name: row[name] for name in RECORD_COLUMNS} for row in kept]
+        records = [{name: row.get(name) for name in RECORD_COLUMNS} for row in kept]
         query = """SELECT units.series, unit, kind, start, finish, component, sum(cost) AS cost
             FROM events JOIN units USING (unit_id) GROUP BY ALL"""
         kept = analyse("2025-03", records).query(query).astype(object).to_dict("records")

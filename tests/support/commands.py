@@ -7,8 +7,10 @@ from click.testing import CliRunner
 from rolling_stock.cli import command_line
 
 
-def run(*arguments):
-    return CliRunner().invoke(command_line(), [str(part) for part in arguments], catch_exceptions=False)
+def run(*arguments, input=None):
+    return CliRunner().invoke(
+        command_line(), [str(part) for part in arguments], input, catch_exceptions=False
+    )
 
 
 def report_json(*arguments):

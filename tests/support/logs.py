@@ -75,7 +75,8 @@ def contents(db=DB):
     """All that a report can see."""
     with open_store(Path(db), write=False) as store:
         tables = [
-            store.connection.sql(f"FROM {name} ORDER BY ALL").fetchall() for name in ("records", "register")
+            store.connection.sql(f"SELECT {what} ORDER BY ALL").fetchall()
+            for what in ("* EXCLUDE (open_until) FROM records", "* FROM register")
         ]
         return *tables, store.problems(1000), store.imports()
 

@@ -54,7 +54,7 @@ class Comparisons:
 
 def estimate(analysis: Analysis, options: Options) -> Comparisons:
     if not analysis.has_durations:
-        raise NoData(tr("The log has no end or downtime_hours column, so the actual Ktu is unknown."))
+        raise NoData(tr("The log has no column for the end or the downtime, so the actual Ktu is unknown."))
     settings = options.by_series(analysis.catalog)
     names = list(analysis.indicators("series")["series"])
     known = [analysis.catalog[name] for name in names if name in analysis.catalog]
@@ -141,7 +141,7 @@ def _norm(
         raise NoData(
             tr(
                 "The series file holds the depot's practice, which is no norm. Correct it by your regulation, "
-                "then remove practice = true."
+                "then mark its figures as your norms."
             )
         )
     default = known_strategy(series, settings.strategy, f"series.{series.name}.strategy")
@@ -158,9 +158,8 @@ def _norm(
     if default not in schedules:
         raise NoData(
             tr(
-                "The intervals are in km, and the daily run is unknown. Add odometer_km to the log, or set "
-                "daily_km under [models.ktu-schedule.series.{series}] in rolling-stock.toml.",
-                series=series.name,
+                "The intervals are in km, and the daily run is unknown. Add a mileage sheet or odometer readings, "
+                "or state the daily run in the settings."
             )
         )
     if not {part for kind in logged for part in kind.split("+")} & set(schedules[default].counts(0)):

@@ -46,7 +46,7 @@ def estimate(analysis: Analysis, options: Options, model: str) -> Estimate:
     }
     lack = tr(
         "No life-cycle assumptions are stated, and a log cannot show them. "
-        "Add initial and stages under [models.lifecycle-stages] in the series file."
+        "They can be stated with the norms of the series."
     )
     measured = measured_repairs(analysis.failures_after_repairs())
     if not found and all(one.b is None for repairs in measured.values() for one in repairs):

@@ -31,7 +31,7 @@ def basis(plan: Plan, catalog: Catalog, analysis: Analysis) -> Iterator[Block]:
     ]
     note = tr(
         "A kind that repeats too seldom or too unevenly in the log is not planned. To correct these figures, "
-        "run rolling-stock new-series NAME --from-log, and edit the file."
+        "save the series with the intervals of your regulation."
     )
     if rows:
         yield Table(

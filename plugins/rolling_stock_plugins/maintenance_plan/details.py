@@ -99,7 +99,7 @@ def _unknown(unknown: Sequence[Unknown], catalog: Catalog) -> Iterator[Block]:
     yield Finding(
         tr(
             "Units whose due date is unknown, because the log lacks the last repair, the distance since, or some days: "
-            "{counts}. They are not counted as overdue. The workbook (--xlsx) lists them.",
+            "{counts}. They are not counted as overdue. The workbook lists them.",
             counts=by_series,
         )
     )
@@ -130,5 +130,5 @@ def _notes(plan: Plan) -> Iterator[Text]:
     yield tr(
         "A visit holds a bay for whole days. Unplanned repairs, and inspections more often than weekly, are not "
         "placed. Where a series states no tolerance, a visit may be 10 % early and never late. "
-        "Set bays, weekdays and holidays under [models.maintenance-plan] in rolling-stock.toml."
+        "Bays, working days and holidays are in the settings."
     )

@@ -25,7 +25,7 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
     shown = [unit for unit in by_unit if unit in pressing]
     note = tr(
         "Units shown: {shown} of {total:,d}, those with trouble or the longest repairs. "
-        "The workbook (--xlsx) has every visit.",
+        "The workbook has every visit.",
         shown=len(shown),
         total=len(by_unit),
     )

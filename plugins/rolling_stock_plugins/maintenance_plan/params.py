@@ -1,5 +1,6 @@
 """The calculator's parameters, and the report's options."""
 
+import re
 from datetime import date
 from typing import Literal, Self, get_args
 
@@ -53,10 +54,10 @@ class Options(Parameters):
     @field_validator("holidays", mode="before")
     @classmethod
     def _as_text(cls, days: object) -> object:
-        """TOML reads a date without quotes as a date."""
+        """TOML reads a date without quotes as a date. A dotted day, as 24.08 or 13.04.2026, is turned round."""
         if not isinstance(days, list | tuple):
             return days
-        return tuple(str(day) if isinstance(day, date) else day for day in days)
+        return tuple(str(day) if isinstance(day, date) else _undotted(day) for day in days)
 
     @model_validator(mode="after")
     def _are_days(self) -> Self:
@@ -64,7 +65,7 @@ class Options(Parameters):
             # A leap year lets 29 February pass.
             if not (_is_date(text) or _is_date(f"2000-{text}")):
                 cause = tr(
-                    '"{text}" is not a day. Write "2026-04-13", or "08-24" for every 24 August.', text=text
+                    '"{text}" is not a day. Write "13.04.2026", or "24.08" for every 24 August.', text=text
                 )
                 raise ParameterError("holidays", cause)
         return self
@@ -72,6 +73,13 @@ class Options(Parameters):
     def works_on(self, day: date) -> bool:
         is_holiday = day.isoformat() in self.holidays or day.isoformat()[5:] in self.holidays
         return WEEKDAYS[day.weekday()] in self.weekdays and not is_holiday
+
+
+def _undotted(day: object) -> object:
+    if not (isinstance(day, str) and re.fullmatch(r"\d\d?\.\d\d?(\.\d{4})?\.?", day)):
+        return day
+    turned = "-".join(part.zfill(2) for part in reversed(day.rstrip(".").split(".")))
+    return turned if _is_date(turned) or _is_date(f"2000-{turned}") else day
 
 
 def _is_date(text: str) -> bool:

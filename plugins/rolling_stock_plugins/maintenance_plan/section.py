@@ -91,7 +91,7 @@ def _doubts(plan: Plan, catalog: Catalog) -> Iterator[Finding]:
         yield Finding(
             tr(
                 "The solver ran out of time. The plan respects the bays and windows, but a better one may exist. "
-                "Raise solver_seconds under [models.maintenance-plan] in rolling-stock.toml."
+                "Give it more time in the settings."
             )
         )
 

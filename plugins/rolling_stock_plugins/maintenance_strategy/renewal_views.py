@@ -89,8 +89,8 @@ def _savings(result: Result, catalog: Catalog, origin: Origin, *, by_time: bool)
         Column(tr("Pays up to"), spec, origin),
     ]
     note = tr(
-        "Long-run savings for the whole series, against today's practice. State what a renewal takes "
-        "as pm_hours and pm_cost under [models.pm-availability.components.NAME]."
+        "Long-run savings for the whole series, against today's practice. The hours and the cost of a "
+        "renewal can be stated in the settings."
     )
     title = (
         tr("Renewals at planned repairs: downtime") if by_time else tr("Renewals at planned repairs: cost")

@@ -52,7 +52,7 @@ def _units_due(result: Result, catalog: Catalog, month: Month) -> Iterator[Table
         Column(tr("The oldest")),
         Column(tr("Age unknown"), ",d", "measured"),
     ]
-    note = tr("The plan shows which of them have a suitable visit. The workbook (--xlsx) lists them all.")
+    note = tr("The plan shows which of them have a suitable visit. The workbook lists them all.")
     table = Table(tr("Units old enough for a renewal in {month}", month=month), columns, rows, note=note)
     yield table
     every = [

@@ -59,7 +59,9 @@ def estimate(analysis: Analysis, options: RenewalPrices) -> Estimate:
         )
     if not (analysis.has_durations or analysis.failure_cost(None, None).money):
         raise NoData(
-            tr("The log has no end, downtime_hours or cost column, so what a failure takes is unknown.")
+            tr(
+                "The log has no column for the end, the downtime or the cost, so what a failure takes is unknown."
+            )
         )
     practice = Practice(analysis, options)
     components = [_examine(fit, practice) for fit in frequent[:MOST_COMPONENTS]]
@@ -96,7 +98,9 @@ def _examine(fit: ComponentFit, practice: Practice) -> ComponentAdvice:
         lack = (
             tr("the time or cost of a failure is unknown")
             if fit.component
-            else tr("the log needs a component column, or the settings pm_hours for whole units")
+            else tr(
+                "the log needs a column for the component, or the settings must say how long a renewal takes"
+            )
         )
         return ComponentAdvice(*who, "not-enough-data", lack, law)
     tried = (case.advise(policy, *pair) for pair in priced.items() for policy in case.policies)

@@ -155,8 +155,7 @@ def _advice_table(picks: Sequence[Pick], objective: Objective, catalog: Catalog)
     ]
     note = tr(
         "Lives and failures are measured, but what a planned renewal takes is assumed: set your own "
-        "figure under "
-        "[models.pm-availability.components.NAME]. Intervals are in working hours. Ranges carry the "
+        "figure in the settings. Intervals are in working hours. Ranges carry the "
         "fit's uncertainty."
     )
     title = tr("Best intervals by cost") if by_cost else tr("Best intervals by availability")

@@ -115,9 +115,7 @@ def _estimate_series(analysis: Analysis, series: Series) -> SeriesStates:
 
 def _sufficient_history(analysis: Analysis, series: Series) -> History:
     if not analysis.query(_UNTIMED, [series.name]).empty:
-        raise NoData(
-            tr("Some wagon rows have no end or downtime_hours column, so the time in each state is unknown.")
-        )
+        raise NoData(tr("Some wagon rows have no end or downtime, so the time in each state is unknown."))
     history = read_history(analysis, series)
     seen = sum(history.transitions.values())
     if seen < _FEWEST_TRANSITIONS:

@@ -9,6 +9,7 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.kind_spellings import identify_kind
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
+from rolling_stock.language.doors import by_door
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 
@@ -75,10 +76,7 @@ def build_books(db: Workspace, catalog: Catalog, first: Month, last: Month, scop
     on_the_books = "FROM postings WHERE books_to > greatest(books_from, ?) LIMIT 1"
     if not db.rows(on_the_books, [last.start]):
         raise InputError(
-            tr(
-                "No unit is on the books in {month}. Check in_service and withdrawn in the fleet register.",
-                month=str(last),
-            )
+            tr("No unit is on the books in {month}. Check the dates in the fleet register.", month=str(last))
         )
     db.run(_UNITS, {"end": last.end})
     _build_last_repairs(db, catalog, last)
@@ -99,8 +97,8 @@ def _narrow(db: Workspace, column: str, wanted: Sequence[str]) -> None:
         if fold(name) not in map(fold, known):
             raise InputError(
                 tr(
-                    'No unit matches --{option} "{name}". Choose from: {known}.',
-                    option=column,
+                    'No unit matches {option}"{name}". Choose from: {known}.',
+                    option=by_door(f"--{column} ", ""),
                     name=name,
                     known=[one for one in known if one][:30] or None,
                 )

@@ -14,6 +14,7 @@ import pandas as pd
 from rolling_stock.analysis.facts.workspace import Workspace
 from rolling_stock.domain.month import Month, parse_days
 from rolling_stock.domain.settings import StatedCoverage
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.stats.arrays import Flags
@@ -144,7 +145,13 @@ def log_span(db: Workspace) -> tuple[Month, Month]:
     """The first and the last month in which a row starts."""
     [(first, last)] = db.rows("SELECT min(start), max(start) FROM records")
     if first is None:
-        raise InputError(tr("The database holds no log rows. Give a log file: rolling-stock report LOG.xlsx"))
+        raise InputError(
+            for_commands(
+                tr("The database holds no log rows."),
+                tr("Give a log file: rolling-stock report LOG.xlsx"),
+                fix="files",
+            )
+        )
     return Month.of(first), Month.of(last)
 
 
@@ -182,12 +189,11 @@ def _last_month_in_earnest(calendar: _Calendar) -> Month:
 
 
 def _no_data(month: Month, first: Month, last: Month) -> InputError:
-    return InputError(
-        tr(
-            "The log has no data for {month}. Its rows run from {first} to {last}. "
-            "Choose another month with --month, or add that month's log.",
-            month=str(month),
-            first=str(first),
-            last=str(last),
-        )
+    found = tr(
+        "The log has no data for {month}. Its rows run from {first} to {last}.",
+        month=str(month),
+        first=str(first),
+        last=str(last),
     )
+    remedy = tr("Choose another month with --month, or add that month's log.")
+    return InputError(for_commands(found, remedy, tr("Choose another month, or add that month's log.")))

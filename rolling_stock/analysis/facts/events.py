@@ -27,7 +27,8 @@ WITH months AS (
 SELECT unit_id, units.series, kind, kind_class, start,
        CASE WHEN NOT $has_durations THEN NULL WHEN r.finish IS NOT NULL THEN least(r.finish, $end)
             WHEN r.timed AND (start < latest_visit) IS NOT TRUE THEN $end END AS finish,
-       coalesce(r.finish > $end, r.timed AND $has_durations AND (start < latest_visit) IS NOT TRUE) AS ongoing,
+       coalesce(open_until >= $end, r.finish > $end, r.timed AND $has_durations
+           AND (start < latest_visit) IS NOT TRUE) AS ongoing,
        (r.timed OR month IS NOT NULL) AND $has_durations AS timed, coarse,
        r.timed AND $has_durations AND r.finish IS NULL AS left_open,
        -- Dates alone cannot time a repair that ends on the day it starts.
@@ -38,7 +39,7 @@ SELECT unit_id, units.series, kind, kind_class, start,
        coalesce(regexp_matches(lower(cause), $in_a_cause) OR regexp_matches(lower(responsible), $in_a_cause)
                 OR regexp_matches(lower(fault_text), $in_any_text), false) AS outside,
        km_since_repair, engine_hours, INTERVAL 0 HOUR AS put_off
-FROM records r
+FROM (SELECT * REPLACE (coalesce(finish, open_until) AS finish) FROM records) AS r
 JOIN units USING (series, unit)
 LEFT JOIN component_names names ON names.series::VARCHAR = r.series AND names.typed::VARCHAR = r.component
 LEFT JOIN mostly_timed ON its_series = r.series AND month = date_trunc('month', start)

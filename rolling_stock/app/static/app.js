@@ -1,4 +1,4 @@
-// Every page works without this. It adds dropping, and moves on from a finished job.
+// Every page works without this. It adds dropping, keeps answers over a refresh, and moves on from a finished job.
 "use strict";
 
 const address = new URL(location.href);
@@ -32,6 +32,25 @@ if (drop) {
     send();
   });
 }
+for (const form of document.querySelectorAll("form.picks")) {
+  form.addEventListener("change", () => form.requestSubmit());
+  addEventListener("drop", (event) => {
+    form.elements.files.files = event.dataTransfer.files;
+    if (form.elements.files.files.length) form.requestSubmit();
+  });
+}
+
+const answers = document.getElementById("answers");
+if (answers?.elements.version) {
+  const key = `answers ${answers.elements.version.value}`;
+  const controls = [...answers.querySelectorAll("select, input:not([type=hidden])")];
+  const state = (control) => (["radio", "checkbox"].includes(control.type) ? "checked" : "value");
+  JSON.parse(sessionStorage.getItem(key) ?? "[]").forEach((kept, at) => { controls[at][state(controls[at])] = kept; });
+  answers.addEventListener("input", () => {
+    sessionStorage.setItem(key, JSON.stringify(controls.map((control) => control[state(control)])));
+  });
+}
+
 // Otherwise the browser would leave the app to open a dropped file.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
 

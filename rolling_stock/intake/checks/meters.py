@@ -1,8 +1,8 @@
 """A meter must agree with the calendar: a unit runs forwards, and about as fast as it usually does."""
 
+from rolling_stock.domain.names import FIELDS
 from rolling_stock.domain.records import MOST_KM_A_DAY
 from rolling_stock.intake.columns.cells import Cells
-from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.language.text import tr
 
 _TIMES_THE_USUAL = 4

@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from rolling_stock.domain.codes import fold
+from rolling_stock.domain.names import field_name
 from rolling_stock.intake.columns.life_rules import meaning_of
 from rolling_stock.intake.text.numbers import read_number
 from rolling_stock.intake.text.samples import Sample
 from rolling_stock.intake.text.vocabulary import concepts_in
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 
@@ -17,6 +19,10 @@ HELPERS = ("since", "survived")
 NUMBERS = ("time", "left", "right", "entry", "count", *HELPERS)
 # So many numbers with no two alike look more like the units' own numbers than like counts.
 _MANY_DISTINCT = 8
+
+_PLAINEST = tr(
+    'Keep just two columns: "Life", and "Failure" with 1 for a failure and 0 for a life that goes on.'
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ def lacking(source: Source, name: str, headers: Sequence[str]) -> Text:
     return tr(
         '{table} needs a column "{name}". It has: {found}.',
         table=source.name,
-        name=name,
+        name=field_name(name),
         found=[header[:40] for header in headers if header][:30],
     )
 
@@ -156,9 +162,7 @@ class _Choice:
                 "If one of them holds the lives, name it with {option}.",
                 option=self._source.option("time", "…"),
             )
-            raise InputError(
-                tr("{fault} {remedy}", fault=lacking(self._source, "time", self._headers), remedy=remedy)
-            )
+            raise InputError(for_commands(lacking(self._source, "time", self._headers), remedy, _PLAINEST))
         self._take("left", self._free("INSPECTED"))
         for at in self._numeric("START") if self._is_open("entry") else ():
             if meaning_of(self._headers[self.found["time"]]) == "STOP":
@@ -223,7 +227,7 @@ class _Choice:
                 'columns {numbers} ({headers}) could each be "{field}"',
                 numbers=[at + 1 for at in columns[:10]],
                 headers=[self._headers[at][:40] for at in columns[:10]],
-                field=field,
+                field=field_name(field),
             )
             raise self._two_ways(cause, self._option(field, columns[0]), self._option(field, columns[1]))
         self.found[field] = columns[0]
@@ -271,16 +275,14 @@ class _Choice:
         )
 
     def _may_be(self, field: str, at: int) -> InputError:
-        cause = tr('"{header}" may be "{field}", or something else', header=self._headers[at], field=field)
+        cause = tr(
+            '"{header}" may be "{field}", or something else',
+            header=self._headers[at],
+            field=field_name(field),
+        )
         return self._two_ways(cause, self._option(field, at), self._option(field, None))
 
     def _two_ways(self, cause: Text, one: str, other: str) -> InputError:
-        return InputError(
-            tr(
-                "{table} reads in two ways: {cause}. Choose with {one}, or with {other}.",
-                table=self._source.name,
-                cause=cause,
-                one=one,
-                other=other,
-            )
-        )
+        found = tr("{table} reads in two ways: {cause}.", table=self._source.name, cause=cause)
+        remedy = tr("Choose with {one}, or with {other}.", one=one, other=other)
+        return InputError(for_commands(found, remedy, _PLAINEST))

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
+from rolling_stock.domain.names import FIELDS
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.choosing import gives
 from rolling_stock.intake.columns.figures import unit_of
 from rolling_stock.intake.columns.guessing import guess_columns
-from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.shape.table import Table

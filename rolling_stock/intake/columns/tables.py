@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from rolling_stock.domain.codes import fold
+from rolling_stock.domain.names import field_name
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.choosing import gives, with_fields
 from rolling_stock.intake.columns.recognising import Form
@@ -16,6 +17,7 @@ from rolling_stock.intake.staging.grid import place
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.labels import is_kind
 from rolling_stock.intake.text.samples import are_dates, is_record
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Message, Text, tr
 
@@ -89,7 +91,17 @@ class TableChooser:
                     sheets=others,
                 )
             )
-        return [one for one in tables if one.grid.sheet not in others]
+        named = [one for one in tables if one.grid.sheet not in others]
+        if unwanted := [one for one in named if self.stage.answers.get(answer_for(one)) == "leave-out"]:
+            sheets = [one.grid.sheet or one.title for one in unwanted]
+            self.stage.notes.append(
+                tr("{file}: left out as you chose: {sheets}.", file=self.stage.file, sheets=sheets)
+            )
+            if len(unwanted) == len(named):
+                raise NoRecordsError(
+                    tr("{file} has only tables that you chose to leave out.", file=self.stage.file), named[0]
+                )
+        return [one for one in named if self.stage.answers.get(answer_for(one)) != "leave-out"]
 
     def _is_named(self, table: Table) -> bool:
         return matches(table.grid.sheet or "", *(name for name in self.layout.sheets if "*" not in name))
@@ -110,14 +122,9 @@ class TableChooser:
         """A plan or a draft is left out where there is a table of what was done."""
         doubted = [self._why_not_done(one, tables) for one in tables]
         taken = "read" if all(doubted) else "leave-out"
-        kept = [
+        return [
             one for one, why in zip(tables, doubted, strict=True) if not why or self._ask(one, why, taken)
         ]
-        if not kept:
-            raise NoRecordsError(
-                tr("{file} has only tables that the mapping leaves out.", file=self.stage.file)
-            )
-        return kept
 
     def _why_not_done(self, table: Table, tables: Sequence[Table]) -> Message | None:
         if self.form.section is None or self._is_named(table):
@@ -148,7 +155,7 @@ class TableChooser:
 
     def _ask(self, table: Table, finding: Message, taken: str | None) -> bool:
         """Whether to read it."""
-        return self.stage.ask(_name(table), table.place, finding, READ_OR_NOT, taken) == "read"
+        return self.stage.ask(answer_for(table), table.place, finding, READ_OR_NOT, taken) == "read"
 
     def _fault(self, table: Table, *, strict: bool = False) -> Message | None:
         """Why the table cannot be read, if it cannot."""
@@ -169,8 +176,9 @@ class TableChooser:
             )
         if not self.fits(table):
             return tr(
-                'it does not look like a fleet register, which has a row for each unit and best an "in_service" '
+                'it does not look like a fleet register, which has a row for each unit and best an "{field}" '
                 "column. Its headers are: {headers}. Check the file.",
+                field=field_name("in_service"),
                 headers=found,
             )
         return None
@@ -193,7 +201,7 @@ class TableChooser:
                 "this table was not read, though it may hold repairs or their figures: {cause}", cause=fault
             )
             self.stage.remark(
-                _name(table), place(table.file, table.grid.sheet, table.header_rows[0]), finding
+                answer_for(table), place(table.file, table.grid.sheet, table.header_rows[0]), finding
             )
         elif self.fits(table) or not has_units:
             self.stage.notes.append(tr("{place} holds something else, and was skipped.", place=table.place))
@@ -221,9 +229,10 @@ class TableChooser:
             )
 
 
-def _name(table: Table) -> str:
-    """In the mapping's answers. A sheet's first table goes by the sheet's name."""
-    return f"sheet {table.grid.sheet or table.file}" + f" {table.title[:40]}" * (not table.is_first)
+def answer_for(table: Table) -> str:
+    """Its name among the mapping's answers. A sheet's first table goes by the sheet's name."""
+    title = "" if table.is_first else table.title[:40]
+    return " ".join(f"sheet {table.grid.sheet or table.file} {title}".split())[:120]
 
 
 def shown_headers(table: Table) -> list[str]:
@@ -246,16 +255,16 @@ def _no_header(found: list[str]) -> Message:
 
 
 def _missing_column(field: str, found: list[str], form: Form) -> Message:
-    if field == "kind":
-        return tr(
-            'there is no "kind" column. The headers are: {headers}. In a mapping file (--mapping), name it with '
-            'columns.kind = "its header", or, if every row is a failure, write constants.kind = "unplanned".',
-            headers=found,
-        )
-    return tr(
-        'there is no "{field}" column. The headers are: {headers}. Rename the column, or name it in a mapping file '
-        '(--mapping): {key} = "its header".',
-        field=field,
-        headers=found,
+    remedy = tr(
+        'Rename the column, or name it in a mapping file (--mapping): {key} = "its header".',
         key=f"{form.section}columns.{field}",
     )
+    if field == "kind":
+        remedy = tr(
+            'In a mapping file (--mapping), name it with columns.kind = "its header", or, if every row is a failure, '
+            'write constants.kind = "unplanned".'
+        )
+    lacking = tr(
+        'there is no "{field}" column. The headers are: {headers}.', field=field_name(field), headers=found
+    )
+    return for_commands(lacking, remedy)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from rolling_stock.domain.names import FIELDS
 from rolling_stock.intake.columns.guessing import holds_dates
-from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.columns.rivals import column_choices
 from rolling_stock.intake.mapping import Layout

@@ -21,6 +21,7 @@ from rolling_stock.intake.files.workbooks import read_workbook
 from rolling_stock.intake.staging import limits
 from rolling_stock.intake.staging.grid import Grid, check_cell_lengths, place
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import tr
@@ -98,14 +99,13 @@ def _stage_text(stage: Stage, path: Path, hints: Hints) -> list[Grid]:
             return [replace(grid, encoding=encoding) for grid in grids]
         return [stage_delimited(stage, path, encoding, hints)]
     except UnicodeError:
-        raise InputError(
-            tr(
-                "{place}: this is not text in the encoding {encoding}. Save the file again as UTF-8 or XLSX, "
-                'or name its encoding in a mapping file (--mapping), such as encoding = "cp1251".',
-                place=place(stage.file, row=_first_broken_line(path, encoding)),
-                encoding=encoding,
-            )
-        ) from None
+        found = tr(
+            "{place}: this is not text in the encoding {encoding}. Save the file again as UTF-8 or XLSX.",
+            place=place(stage.file, row=_first_broken_line(path, encoding)),
+            encoding=encoding,
+        )
+        remedy = tr('Or name its encoding in a mapping file (--mapping), such as encoding = "cp1251".')
+        raise InputError(for_commands(found, remedy)) from None
 
 
 def _first_broken_line(path: Path, encoding: str) -> int | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rolling_stock.domain.names import field_name
 from rolling_stock.intake.columns.recognising import Form
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.mapping import Layout
@@ -40,7 +41,12 @@ def details(stage: Stage, reading: Reading) -> Iterator[Text]:
             "{place}: the header. Columns: {columns}.",
             place=place(stage.file, table.grid.sheet, table.header_rows[0]),
             columns=[
-                f'{field.rstrip("0123456789")} = "{table.header(field)}"' for field in _in_file_order(table)
+                tr(
+                    '{field} = "{header}"',
+                    field=field_name(field.rstrip("0123456789")),
+                    header=table.header(field),
+                )
+                for field in _in_file_order(table)
             ],
         )
     if kinds := [kind for kind, _ in unknown_kinds(stage, reading.problems)]:

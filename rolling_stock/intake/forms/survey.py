@@ -1,11 +1,13 @@
 """What a dry run saw in each file, as plain values that outlast its stage."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from rolling_stock.domain.imports import FileSummary, Role
+from rolling_stock.intake.columns.rules import FORMS
+from rolling_stock.intake.columns.tables import answer_for
 from rolling_stock.intake.forms.mileage import stored_entries
 from rolling_stock.intake.forms.verdicts import Reading
 from rolling_stock.intake.mapping import Layout, MappingFile
@@ -32,6 +34,8 @@ class Seen:
     values: dict[int, dict[str, int]]
     """The commonest values of the columns that the mapping filters by, with their counts."""
     doubts: Sequence[Doubt]
+    sheets: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """Each table's name, and the answer whether to read it, by the name of that answer."""
     fault: Text | None = None
     was_read: bool = False
     records: list[dict[str, Any]] = field(default_factory=list)
@@ -78,6 +82,18 @@ class Survey:
             seen.series = list(_counts(stage, "kinds_of", reading.parsed))
             seen.words = [word for (word,) in stage.rows(commonest_words("words", unnamed))]
             seen.last_start = stage.value(f"SELECT max(start) FROM {kept}")
+
+    def offer_sheets(self, stage: Stage, tables: Sequence[Table]) -> None:
+        """All the tables of the file just seen, so that the user can choose among them."""
+        own = [one for one in self.seen[-len(FORMS) :] if one.file == stage.file]
+        if own and len(tables) > 1:
+            max(own, key=lambda one: (one.was_read, one.role == "log")).sheets = {
+                answer_for(one): (
+                    f"{one.grid.sheet or ''} {one.title[:40] * (not one.is_first)}".strip(),
+                    stage.answers.get(answer_for(one), ""),
+                )
+                for one in tables
+            }
 
     def filed(self, role: Role, file_id: int) -> None:
         next(one for one in reversed(self.seen) if one.role == role).file_id = file_id

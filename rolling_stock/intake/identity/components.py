@@ -12,6 +12,7 @@ from rolling_stock.intake.identity.component_phrases import (
 )
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.sql_text import commonest_words, literal
 from rolling_stock.language.text import tr
 
@@ -49,14 +50,9 @@ def find_components(stage: Stage, parsed: str, layout: Layout, catalog: Catalog)
             )
         )
         if words := [word for (word,) in stage.rows(commonest_words("words", failures))]:
-            stage.notes.append(
-                tr(
-                    "{file}: the commonest words in the rest: {words}. Give them a component under [keywords] in a "
-                    "mapping file (--mapping).",
-                    file=stage.file,
-                    words=words,
-                )
-            )
+            found = tr("{file}: the commonest words in the rest: {words}.", file=stage.file, words=words)
+            remedy = tr("Give them a component under [keywords] in a mapping file (--mapping).")
+            stage.notes.append(for_commands(found, remedy))
 
 
 def _apply(stage: Stage, parsed: str, rows: str, phrases: Sequence[Phrase], ukrainian: dict[str, str]) -> str:

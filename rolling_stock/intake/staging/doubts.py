@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Message, Text, first_few, tr, trn
 from rolling_stock.language.toml_text import toml_key, toml_value
@@ -74,16 +75,15 @@ class Doubt:
 
     @property
     def message(self) -> Text:
-        """For the terminal."""
-        if self.remedy:
-            return tr("{fault} {remedy}", fault=self.statement, remedy=self.remedy)
+        """With the remedy, in the terminal."""
         if self.section is None:
-            return self.statement
-        return tr(
-            "{found} To settle it, write in a mapping file (--mapping): {lines}.",
-            found=self.statement,
-            lines=self.lines,
-        )
+            return (
+                tr("{fault} {remedy}", fault=self.statement, remedy=self.remedy)
+                if self.remedy
+                else self.statement
+            )
+        lines = tr("To settle it, write in a mapping file (--mapping): {lines}.", lines=self.lines)
+        return for_commands(self.statement, self.remedy or lines)
 
 
 class UnsettledError(InputError):

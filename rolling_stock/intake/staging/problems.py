@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.text import Message, Text, tr
 
 
@@ -11,6 +12,7 @@ class _Wording:
     title: Message
     cause: Message
     """Its values are the row's cells, by field."""
+    in_a_mapping: Text = ""
 
 
 _WORDINGS = {
@@ -23,17 +25,12 @@ _WORDINGS = {
     ),
     "no-unit": _Wording(
         tr("No unit number"),
-        tr(
-            'the unit is not given. Enter its number, or, if a blank means "as above", put fill_down = '
-            '["unit"] in a mapping file.'
-        ),
+        tr("the unit is not given. Enter its number."),
+        tr('If a blank means "as above", put fill_down = ["unit"] in a mapping file.'),
     ),
     "missing-unit": _Wording(
         tr("Unit not known"),
-        tr(
-            "the unit is blank, or has a value that the mapping counts as missing. Enter its number if you "
-            "can."
-        ),
+        tr("the unit is blank, or has a value that counts as missing. Enter its number if you can."),
     ),
     "bad-unit": _Wording(
         tr("Unreadable unit number"), tr('"{unit}" is not a unit number. Enter the number in full.')
@@ -63,10 +60,8 @@ _WORDINGS = {
     "no-kind": _Wording(tr("No kind of repair"), tr("the kind of repair is not given. Enter it.")),
     "unknown-kind": _Wording(
         tr("Unknown kind of repair"),
-        tr(
-            'the kind "{kind}" is unknown for this series. Correct it, or give its meaning under '
-            "[values.kind] in a mapping file."
-        ),
+        tr('the kind "{kind}" is unknown for this series. Correct it, or say what it means.'),
+        tr("Its meaning goes under [values.kind] in a mapping file."),
     ),
     "bad-date": _Wording(
         tr("Impossible or unreadable date in the register"),
@@ -103,6 +98,13 @@ _WORDINGS = {
         tr("No end, though the unit has a later visit"),
         tr(
             "the end is blank, but unit {unit} has a later visit, so this one counts without its hours. "
+            "Enter the end."
+        ),
+    ),
+    "end-missing": _Wording(
+        tr("Open in its file, and never closed"),
+        tr(
+            "unit {unit} has a later visit, and no file gives this one's end. It keeps its hours up to {end}. "
             "Enter the end."
         ),
     ),
@@ -200,7 +202,8 @@ def problem_cause(code: str, cells: Mapping[str, str | None]) -> Text:
     shown = _Cells(
         {field: " ".join(text.split())[:_SHOWN_CHARACTERS] for field, text in cells.items() if text}
     )
-    return replace(_WORDINGS[code].cause, values=shown)
+    cause, remedy = replace(_WORDINGS[code].cause, values=shown), _WORDINGS[code].in_a_mapping
+    return for_commands(cause, remedy) if remedy else cause
 
 
 def problem_message(place: Text, code: str, cells: Mapping[str, str | None], *, set_aside: bool) -> Text:

@@ -1,7 +1,7 @@
 """A value that is written only where it changes, so that a blank means "the same as above"."""
 
+from rolling_stock.domain.names import FIELDS
 from rolling_stock.intake.columns.cells import Cells
-from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.intake.mapping import BLANKS_MAY_REPEAT
 from rolling_stock.language.text import Text, tr
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from rolling_stock.domain.kind_spellings import identify_kind, is_guess
+from rolling_stock.domain.names import CLASSES
 from rolling_stock.domain.series import Catalog
 from rolling_stock.intake.columns.cells import Cells
-from rolling_stock.intake.columns.names import CLASSES
 from rolling_stock.intake.staging.doubts import Choice, Doubt
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.language.sql_text import literal

@@ -1,8 +1,8 @@
 """Whether a row is work that was done: by its status, a mark of deletion, a heading, or a date that is only planned."""
 
 from rolling_stock.domain.kind_spellings import general_kind
+from rolling_stock.domain.names import STATUSES
 from rolling_stock.intake.columns.cells import Cells
-from rolling_stock.intake.columns.names import STATUSES
 from rolling_stock.intake.staging.doubts import Choice, Doubt
 from rolling_stock.intake.staging.grid import listed
 from rolling_stock.intake.text.statuses import may_mean_planned, status_of

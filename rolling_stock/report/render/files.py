@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.file_errors import check_name
+from rolling_stock.language.file_errors import check_name, put_in_place
 from rolling_stock.language.text import tr
 
 
@@ -21,11 +21,11 @@ def write_whole(path: Path, data: str | bytes | Iterable[str]) -> None:
                     file.write(piece.encode() if isinstance(piece, str) else piece)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            put_in_place(draft, path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise _cannot_write(path, error) from None
+        raise cannot_write(path, error) from None
 
 
 def check_destinations(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -41,7 +41,7 @@ def check_destinations(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
         try:
             _try_writing(path)
         except OSError as error:
-            raise _cannot_write(path, error) from None
+            raise cannot_write(path, error) from None
 
 
 def _try_writing(path: Path) -> None:
@@ -58,7 +58,7 @@ def _draft_of(path: Path) -> Path:
     return path.parent / f".{path.name}.{secrets.token_hex(4)}.tmp"
 
 
-def _cannot_write(path: Path, error: OSError) -> InputError:
+def cannot_write(path: Path, error: OSError) -> InputError:
     check_name(path, error)
     return InputError(
         tr(

@@ -4,12 +4,15 @@ import io
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
 from numbers import Real
 from typing import Any
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from rolling_stock.domain.month import Month
 from rolling_stock.domain.records import WORKBOOK_MARK
@@ -22,16 +25,43 @@ _HEADER_ROW = 2
 _ROWS_PER_SHEET = 1_048_576 - _HEADER_ROW - 1
 
 
+@dataclass(frozen=True)
+class PlainSheet:
+    title: Text
+    headers: Sequence[Text]
+    rows: Sequence[Sequence[object]]
+
+
 def workbook_bytes(
     heading: Sequence[Text], month: Month, sections: Sequence[Section], language: Language
 ) -> bytes:
-    buffer = io.BytesIO()
-    with Workbook(buffer, {"constant_memory": True}) as workbook:
+    with _writing(buffer := io.BytesIO()) as workbook:
         # A fixed date keeps the file the same from run to run.
         workbook.set_properties({"created": month.end})
         workbook.set_custom_property(WORKBOOK_MARK, True)
         _Writer(workbook, language).write(heading, sections)
     return buffer.getvalue()
+
+
+def plain_workbook(sheets: Sequence[PlainSheet], language: Language) -> bytes:
+    """Tables with nothing around them, which can be read as a log is."""
+    with _writing(buffer := io.BytesIO()) as workbook:
+        writer = _Writer(workbook, language)
+        for sheet in sheets:
+            for number, start in enumerate(range(0, len(sheet.rows) or 1, _ROWS_PER_SHEET), 1):
+                name = language.say(sheet.title) + f" {number}" * (number > 1)
+                writer.plain(name, sheet.headers, sheet.rows[start : start + _ROWS_PER_SHEET])
+    return buffer.getvalue()
+
+
+@contextmanager
+def _writing(buffer: io.BytesIO) -> Iterator[Any]:
+    """XlsxWriter works in the temporary folder, and wraps what goes wrong there in an error of its own."""
+    try:
+        with Workbook(buffer, {"constant_memory": True}) as workbook:
+            yield workbook
+    except FileCreateError as error:
+        raise error.args[0] if isinstance(error.args[0], OSError) else OSError(str(error)) from None
 
 
 class _Writer:
@@ -58,6 +88,16 @@ class _Writer:
             self._table(self._workbook.add_worksheet(name), table, rows)
             self._text(contents, len(heading) + number, 0, section.title)
             contents.write_url(len(heading) + number, 1, f"internal:'{name}'!A1", string=f"{number}. {title}")
+
+    def plain(self, name: str, headers: Sequence[Text], rows: Sequence[Sequence[object]]) -> None:
+        sheet, general = self._workbook.add_worksheet(name), self._number_format("General")
+        sheet.set_column(0, len(headers) - 1, 19)
+        sheet.freeze_panes(1, 0)
+        for index, header in enumerate(headers):
+            self._text(sheet, 0, index, header, self._header)
+        for number, row in enumerate(rows, 1):
+            for index, value in enumerate(row):
+                self._cell(sheet, number, index, value, general)
 
     def _table(self, sheet: Any, table: Table, rows: Sequence[Sequence[object]]) -> None:
         ranges = [any(isinstance(row[index], tuple) for row in rows) for index in range(len(table.columns))]

@@ -7,6 +7,7 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.data_quality import Omissions
 from rolling_stock.analysis.facts.coverage import Stretch
 from rolling_stock.domain.month import Month
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.text import Text, first_few, tr, trn
 
 _HOLES_NAMED = 4
@@ -23,12 +24,18 @@ def coverage_warnings(analysis: Analysis, omissions: Omissions) -> Iterator[Text
     # A log that begins in the middle of its first month is usual, and matters only while that month is near.
     near = analysis.month.shifted(-1).start
     if found := [hole for hole in coverage.found if hole[0] > analysis.first_month.start or hole[1] > near]:
-        yield tr(
-            "The log is silent for too long to be complete: {days}. Those days count in no figure. Add the missing "
-            "file, or, if nothing happened then, list them under [coverage] in rolling-stock.toml: covered "
-            '= ["{example}"].',
-            days=_named(found),
-            example=f"{found[-1][0]:%Y-%m-%d}..{found[-1][1] - timedelta(1):%Y-%m-%d}",
+        yield for_commands(
+            tr(
+                "The log is silent for too long to be complete: {days}. Those days count in no figure.",
+                days=_named(found),
+            ),
+            tr(
+                "Add the missing file, or, if nothing happened then, list them under [coverage] in rolling-stock.toml: "
+                'covered = ["{example}"].',
+                example=f"{found[-1][0]:%Y-%m-%d}..{found[-1][1] - timedelta(1):%Y-%m-%d}",
+            ),
+            tr("Add the missing file, or, if nothing happened then, mark them as covered."),
+            "coverage",
         )
     if coverage.dating == "month":
         yield tr(
@@ -38,9 +45,9 @@ def coverage_warnings(analysis: Analysis, omissions: Omissions) -> Iterator[Text
     if omissions.unseen_units:
         yield trn(
             "{count:,d} unit has had no row for over a year, yet its hours count. If it has left, give its withdrawn "
-            "date in a register (--fleet).",
+            "date in a register.",
             "{count:,d} units have had no row for over a year, yet their hours count. If they have left, give their "
-            "withdrawn dates in a register (--fleet).",
+            "withdrawn dates in a register.",
             omissions.unseen_units,
         )
 

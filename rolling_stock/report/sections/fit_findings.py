@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rolling_stock.domain.names import field_name
+from rolling_stock.language.doors import by_door
 from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.stats import LifeFit
@@ -32,7 +34,7 @@ def sample_label(sample: Sample, samples: Sequence[Sample]) -> Text:
 
 def columns_read(columns: Mapping[str, str], unused: Sequence[str]) -> Text:
     read = [
-        field if header == field else tr('"{header}" as {field}', header=header[:60], field=field)
+        field if header == field else tr('"{header}" as {field}', header=header[:60], field=field_name(field))
         for field, header in columns.items()
     ]
     if unused:
@@ -61,7 +63,10 @@ def misfit(samples: Sequence[Sample]) -> Text | None:
     if len(samples) == 1:
         if is_alone:
             return tr("This law does not fit these lives, so the figures below may mislead.")
-        return tr("No law fits these lives, so the figures below may mislead. Look at the plots (--out).")
+        return tr(
+            "No law fits these lives, so the figures below may mislead. Look at the plots{where}.",
+            where=by_door(" (--out)", ""),
+        )
     return tr(
         "No law that was tried fits: {names}. Their figures may mislead, though chance alone fails one in twenty.",
         names=first_few([tr('"{name}"', name=sample_label(one, samples)) for one in failing], _MOST_NAMED),

@@ -43,6 +43,14 @@ def methods_blocks(settings: Mapping[str, object], registry: Registry) -> list[B
     rows: list[tuple[Text, object]] = [
         (tr("Settings"), list(_assignments(settings)) or tr("the defaults")),
         (tr("Models"), list(registry.models)),
+        *(
+            (
+                tr("Keys under [models.{name}] in rolling-stock.toml", name=name),
+                list(model.options.model_fields),
+            )
+            for name, model in registry.models.items()
+            if model.options.model_fields
+        ),
         (tr("Series"), [series.label for series in registry.catalog.values()]),
         (tr("Versions"), [f"{name} {number}" for name, number in versions().items()]),
     ]

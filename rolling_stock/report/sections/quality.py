@@ -113,7 +113,7 @@ def _about_rows(analysis: Analysis, omissions: Omissions) -> Iterator[Text]:
     if omissions.unplaced_words:
         yield tr(
             "The component is known for {share:.0%} of the failures described in words. The commonest words in the "
-            "rest: {words}. A mapping's [keywords] can give them a component.",
+            "rest: {words}. Say which component each points to when the log is next read.",
             share=omissions.described_and_named / omissions.described_failures,
             words=omissions.unplaced_words,
         )
@@ -128,21 +128,24 @@ def _about_rows(analysis: Analysis, omissions: Omissions) -> Iterator[Text]:
 def _unlocks(analysis: Analysis, omissions: Omissions) -> Iterator[tuple[Text, Text]]:
     if not analysis.has_durations:
         yield (
-            tr('The "end" or "downtime_hours" column'),
+            tr("A column for the end or the downtime"),
             tr("Ktu, availability, MTTR and where the hours went"),
         )
     if not omissions.has_register:
-        yield tr("A fleet register (--fleet)"), tr("True fleet hours, including the units that never failed")
+        yield tr("A fleet register"), tr("True fleet hours, including the units that never failed")
     if not omissions.has_planned_repairs:
         yield tr("Rows for planned repairs"), tr("The comparison with the norm, and next month's plan")
     if not omissions.has_components:
-        yield tr('The "component" column'), tr("What fails most, how long it lasts, and the spares to hold")
+        yield (
+            tr("A column for the component"),
+            tr("What fails most, how long it lasts, and the spares to hold"),
+        )
     if not omissions.has_costs:
-        yield tr('The "cost" column'), tr("Components and maintenance intervals ranked by money")
+        yield tr("A column for the cost"), tr("Components and maintenance intervals ranked by money")
     if not omissions.has_odometers:
         yield (
-            tr('A mileage sheet, or the "odometer_km" column'),
+            tr("A mileage sheet, or a column for the odometer"),
             tr("Failures per million km, and repairs that fall due by distance"),
         )
     if not omissions.has_build_dates:
-        yield tr('The "built" column in the register'), tr("Failure intensity by age")
+        yield tr("Dates of building in the register"), tr("Failure intensity by age")

@@ -202,7 +202,7 @@ def _calendar(analysis: Analysis, units: pd.DataFrame, stays: pd.DataFrame) -> C
     ]
     note = tr(
         "Units shown: {shown} of the {total:,d} that stopped, most affected first. "
-        "The workbook (--xlsx) has every stay.",
+        "The workbook has every stay.",
         shown=len(shown),
         total=len(units),
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import tomlkit
@@ -13,12 +12,10 @@ from rolling_stock.domain.validation import validated
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.mapping import MappingFile, matches
 from rolling_stock.intake.shape.headers import header_set
-from rolling_stock.report.render.files import write_whole
-from rolling_stock.runs.edit.settings import change_settings
-from rolling_stock.runs.edit.toml_files import Edits, apply_edits, open_document
+from rolling_stock.runs.edit.toml_files import Edits, apply_edits, text_of
 from rolling_stock.runs.guided_import.questions.question import ROLE, Question
+from rolling_stock.runs.open_depot.folder import MAPPING
 
-_MAPPING_FILE = Path("mapping.toml")
 _PICKS_FILES = ("name", "headers")
 
 
@@ -50,9 +47,11 @@ def answers_to(
 
 
 def mapping_text(settings: Settings, answers: Sequence[Answers]) -> str:
-    """The folder's mapping as it is now, with the answers in it."""
-    path = settings.mapping or _MAPPING_FILE
-    document = open_document(path)
+    """The folder's mapping as it is now, with the answers in it. Empty if there are none."""
+    path = settings.mapping or MAPPING
+    if not answers:
+        return ""
+    document = tomlkit.parse(text_of(path))
     validated(MappingFile, document.unwrap(), str(path))
     for one in answers:
         part, edits = _part(document, one), dict(one.edits)
@@ -64,12 +63,6 @@ def mapping_text(settings: Settings, answers: Sequence[Answers]) -> str:
     text = document.as_string()
     validated(MappingFile, tomlkit.parse(text).unwrap(), str(path))
     return text
-
-
-def save_answers(settings: Settings, answers: Sequence[Answers]) -> None:
-    write_whole(settings.mapping or _MAPPING_FILE, mapping_text(settings, answers))
-    if not settings.mapping:
-        change_settings({("mapping",): str(_MAPPING_FILE)})
 
 
 def _part(document: tomlkit.TOMLDocument, answers: Answers) -> Any:

@@ -3,20 +3,20 @@
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import IO
 
 from rolling_stock.domain.imports import Mode
-from rolling_stock.importing.loading import Ingested
-from rolling_stock.intake.staging.stage import Progress
-from rolling_stock.runs.guided_import.answers import Answers, save_answers
-from rolling_stock.runs.ingest import ingest
+from rolling_stock.intake.text.dates import read_moment
+from rolling_stock.language.errors import InputError
+from rolling_stock.language.text import tr
+from rolling_stock.runs.guided_import.answers import Answers
 from rolling_stock.runs.open_depot.folder import FILES, INCOMING
-from rolling_stock.runs.open_depot.settings import load_settings
+from rolling_stock.store.reconcile.open_repairs import OpenRepair
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _NAME_BYTES = 200
@@ -28,9 +28,27 @@ class Batch:
     paths: list[Path] = field(default_factory=list)
     answers: list[Answers] = field(default_factory=list)
     mode: Mode = ""
+    ends: Mapping[OpenRepair, datetime] = field(default_factory=dict)
+
+    @property
+    def ends_file(self) -> Path:
+        return self.folder / f"{self.folder.name[:17]}.csv"
+
+    @property
+    def store_copy(self) -> Path:
+        return self.folder.with_suffix(".duckdb")
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
+        with suppress(OSError):
+            self.store_copy.unlink()
+
+    def keep(self) -> None:
+        # The rows are stored by now, and the user still has the originals.
+        with suppress(OSError):
+            FILES.mkdir(exist_ok=True)
+            shutil.move(self.folder, FILES / self.folder.name)
+        self.discard()
 
 
 def receive(files: Iterable[tuple[str, IO[bytes]]]) -> Batch:
@@ -60,12 +78,16 @@ def safe_name(given: str) -> str:
     return f"_{name}" if not name or _DEVICE.fullmatch(name) else name
 
 
-def store_batch(batch: Batch, progress: Progress) -> Ingested:
-    if batch.answers:
-        save_answers(load_settings(), batch.answers)
-    result = ingest(batch.paths, progress=progress, replace=batch.mode == "replace", add=batch.mode == "add")
-    # The rows are stored by now, and the user still has the originals.
-    with suppress(OSError):
-        FILES.mkdir(exist_ok=True)
-        shutil.move(batch.folder, FILES / batch.folder.name)
-    return result
+def end_of(repair: OpenRepair, text: str) -> datetime:
+    moment = read_moment(text, "day-first", date.today())
+    day, seconds = (moment.day, moment.seconds) if moment else (None, None)
+    end = datetime.combine(day, time()) + timedelta(seconds=seconds or 0) if day else None
+    if not (end and repair.start < end <= datetime.now() + timedelta(1)):
+        raise InputError(
+            tr(
+                '"{text}" is no possible end for a repair that began on {start}. Write it like 31.03.2025 14:30.',
+                text=text[:40],
+                start=repair.start,
+            )
+        )
+    return end

@@ -8,6 +8,7 @@ from rolling_stock.domain.settings import SETTINGS_FILE, Settings
 from rolling_stock.domain.validation import ParameterError, validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.text import tr
+from rolling_stock.runs.open_depot.swapping import finish_swap
 
 FilePath = str | PathLike[str]
 
@@ -25,6 +26,7 @@ def load_settings(
     mapping: FilePath | None = None,
 ) -> Settings:
     """The current folder's settings, with what the caller adds or overrides."""
+    finish_swap()
     values = read_document(SETTINGS_FILE) if SETTINGS_FILE.exists() else {}
     settings = validated(Settings, values, str(SETTINGS_FILE))
     for folder in settings.templates_dirs:

@@ -12,8 +12,8 @@ from rolling_stock.domain.codes import fold
 from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
-from rolling_stock.runs.imports import existing_store
 from rolling_stock.runs.open_depot.settings import load_settings
+from rolling_stock.runs.open_depot.store import existing_store
 
 _NAMED = 30
 _IDENTITY = {"name", "labels", "aliases", "variants", "sections", "components"}

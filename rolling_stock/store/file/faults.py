@@ -5,6 +5,7 @@ from pathlib import Path
 
 import duckdb
 
+from rolling_stock.language.doors import for_commands
 from rolling_stock.language.errors import DISK_FULL, InputError, UnfinishedError, is_disk_full
 from rolling_stock.language.system import system_wording
 from rolling_stock.language.text import Text, tr
@@ -24,7 +25,8 @@ def refusal(path: Path, error: BaseException) -> InputError | None:
     if not isinstance(error, duckdb.Error):
         return None
     message = _explain(path, error, str(error).replace(str(path.absolute()), "").replace(path.name, ""))
-    return InputError(message) if message else None
+    is_broken = message in (damaged(path).message, newer(path).message)
+    return (BrokenStoreError if is_broken else InputError)(message) if message else None
 
 
 def is_lock(error: duckdb.Error) -> bool:
@@ -42,7 +44,12 @@ def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
     if says(_or_quoted(_FULL, system_wording(posix=DISK_FULL, windows=_WINDOWS_FULL))):
         return _out_of_space(path)
     if isinstance(error, duckdb.OutOfMemoryException):
-        return tr("There is too little memory for this work. Raise memory_limit in rolling-stock.toml.")
+        return for_commands(
+            tr("There is too little memory for this work."),
+            tr("Raise memory_limit in rolling-stock.toml."),
+            tr("Allow the program more in the settings."),
+            "settings",
+        )
     if is_lock(error):
         return tr(
             "{file} is locked: another program is using it. Close that one or let it finish, then try again.",
@@ -67,7 +74,7 @@ def _explain(path: Path, error: duckdb.Error, detail: str) -> Text | None:
 def _out_of_space(path: Path) -> Text:
     return tr(
         "The disk is full. The store {file} holds no half-made import. Free some space, in the temporary "
-        "folder too, and run the command again.",
+        "folder too, and try again.",
         file=str(path),
     )
 
@@ -91,8 +98,9 @@ def migrated(path: Path, backup: Path) -> Text:
 
 
 def missing(path: Path) -> InputError:
+    found = tr("There is no store at {file}.", file=str(path))
     return InputError(
-        tr("There is no store at {file}. Give a log to read, or name the store with --db.", file=str(path))
+        for_commands(found, tr("Give a log to read, or name the store with --db."), fix="files")
     )
 
 
@@ -106,27 +114,25 @@ def unusable(path: Path, detail: str | None) -> InputError:
     )
 
 
+class BrokenStoreError(InputError):
+    """Waiting or trying again will not help."""
+
+
 def foreign(path: Path) -> InputError:
-    return InputError(
-        tr(
-            "{file} is not a rolling-stock store, and was left untouched. Name another file with --db.",
-            file=str(path),
-        )
-    )
+    found = tr("{file} is not a rolling-stock store, and was left untouched.", file=str(path))
+    return BrokenStoreError(for_commands(found, tr("Name another file with --db."), fix="trouble"))
 
 
 def damaged(path: Path) -> InputError:
-    return InputError(
-        tr(
-            "The store {file} is damaged, and was left untouched. Restore it from a copy, or read your logs "
-            "into a new store with --db.",
-            file=str(path),
-        )
+    found = tr("The store {file} is damaged, and was left untouched.", file=str(path))
+    remedy = tr(
+        'Restore a backup with "rolling-stock restore", or read your logs into a new store with --db.'
     )
+    return BrokenStoreError(for_commands(found, remedy, fix="trouble"))
 
 
 def newer(path: Path) -> InputError:
-    return InputError(
+    return BrokenStoreError(
         tr(
             "The store {file} was written by a newer version of rolling-stock, and was left untouched. "
             "Upgrade the program to open it.",

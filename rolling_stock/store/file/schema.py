@@ -127,10 +127,15 @@ FROM standing_rows;
 
 # `read_in_format` tells the files that an earlier release's reader read. A doubt lasts while one of its `rows` stands,
 # or, with none, while its file does. Its two messages are JSON, to be put into a language when they are shown.
+# An undone import now keeps its files, which stand again when it is redone. Its `answers` are what it changed in the
+# mapping, as JSON. `older_than` is 0 for an older copy whose newer file does not stand. `open_until` is derived.
 _FORMAT_3 = """
 DROP VIEW records;
 DROP VIEW standing_rows;
 ALTER TABLE log_rows ADD COLUMN repairer VARCHAR;
+ALTER TABLE log_rows ADD COLUMN open_until TIMESTAMP;
+ALTER TABLE imports ADD COLUMN answers VARCHAR;
+ALTER TABLE files ADD COLUMN older_than INTEGER;
 ALTER TABLE files ADD COLUMN read_in_format INTEGER DEFAULT 2;
 
 CREATE TABLE doubts (
@@ -142,7 +147,8 @@ FROM log_rows WHERE dropped_by IS NULL AND merged_by IS NULL AND cancelled IS NO
 
 CREATE VIEW records AS
 SELECT series, unit, kind, kind_class, start, finish, timed, coarse, component, depot, note, work_order,
-    odometer_km, cost, repair_start, section, fault_text, cause, responsible, km_since_repair, engine_hours, repairer
+    odometer_km, cost, repair_start, section, fault_text, cause, responsible, km_since_repair, engine_hours, repairer,
+    open_until
 FROM standing_rows;
 """
 

@@ -15,6 +15,7 @@ from rolling_stock.store.reconcile.editions import Edition, apply_edition
 from rolling_stock.store.reconcile.known_series import infer_series
 from rolling_stock.store.reconcile.listings import rebuild_listings
 from rolling_stock.store.reconcile.merging import STEP, Merge, contested_steps, merge_step
+from rolling_stock.store.reconcile.open_repairs import keep_reported_hours
 from rolling_stock.store.reconcile.rows_set_aside import retire_problems
 from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 
@@ -46,6 +47,7 @@ def derive(connection: DuckDBPyConnection, catalog: Catalog) -> Derived:
             derived.merges[order[index].file_id] = merge_step(stage, catalog, order[index], order[:index])
             stage.drop_tables()
         _count(stage, [file for file in order[settled:] if file.role == "log" and not file.frozen], derived)
+        keep_reported_hours(connection)
         rebuild_listings(stage)
         retire_problems(stage)
     return derived
@@ -76,12 +78,16 @@ def _take_back_merges(stage: Stage, kept: Sequence[StoredFile]) -> None:
 
 
 def _count(stage: Stage, files: Sequence[StoredFile], derived: Derived) -> None:
+    """An older copy takes its turn early, but is credited only with the rows that no other file has."""
+    copies = [one for one in files if one.older_than]
+    is_fresh = f"""if({among("file_id", copies)}, dropped_by IS NULL AND merged_by IS NULL,
+        restates IS NULL OR {among("restates", copies)})"""
     counts = stage.rows(f"""
-        SELECT file_id, count(*) FILTER (restates IS NULL AND NOT combined AND cancelled IS NOT TRUE)
+        SELECT file_id, count(*) FILTER ({is_fresh} AND NOT combined AND cancelled IS NOT TRUE)
         FROM log_rows WHERE {among("file_id", files)} GROUP BY ALL""")
     for file_id, fresh in counts:
         merge = derived.merges.get(file_id, Merge())
-        stored = fresh - merge.repeats
+        stored = max(0, fresh - merge.repeats)
         corrected = min(stored, merge.corrected + derived.editions[file_id].changed)
         stage.connection.execute(f"""
             UPDATE files SET stored = {stored}, repeats = stored + repeats - {stored}, corrected = {corrected}

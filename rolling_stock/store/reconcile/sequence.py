@@ -1,7 +1,7 @@
 """Which files stand, and in what order."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 
@@ -9,6 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from rolling_stock.domain.imports import Mode, Role
 from rolling_stock.store.file.schema import MIGRATIONS
+
+FILES_IN_FORCE = "(FROM files WHERE import_number IN (SELECT number FROM imports WHERE NOT undone))"
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class StoredFile:
     frozen: bool
     builds_on: Sequence[int]
     read_in_format: int
+    older_than: int | None
+    """The file of which it is an older copy."""
 
     @property
     def is_outdated(self) -> bool:
@@ -45,7 +49,7 @@ class StoredFile:
 
 def standing_files(connection: DuckDBPyConnection) -> list[StoredFile]:
     columns = ", ".join(field.name for field in fields(StoredFile))
-    rows = connection.execute(f"SELECT {columns} FROM files ORDER BY arrival").fetchall()
+    rows = connection.execute(f"SELECT {columns} FROM {FILES_IN_FORCE} ORDER BY arrival").fetchall()
     order: list[StoredFile] = []
     digests = {row[0]: row[4] for row in rows}
     for file in (StoredFile(*row) for row in rows):
@@ -56,12 +60,18 @@ def standing_files(connection: DuckDBPyConnection) -> list[StoredFile]:
         )
         index = order.index(same[0]) if same and file.keeps_place else None
         order = [one for one in order if one not in same] if same else order
-        order.insert(_new_place(file, order, digests.get(file.precedes)) if index is None else index, file)
+        order.insert(_new_place(file, order, digests) if index is None else index, file)
     return order
 
 
-def _new_place(file: StoredFile, order: Sequence[StoredFile], later_digest: str | None) -> int:
-    later = next((index for index, one in enumerate(order) if one.sha256 == later_digest), None)
+def _new_place(file: StoredFile, order: Sequence[StoredFile], digests: Mapping[int | None, str]) -> int:
+    """Another file is found by its bytes, since it may have been read again."""
+    if not (file.older_than or file.precedes):
+        return len(order)
+    places = {one.sha256: index for index, one in reversed(list(enumerate(order)))}
+    if (newer := places.get(digests.get(file.older_than, ""))) is not None:
+        return newer
+    later = places.get(digests.get(file.precedes, ""))
     if later is None:
         return len(order)
     return max([later, *(index + 1 for index, one in enumerate(order) if one.is_namesake(file))])

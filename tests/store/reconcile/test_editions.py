@@ -59,7 +59,7 @@ def test_another_file_of_the_same_name_loses_nothing(first, second, warned):
     save(*first)
     warnings = said(save(*second).warnings)
     assert units() == sorted({int(line.split(",")[0]) for line in first + second})
-    assert ("lacks" in warnings) == warned
+    assert ("lacks" in warnings or "older copy" in warnings) == warned
 
 
 def test_two_depots_files_of_one_name_are_each_their_own_book():

@@ -3,28 +3,21 @@
 from collections.abc import Iterator
 from functools import partial
 
-from rolling_stock.domain.imports import Role
+from rolling_stock.domain.names import FIELDS, ROLES
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.names import FIELDS
 from rolling_stock.intake.columns.rules import FORMS
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.edit.toml_files import Edits
 from rolling_stock.runs.guided_import.questions.question import ROLE, Question, column_labels, setting
 
-ROLES: dict[Role, Text] = {
-    "log": tr("Repair log"),
-    "fleet": tr("Fleet register"),
-    "mileage": tr("Mileage sheet"),
-}
 _ABSENT, _ALL_FAILURES = "none", "failures"
 
 
 def questions(seen: Seen, catalog: Catalog) -> Iterator[Question]:
     form, table = FORMS[seen.role], seen.table
-    roles = {str(role): label for role, label in ROLES.items()}
     is_lost = any(one.taken is None and not one.is_told for one in seen.doubts)
-    yield Question("columns", tr("What this file is"), setting(*ROLE), roles, [seen.role], pressing=is_lost)
+    yield Question("columns", tr("What this file is"), setting(*ROLE), ROLES, [seen.role], pressing=is_lost)
     for name in (name for name in FIELDS if name in form.fields):
         is_constant = name == "kind" and name in seen.layout.constants and name not in table.columns
         choices: dict[str, Text] = {_ABSENT: tr("Not in the file")}

@@ -10,7 +10,7 @@ from rolling_stock.intake.staging.doubts import Doubt, Key
 from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.edit.toml_files import Edits
 
-Topic = Literal["doubts", "columns", "kinds", "components", "rows", "reading"]
+Topic = Literal["doubts", "sheets", "columns", "kinds", "components", "rows", "reading"]
 ROLE = ("role",)
 """The one edit that is no key: it moves the part's keys to another table."""
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rolling_stock.domain.series import Catalog
+from rolling_stock.intake.columns.tables import READ_OR_NOT
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.values.dates import ORDERS
 from rolling_stock.intake.values.durations import UNITS
@@ -30,6 +31,11 @@ def questions(seen: Seen, catalog: Catalog) -> Iterator[Question]:
             key=(key,),
         )
 
+    for name, (label, answer) in seen.sheets.items():
+        choices = {"": tr("As the program finds"), **READ_OR_NOT}
+        yield Question(
+            "sheets", label or seen.file, setting("answers", name), choices, [answer], key=("answers", name)
+        )
     yield about("date_order", tr("Order of dates"), ORDERS)
     yield about("swapped_dates", tr("Did Excel swap day and month?"), _YES_OR_NO)
     yield about("decimal_mark", tr("Decimal mark"), DECIMAL_MARKS)

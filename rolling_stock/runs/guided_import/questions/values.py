@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from rolling_stock.domain.names import STATUSES
 from rolling_stock.domain.series import Catalog
-from rolling_stock.intake.columns.names import STATUSES
 from rolling_stock.intake.forms.survey import Seen
 from rolling_stock.intake.mapping import Filter, matches
 from rolling_stock.intake.values.kinds import counted, kind_choices

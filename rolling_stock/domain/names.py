@@ -1,5 +1,7 @@
 """The fields, classes and statuses as a user calls them."""
 
+from rolling_stock.domain.series import Catalog
+from rolling_stock.language.doors import by_door
 from rolling_stock.language.text import Text, tr
 
 FIELDS: dict[str, Text] = {
@@ -39,6 +41,28 @@ FIELDS: dict[str, Text] = {
     "period_end": tr("End of the period"),
     "km": tr("Distance, km"),
 }
+# Those that only help to read the others, and those of a table of lives.
+_OTHER_FIELDS: dict[str, Text] = {
+    "planned_start": tr("Planned start"),
+    "quantity": tr("Quantity"),
+    "currency": tr("Currency of costs"),
+    "deleted": tr("Order is cancelled"),
+    "posted": tr("Work is done"),
+    "plan_or_actual": tr("Plan or actual"),
+    "unit_of_time": tr("How downtime is counted"),
+    "state": tr("State of the unit"),
+    "remark": tr("Note"),
+    "opening": tr("Opening reading"),
+    "time": tr("Life"),
+    "failed": tr("Failure"),
+    "censored": tr("Still working"),
+    "left": tr("From"),
+    "right": tr("To"),
+    "entry": tr("Age when first watched"),
+    "count": tr("Quantity"),
+    "group": tr("Group"),
+    "mode": tr("Failure mode"),
+}
 CLASSES: dict[str, Text] = {
     "unplanned": tr("Unplanned repair"),
     "planned": tr("Planned repair"),
@@ -47,9 +71,35 @@ CLASSES: dict[str, Text] = {
     "idle": tr("Standing idle, in good order"),
     "trial": tr("Trial run"),
 }
+CLASS_WORDS: dict[str, Text] = {
+    "unplanned": tr("unplanned"),
+    "planned": tr("planned"),
+    "waiting": tr("waiting"),
+    "storage": tr("storage"),
+    "idle": tr("idle"),
+    "trial": tr("trial"),
+}
+"""As a log has them."""
+ROLES: dict[str, Text] = {
+    "log": tr("Repair log"),
+    "fleet": tr("Fleet register"),
+    "mileage": tr("Mileage sheet"),
+}
 STATUSES: dict[str, Text] = {
     "done": tr("Work is done"),
     "in progress": tr("Work is in progress"),
     "planned": tr("Only planned so far"),
     "cancelled": tr("Order is cancelled"),
 }
+
+
+def field_name(field: str) -> Text:
+    """The terminal gives the mapping's key."""
+    return by_door(field, (FIELDS | _OTHER_FIELDS).get(field, field))
+
+
+def kind_name(catalog: Catalog, series: str, kind: str) -> Text:
+    owners = (
+        [catalog[series]] if series in catalog else [one for one in catalog.values() if kind in one.kinds]
+    )
+    return CLASSES.get(kind) or (owners[0].kind_label(kind) if owners else kind)

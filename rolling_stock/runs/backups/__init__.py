@@ -1,0 +1,1 @@
+"""A whole depot as one ZIP, and back."""
