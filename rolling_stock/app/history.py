@@ -8,15 +8,21 @@ from rolling_stock.app.jobs import Job
 from rolling_stock.domain.names import ROLES
 from rolling_stock.importing.month_changes import sentences
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.text import tr
+from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.backups.saving import AUTOMATIC_KEPT, backups, save_automatically
 from rolling_stock.runs.export import export_workbook
 from rolling_stock.runs.imports import reverse
 from rolling_stock.runs.overview import overview
 from rolling_stock.store.exporting import Contents
+from rolling_stock.store.reconcile.open_repairs import TYPED_ENDS
 
 routes = Blueprint("history", __name__)
 _NAMES = {"log": tr("log.xlsx"), "register": tr("register.xlsx"), "set-aside": tr("rows-to-mend.xlsx")}
+
+
+@routes.app_template_filter()
+def file_name(name: str) -> Text:
+    return tr("The ends that you typed") if name == TYPED_ENDS else name
 
 
 @routes.get("/history")
@@ -35,7 +41,7 @@ def undo_or_redo(number: int, step: str) -> ResponseReturnValue:
         if not is_confirmed:
             job.result, job.leads_to = reversal, f"/imports/{number}/{step}"
             return
-        values = {"number": number, "files": [one.name for one in reversal.summary.files]}
+        values = {"number": number, "files": [file_name(one.name) for one in reversal.summary.files]}
         said = (
             tr("Import {number} is redone: {files}.", **values)
             if is_redo

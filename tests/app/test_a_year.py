@@ -158,7 +158,7 @@ def test_a_series_is_edited_and_reset(page, app):
 
 
 def test_a_month_is_marked_and_a_table_of_lives_is_fitted(page, app):
-    for mark, share in (("missing", said("few rows")), ("", "100")):
+    for mark, share in (("missing", said("marked missing")), ("", "100")):
         page.locator("#marked").select_option("2025-08")
         page.locator("[name=mark]").select_option(mark)
         press(page, "Mark the month")

@@ -188,3 +188,12 @@ def test_a_file_that_an_antivirus_holds_for_a_moment(monkeypatch):
     monkeypatch.setattr(os, "replace", replace)
     depot()
     assert "1101" in run("export").stdout and held
+
+
+def test_two_reports_of_one_name_both_stay_however_often_it_is_restored(backup):
+    Path("reports").mkdir()
+    write("reports/report-2025-03.html", "ours")
+    for _ in range(2):
+        run("restore", backup)
+    pages = {one.name: one.read_text() for one in Path("reports").iterdir()}
+    assert pages == {"report-2025-03.html": "ours\n", "report-2025-03-2.html": "signed\n"}

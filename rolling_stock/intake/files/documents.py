@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rolling_stock.intake.files.own_output import check_not_garbled
+from rolling_stock.language.doors import by_door
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.file_errors import opening
 from rolling_stock.language.text import Text, tr
@@ -48,4 +49,12 @@ def _syntax_error(path: Path, error: Exception) -> Text:
             file=str(path),
             line=found[1],
         )
-    return tr("{file} has a syntax error: {detail}. Mend that line.", file=str(path), detail=str(error))
+    return by_door(
+        tr("{file} has a syntax error: {detail}. Mend that line.", file=str(path), detail=str(error)),
+        tr(
+            "{file} has a syntax error, in line {line}.",
+            file=str(path),
+            line=next(iter(re.findall(r"line (\d+)", str(error))), None),
+        ),
+        "trouble",
+    )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rolling_stock.language.doors import by_door
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Line, LineChart, Table
 from rolling_stock.report.sections.fit_findings import Sample, findings, misfit, sample_label
@@ -37,7 +38,7 @@ def _estimates(fit: LifeFit) -> Table:
     labels: dict[str, Text] = {"mean": tr("Mean life"), "b10": tr("B10 (10 % have failed)")}
     values = {**fit.params, "mean": fit.mean, "b10": fit.b10}
     rows = [
-        [labels.get(name, name), value, fit.standard_errors[name], fit.intervals.get(name)]
+        [labels.get(name) or _symbol(name), value, fit.standard_errors[name], fit.intervals.get(name)]
         for name, value in values.items()
     ]
     columns = [
@@ -53,8 +54,24 @@ def _estimates(fit: LifeFit) -> Table:
     return Table(tr("Distribution: {law}", law=fit.law.label), columns, rows, note=note or None)
 
 
+def _symbol(name: str) -> Text:
+    """The terminal gives a parameter's key in the JSON."""
+    word, _, number = name.partition("_")
+    words: dict[str, Text] = {
+        "shape": tr("shape"),
+        "scale": tr("scale"),
+        "share": tr("share"),
+        "mu": "μ",
+        "sigma": "σ",
+    }
+    words |= {"low": tr("least"), "high": tr("most")}
+    return by_door(
+        name, tr("{value} {unit}", value=words[word], unit=number) if number else words.get(word, word)
+    )
+
+
 def parameters(fit: LifeFit) -> list[Text]:
-    return [tr("{name} {value:sig5}", name=name, value=value) for name, value in fit.params.items()]
+    return [tr("{name} {value:sig5}", name=_symbol(name), value=value) for name, value in fit.params.items()]
 
 
 def _ranking(ranked: Sequence[RankedFit]) -> Table:

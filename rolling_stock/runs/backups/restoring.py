@@ -4,6 +4,7 @@ import filecmp
 import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from rolling_stock.domain.settings import Settings
@@ -12,6 +13,7 @@ from rolling_stock.language.text import Text, first_few, tr
 from rolling_stock.report.render.files import cannot_write
 from rolling_stock.runs.backups.contents import inside, is_history, paths_under, rules
 from rolling_stock.runs.backups.unpacking import check_store, is_bare_store, unpack
+from rolling_stock.runs.open_depot.folder import REPORTS
 from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.open_depot.swapping import staging, swap
 from rolling_stock.store import open_store
@@ -77,6 +79,23 @@ def _stage_depot(backup: Path, folder: Path, agrees: Callable[[Text], bool]) -> 
             raise CodeNotAllowedError(tr("The code was not accepted, so nothing was restored."))
     for name in filter(is_history, known):
         (folder / name).unlink()
+    _keep_both_editions(folder)
+
+
+def _keep_both_editions(folder: Path) -> None:
+    """A report whose name another one here has becomes that month's next edition."""
+    for page in sorted((folder / REPORTS).glob("report-????-??*.html")):
+        stem = page.name[:14]
+        here = [*REPORTS.glob(f"{stem}*.html")]
+        is_here = any(filecmp.cmp(page, one, shallow=False) for one in here)
+        if is_here or (REPORTS / page.name).exists():
+            taken = {one.stem for one in (*here, *page.parent.iterdir())}
+            free = next(name for number in count(2) if (name := f"{stem}-{number}") not in taken)
+            for one in filter(Path.exists, map(page.with_suffix, (".html", ".xlsx", ".json"))):
+                if is_here:
+                    one.unlink()
+                else:
+                    one.rename(one.with_stem(free))
 
 
 def _runs(name: Path, settings: Settings) -> bool:

@@ -16,7 +16,7 @@ from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import tr
 from rolling_stock.runs.guided_import.answers import Answers
 from rolling_stock.runs.open_depot.folder import FILES, INCOMING
-from rolling_stock.store.reconcile.open_repairs import OpenRepair
+from rolling_stock.store.reconcile.open_repairs import TYPED_ENDS, OpenRepair
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _NAME_BYTES = 200
@@ -32,7 +32,7 @@ class Batch:
 
     @property
     def ends_file(self) -> Path:
-        return self.folder / f"{self.folder.name[:17]}.csv"
+        return self.folder / TYPED_ENDS
 
     @property
     def store_copy(self) -> Path:

@@ -15,7 +15,7 @@ from rolling_stock.store.reconcile.editions import Edition, apply_edition
 from rolling_stock.store.reconcile.known_series import infer_series
 from rolling_stock.store.reconcile.listings import rebuild_listings
 from rolling_stock.store.reconcile.merging import STEP, Merge, contested_steps, merge_step
-from rolling_stock.store.reconcile.open_repairs import keep_reported_hours
+from rolling_stock.store.reconcile.open_repairs import drop_lapsed_ends, keep_reported_hours
 from rolling_stock.store.reconcile.rows_set_aside import retire_problems
 from rolling_stock.store.reconcile.sequence import StoredFile, among, standing_files
 
@@ -47,6 +47,7 @@ def derive(connection: DuckDBPyConnection, catalog: Catalog) -> Derived:
             derived.merges[order[index].file_id] = merge_step(stage, catalog, order[index], order[:index])
             stage.drop_tables()
         _count(stage, [file for file in order[settled:] if file.role == "log" and not file.frozen], derived)
+        drop_lapsed_ends(connection)
         keep_reported_hours(connection)
         rebuild_listings(stage)
         retire_problems(stage)
@@ -78,10 +79,17 @@ def _take_back_merges(stage: Stage, kept: Sequence[StoredFile]) -> None:
 
 
 def _count(stage: Stage, files: Sequence[StoredFile], derived: Derived) -> None:
-    """An older copy takes its turn early, but is credited only with the rows that no other file has."""
+    """An older copy takes its turn early, but is credited only with the rows that no other file has, and the files
+    after it keep their counts."""
     copies = [one for one in files if one.older_than]
-    is_fresh = f"""if({among("file_id", copies)}, dropped_by IS NULL AND merged_by IS NULL,
-        restates IS NULL OR {among("restates", copies)})"""
+    files = [one for one in files if one.position is None or not copies]
+    is_fresh = "restates IS NULL"
+    if copies:
+        others = (
+            f"SELECT (unit, start) FROM log_rows WHERE dropped_by IS NULL AND NOT {among('file_id', copies)}"
+        )
+        is_own = f"dropped_by IS NULL AND merged_by IS NULL AND (unit, start) NOT IN ({others} AND start IS NOT NULL)"
+        is_fresh = f"if({among('file_id', copies)}, {is_own}, {is_fresh})"
     counts = stage.rows(f"""
         SELECT file_id, count(*) FILTER ({is_fresh} AND NOT combined AND cancelled IS NOT TRUE)
         FROM log_rows WHERE {among("file_id", files)} GROUP BY ALL""")

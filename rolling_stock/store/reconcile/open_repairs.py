@@ -10,6 +10,8 @@ from rolling_stock.store.reconcile.matching import IS_OPEN
 # A month's file may hold the first days of the next.
 _SPARE = "INTERVAL 3 DAY"
 _MOST_ASKED = 25
+TYPED_ENDS = ".ends.csv"
+"""The log of the ends that the user typed in the app. No dropped file can have this name."""
 
 _LAST_SEEN = f"""
     WITH opened AS (FROM records WHERE {IS_OPEN} AND kind_class IN ('planned', 'unplanned')),
@@ -39,6 +41,17 @@ class OpenRepair:
     """The end of the last month whose file had it open."""
     next_start: datetime | None
     """Of the unit's next visit."""
+
+
+def drop_lapsed_ends(connection: DuckDBPyConnection) -> None:
+    """A typed end only closes a row. With that row undone, it is no repair of its own."""
+    if typed := [
+        one
+        for (one,) in connection.execute(f"SELECT file_id FROM files WHERE name = '{TYPED_ENDS}'").fetchall()
+    ]:
+        connection.execute(
+            f"UPDATE log_rows SET merged_by = file_id WHERE file_id IN {typed} AND merged_by IS NULL AND NOT combined"
+        )
 
 
 def keep_reported_hours(connection: DuckDBPyConnection) -> None:

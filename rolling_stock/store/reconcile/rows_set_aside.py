@@ -12,6 +12,8 @@ _SIGNS_OF_MENDING = (
     " AND coalesce(old.finish, old.start) IS NULL",
     "new.start = old.start AND new.finish IS NOT DISTINCT FROM old.finish AND old.unit IS NULL",
 )
+# An error in a cell of words is not handed out for mending, so it does not come back.
+_AS_TYPED = """json_merge_patch('{{}}', {0}.cells, '{{"error": null}}')::VARCHAR"""
 _WRONG_DATES = ("bad-start", "future-start", "end-before-start")
 _FILES = "(SELECT file_id, role, position FROM files WHERE position IS NOT NULL)"
 
@@ -25,7 +27,7 @@ def retire_problems(stage: Stage) -> None:
             ON step.file_id = coalesce(restates, log_rows.file_id)
         WHERE dropped_by IS NULL AND merged_by IS DISTINCT FROM step.file_id)"""
     later = [(stated, sign) for sign in _SIGNS_OF_MENDING] + [
-        (problems, "new.cells = old.cells"),
+        (problems, f"{_AS_TYPED.format('new')} = {_AS_TYPED.format('old')}"),
         (f"(FROM fleet_rows JOIN {_FILES} USING (file_id))", "new.unit = old.unit"),
         (
             f"(FROM mileage_rows JOIN {_FILES} USING (file_id))",

@@ -57,9 +57,9 @@ def test_checks_across_rows_and_imports():
     load(write("a.csv", header, "1,M62,НР,2025-03-01 08:00,,5000", "1,TE10,НР,2025-03-02 08:00,,10"))
     assert faults() == []
     result = load(write("b.csv", header, "1,M62,НР,2025-04-01 08:00,,4000"))
-    assert faults() == [(2, "odometer-back"), (2, "never-closed")]
+    assert sorted(faults()) == [(2, "end-missing"), (2, "odometer-back")]
     assert "b.csv, line 2: the odometer of unit 1 reads 4000 km, after 5000" in said(result.warnings)
-    assert "a.csv, line 2: the end is blank" in said(result.warnings)
+    assert "a.csv, line 2: unit 1 has a later visit" in said(result.warnings)
 
 
 def test_a_unit_missing_from_the_register_until_it_is_added():

@@ -74,7 +74,7 @@ def test_each_unit_is_held_to_its_registered_strategy(catalog):
 
 def test_intervals_in_km_need_a_daily_run(catalog):
     records = [visit("TO-3", "2025-03-03", 12, series="M62")]
-    with pytest.raises(NoData, match="odometer_km"):
+    with pytest.raises(NoData, match="odometer"):
         estimate(catalog, records)
     found = estimate(catalog, records, series={"М62": {"daily_km": 400}}).result.by_series["M62"]
     # 3.65 million km hold 365 runs of 10,000 km and 73 of 50,000.
@@ -85,7 +85,7 @@ def test_intervals_in_km_need_a_daily_run(catalog):
 @pytest.mark.parametrize(
     ("record", "lack"),
     [
-        (visit("TO-3", "2025-03-03", None, timed=False), "downtime_hours"),
+        (visit("TO-3", "2025-03-03", None, timed=False), "the downtime"),
         (visit("unplanned", "2025-03-03", 5), "no timed repair"),
         (visit("planned", "2025-03-03", 5), "no timed repair"),
         (visit("planned", "2025-03-03", 5, series="tram"), "new-series"),

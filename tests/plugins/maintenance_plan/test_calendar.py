@@ -67,7 +67,7 @@ def test_overdue_visits_are_spread_and_marked():
     assert list(calendar.days_off) == [5, 6, 12, 13, 19, 20, 26, 27]
 
 
-@pytest.mark.parametrize("text", ["24.08", "13-01", "20260413"])
+@pytest.mark.parametrize("text", ["24.13", "13-01", "20260413"])
 def test_a_mistyped_holiday_is_refused(text):
     with pytest.raises(InputError, match="holidays"):
         validated(Options, {"holidays": [text]}, "settings")

@@ -75,7 +75,7 @@ def test_costs_alone_are_enough():
     [
         (4, {}, "The most is 4"),
         (12, {"shape": 1.2}, "neither shown nor ruled out"),
-        (30, {"finish": None, "timed": False}, "downtime_hours"),
+        (30, {"finish": None, "timed": False}, "the downtime"),
     ],
 )
 def test_no_data_says_what_is_lacking(count, more, lack):

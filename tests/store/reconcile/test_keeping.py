@@ -104,3 +104,20 @@ def test_a_log_of_other_units_may_be_another_depots(first, doubted):
     save(*month(3))
     rows = [failure(4, day, unit=first + day).replace("ChME3", "") for day in range(6)[1:]]
     assert ("another depot's" in said(save(*rows, name="april.csv").warnings)) == doubted
+
+
+def test_a_copy_that_only_brings_back_corrected_values_is_an_older_one():
+    save(*month(3))
+    save(failure(3, 1, hours=2), failure(3, 2), *month(3)[1:])
+    before = contents()
+    assert "older copy" in said(save(*reversed(month(3)), name="copy.csv").warnings)
+    assert contents()[0] == before[0] and contents()[3][:2] == before[3]
+
+
+def test_a_typed_end_lapses_with_the_row_that_it_closed():
+    save("1107,ChME3,PR-3,2025-10-21 00:00,", name="october.csv")
+    save("1107,ChME3,PR-3,2025-10-21 00:00,2025-11-03 00:00", name=".ends.csv")
+    reverse(1, None)
+    assert column("finish") == []
+    reverse(1, None, redo=True)
+    assert [str(one) for one in column("finish")] == ["2025-11-03 00:00:00"]
