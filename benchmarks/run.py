@@ -16,6 +16,7 @@ NAMES = (
     "coverage",
     "decisions",
     "alerts",
+    "diagnosis",
     "planned_work",
     "forecasts",
     "strategy",

@@ -72,11 +72,16 @@ def differences(ours: object, theirs: object, path: str = "") -> Iterator[str]:
         yield f"{path}: {ours!r:.100} and {theirs!r:.100}"
 
 
+_DEMO_SETTINGS = """currency = "UAH"
+measures = [{ date = 2024-10-01, text = "Contactors of another make", component = "electrical equipment" }]
+"""
+
+
 def _compare_demo(demo: Path, python: Path) -> None:
     """From the same log: the simulator's draws depend on the last bits of the system's arithmetic."""
     log, mileage, fleet = (demo / "simulated" / f"{name}.csv" for name in ("log", "mileage", "fleet"))
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "rolling-stock.toml").write_text('currency = "UAH"', encoding="ascii")
+        Path(folder, "rolling-stock.toml").write_text(_DEMO_SETTINGS, encoding="ascii")
         command = [python, "-m", "rolling_stock", "report", log, mileage, "--fleet", fleet, "--json", "-"]
         done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, timeout=300)
     _expect(done.returncode == 0, "the report is written on Linux", done.stderr.decode())

@@ -18,7 +18,8 @@ from rolling_stock.runs.edit.series import (
     save_series,
     series_form,
 )
-from rolling_stock.runs.edit.settings import save_settings, settings_form
+from rolling_stock.runs.edit.settings import add_measure, remove_measure, save_settings, settings_form
+from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.overview import overview
 from rolling_stock.runs.troubles import file_trouble, forget
 
@@ -52,6 +53,20 @@ def settings() -> ResponseReturnValue:
     shown, faults = from_the_store(overview)
     series = {**(shown.series if shown else {}), **own_series()}
     return page("settings.html", *faults, groups=settings_form(), series=series, **outcome)
+
+
+@routes.route("/measures", methods=["GET", "POST"])
+def measures() -> ResponseReturnValue:
+    form = request.form
+    outcome = _outcome(
+        lambda _: remove_measure(form["date"], form["text"]) if "remove" in form else add_measure(form)
+    )
+    shown, faults = from_the_store(overview)
+    given = form if outcome["refusal"] else request.args
+    series = shown.series if shown else {}
+    return page(
+        "measures.html", *faults, measures=load_settings().measures, given=given, series=series, **outcome
+    )
 
 
 @routes.route("/series", methods=["GET", "POST"])

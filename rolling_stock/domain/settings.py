@@ -1,5 +1,6 @@
 """The settings that hold month after month."""
 
+import datetime
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,16 @@ class StatedCoverage(Parameters):
         return periods
 
 
+class Measure(Parameters):
+    """Something that the depot did against failures. The last three narrow what it was aimed at."""
+
+    date: datetime.date
+    text: str = Field(min_length=1, max_length=500)
+    series: str | None = None
+    component: str | None = None
+    units: tuple[str, ...] = ()
+
+
 class Settings(Parameters):
     depot_name: str | None = None
     language: str = "en"
@@ -46,5 +57,6 @@ class Settings(Parameters):
     memory_limit: str | None = None
     norms: Norms = Field(default_factory=Norms)
     coverage: StatedCoverage = Field(default_factory=StatedCoverage)
+    measures: tuple[Measure, ...] = ()
     currency: str | None = Field(default=None, max_length=20)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -75,6 +75,13 @@ def first_few(names: Sequence[Text], shown: int) -> Text:
     return tr("{named} and {others:,d} more", named=named, others=others)
 
 
+def sentences(said: Sequence[Text]) -> Text:
+    text, *rest = said
+    for sentence in rest:
+        text = tr("{sentence} {next}", sentence=text, next=sentence)
+    return text
+
+
 @dataclass(frozen=True)
 class Language(Formats):
     """English by default. `translations` maps an English template to its singular and plural forms."""

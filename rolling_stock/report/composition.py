@@ -10,12 +10,15 @@ import pandas as pd
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.data_quality import Omissions, find_omissions
 from rolling_stock.analysis.diagnosis.alerts import Alerts, find_alerts
+from rolling_stock.analysis.diagnosis.bands import fleet_bands
+from rolling_stock.analysis.diagnosis.measures import Judged, judge_measures
+from rolling_stock.analysis.diagnosis.month_events import top_faults
 from rolling_stock.analysis.diagnosis.peers import frequent_failers
 from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.domain.settings import Settings
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Language, Text, tr
-from rolling_stock.plugin_api.blocks import Block
+from rolling_stock.plugin_api.blocks import Block, Finding
 from rolling_stock.plugin_api.model import NormGap
 from rolling_stock.plugin_api.registry import Registry
 from rolling_stock.report.cards import make_cards
@@ -27,14 +30,16 @@ from rolling_stock.report.render.painter import Painter
 from rolling_stock.report.render.views import Section, divided, make_section
 from rolling_stock.report.sections import summary
 from rolling_stock.report.sections.actions import Actions, rank_actions
-from rolling_stock.report.sections.alerts import alert_blocks, alerts_data
+from rolling_stock.report.sections.alerts import TOLD, alert_blocks, alerts_data
 from rolling_stock.report.sections.causes import cause_blocks
-from rolling_stock.report.sections.components import component_blocks
+from rolling_stock.report.sections.components import component_blocks, fault_blocks, names_few_components
 from rolling_stock.report.sections.coverage import coverage_data, coverage_warnings, part_month
 from rolling_stock.report.sections.hours import hours_blocks
 from rolling_stock.report.sections.indicators import fleet_blocks
+from rolling_stock.report.sections.measures import measure_blocks, measures_data
 from rolling_stock.report.sections.methods import methods_blocks, versions
-from rolling_stock.report.sections.planned_work import planned_work_data
+from rolling_stock.report.sections.opening import events_finding, opening, two_years
+from rolling_stock.report.sections.planned_work import planned_work_data, verdict
 from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
 from rolling_stock.report.sections.revision import Revision, revision_note
@@ -99,6 +104,8 @@ class Composition:
             | {"planned_work": planned_work_data(self._norms)},
             "coverage": coverage_data(self.analysis, self._omissions),
             "alerts": alerts_data(self._alerts),
+            "top_faults": self._top_faults.to_dict("records"),
+            "measures": measures_data(self._measures),
             "actions": self._actions.top,
             "frequent_failers": self._failers.drop(columns="unit_id").to_dict("records"),
             "fits": self.analysis.fits,
@@ -131,16 +138,23 @@ class Composition:
     def _sections(self) -> list[Section]:
         """Those that need no model are made first, while the models' charts are still being drawn."""
         analysis, study = self.analysis, partial(self._section, appendix=True)
-        alerts = self._section("alerts", tr("What has changed"), alert_blocks(analysis, self._alerts))
+        changes = [*alert_blocks(analysis, self._alerts), *measure_blocks(analysis, self._measures)]
+        alerts = self._section("alerts", tr("What has changed"), changes)
         studies = [
             study("fits", tr("How components fail"), reliability_blocks(analysis)),
             study("indicators", tr("Indicators in full"), fleet_blocks(analysis)),
             study("quality", tr("Data quality"), quality_blocks(analysis, self._omissions, self.history)),
             study("methods", tr("Methods"), methods_blocks(self._stated_settings, self.registry)),
         ]
-        units = self._section("units", tr("Units to look at"), unit_blocks(analysis, self._failers))
+        units = self._section(
+            "units", tr("Units to look at"), unit_blocks(analysis, self._failers, self._alerts)
+        )
         causes = list(cause_blocks(analysis))
-        hours = [*hours_blocks(analysis, self._norms), *component_blocks(analysis)]
+        hours = [
+            *hours_blocks(analysis, self._norms),
+            *component_blocks(analysis),
+            *fault_blocks(self._faults_to_tell),
+        ]
         hours_title = tr("Where the hours went") if analysis.has_durations else tr("What failed")
         sections = [
             alerts,
@@ -169,6 +183,7 @@ class Composition:
             "month": self.analysis.month,
             "simulated": self._omissions.simulated and _SIMULATED,
             "actions": self._actions,
+            "aims": {f"alerts-{at}": one.subject for at, one in enumerate(self._alerts.raised[:TOLD])},
             "headlines": self._headlines,
             "by_series": self._by_series,
             "norm_notes": list(summary.norm_notes(self.analysis, self._norms)),
@@ -185,7 +200,15 @@ class Composition:
 
     @cached_property
     def _summary(self) -> Section:
-        blocks = summary.summary_blocks(self.analysis, self._norms, self._headlines)
+        analysis, bands = self.analysis, fleet_bands(self.analysis, self._alerts)
+        blocks: list[Block] = [
+            *([Finding(text, "warning")] if (text := part_month(analysis)) else []),
+            opening(analysis, bands, self._alerts, self._measures, len(self._actions.top)),
+            *verdict(analysis, self._norms),
+            *events_finding(analysis, self._faults_to_tell),
+            *two_years(bands, self._alerts, self._measures),
+            summary.headline_table(self._headlines),
+        ]
         return self._section("summary", tr("Summary"), blocks)
 
     @cached_property
@@ -205,6 +228,23 @@ class Composition:
     @cached_property
     def _alerts(self) -> Alerts:
         return find_alerts(self.analysis)
+
+    @cached_property
+    def _measures(self) -> list[Judged]:
+        pairs = [
+            (one.subject.component or "", one.other_name) for one in self._alerts.ruled_out if one.other_name
+        ]
+        respelt = dict(pairs) | {other: name for name, other in pairs}
+        return judge_measures(self.analysis, self.settings.measures, respelt)
+
+    @cached_property
+    def _top_faults(self) -> pd.DataFrame:
+        return top_faults(self.analysis)
+
+    @property
+    def _faults_to_tell(self) -> pd.DataFrame:
+        """The clerk's words stand in for components that the log does not name."""
+        return self._top_faults if names_few_components(self.analysis) else self._top_faults[:0]
 
     @cached_property
     def _omissions(self) -> Omissions:

@@ -9,17 +9,14 @@ from rolling_stock.language.text import tr
 from rolling_stock.orchestrator import Request, Run, run_month
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.render.painter import Painter, paint_here
-from rolling_stock.simulation import simulate
-
-_UNITS, _YEARS, _SEED = 120, 8, 1
+from rolling_stock.simulation.story import depot_with_a_story
 
 
 def run_demo(out: Path, language: str, painter: Painter = paint_here) -> Run:
     """The user's own settings and database play no part."""
-    currency = load_language(language).say(tr("UAH"))
-    depot = simulate(
-        _UNITS, _YEARS, _SEED, out / "simulated", load_registry().catalog, language=language, detailed=True
-    )
+    tongue = load_language(language)
+    currency = tongue.say(tr("UAH"))
+    depot, measure = depot_with_a_story(out / "simulated", load_registry().catalog, tongue)
     with TemporaryDirectory() as scratch:
         request = Request(
             list(filter(None, [depot.log, depot.mileage])),
@@ -30,6 +27,8 @@ def run_demo(out: Path, language: str, painter: Painter = paint_here) -> Run:
         )
         return run_month(
             request,
-            Settings(language=language, currency=currency, db=Path(scratch) / "demo.duckdb"),
+            Settings(
+                language=language, currency=currency, measures=(measure,), db=Path(scratch) / "demo.duckdb"
+            ),
             painter=painter,
         )

@@ -91,6 +91,8 @@ def stale_editions(kept: Sequence[Edition]) -> dict[str, Text]:
 
 def basis_of(month: Month, settings: Settings) -> Basis:
     stated = settings.model_dump(include={"depot_name", "currency", "norms", "models"}, exclude_defaults=True)
+    if taken := [one.model_dump() for one in settings.measures if one.date < month.end.date()]:
+        stated["measures"] = taken
     days = [[one for one in periods if parse_days(one)[0] < month.end] for _, periods in settings.coverage]
     folders = (*settings.plugins_dirs, *settings.templates_dirs)
     files = [one for folder in folders for one in files_in(folder) if one.suffix in (".toml", ".py", ".html")]

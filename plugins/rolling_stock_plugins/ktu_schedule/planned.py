@@ -1,13 +1,13 @@
 """The month's own norm: whether planned work took more than its visits are allowed, and why."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
-from rolling_stock.plugin_api import Analysis, Series
+from rolling_stock.plugin_api import Analysis, Series, Text
 from rolling_stock_plugins.ktu_schedule.visits import parts_of
 
 # A depot has a dozen kinds or more on trial each month, and any one of them can fail it.
@@ -16,6 +16,9 @@ _STANDARD_ERRORS = 3.3
 _MOST_SCATTER = 0.25
 # Clerks round their times.
 _ROUNDING = 0.01
+# Beyond this share over its allowance, a month has missed its norm, whatever the scatter.
+_LEEWAY = 0.1
+_MOST_OF_IT = 0.75
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Work:
     """The excess that the usual scatter of downtimes can give."""
     doubt_hours: float
     """How far the actual hours may be off, where the log has dates alone."""
+    _worst: Sequence[tuple[Text, float]] = ()
 
     @property
     def excess_hours(self) -> float:
@@ -40,6 +44,14 @@ class Work:
 
     def is_proven(self, hours: float) -> bool:
         return hours > self.chance_hours + self.doubt_hours + 1e-6
+
+    def is_pattern(self, hours: float) -> bool:
+        """Whether these excess hours are beyond the scatter, and more than one or two stays explain."""
+        return self.is_proven(hours) and sum(own for _, own in self._worst) < _MOST_OF_IT * hours
+
+    def worst_units(self) -> list[Text]:
+        """Those of the stays that went furthest over. A second one that hardly matters is left out."""
+        return list(dict.fromkeys(unit for unit, hours in self._worst if hours > self._worst[0][1] / 4))
 
 
 @dataclass(frozen=True)
@@ -67,19 +79,24 @@ def reckon(
     total, kinds = _work(month), _by_kind(month)
     # Month-only dates cannot show that no visit was early.
     is_seen = not by_month and month["untimed"].sum() <= total.visits
-    verdict = _verdict([total, *kinds.values()], is_seen=is_seen)
+    verdict = _verdict(total, list(kinds.values()), is_seen=is_seen)
     covered = analysis.coverage.months(analysis.since(year_months), analysis.month)
     return Reckoning(
         verdict, total, kinds, _by_kind(year), analysis.months_covered(year_months), overdue_units, covered
     )
 
 
-def _verdict(works: list[Work], *, is_seen: bool) -> Literal["met", "missed"] | None:
+def _verdict(total: Work, kinds: list[Work], *, is_seen: bool) -> Literal["met", "missed"] | None:
     """Each kind is judged as well as the total, or one quick overhaul would hide a month of slow services."""
-    if any(work.is_proven(work.excess_hours) for work in works):
+    leeway = _LEEWAY * total.allowed_hours + 1e-6
+    if total.excess_hours - total.doubt_hours > leeway or any(
+        work.is_proven(work.excess_hours) for work in (total, *kinds)
+    ):
         return "missed"
-    is_within = all(work.excess_hours + work.doubt_hours <= work.chance_hours + 1e-6 for work in works)
-    return "met" if is_seen and is_within else None
+    is_within = all(
+        work.excess_hours + work.doubt_hours <= work.chance_hours + 1e-6 for work in (total, *kinds)
+    )
+    return "met" if is_seen and is_within and total.excess_hours + total.doubt_hours <= leeway else None
 
 
 def _waiting_without_a_norm_allowed(rows: pd.DataFrame, series: Series) -> pd.DataFrame:
@@ -116,4 +133,5 @@ def _work(rows: pd.DataFrame) -> Work:
         waiting_hours=sums["waiting"],
         chance_hours=chance,
         doubt_hours=sums["doubt"],
+        _worst=sorted((one for worst in rows["worst"] for one in worst), key=lambda one: -one[1])[:2],
     )

@@ -10,6 +10,7 @@ _ENOUGH_VISITS = 10
 # An early visit now and then is how a shop evens out its load.
 _EARLY_SHARE = 0.05
 _EARLY, _LONGER, _WAITING = tr("Made before their window"), tr("Longer than the norm"), tr("Waiting")
+_HOW: dict[Text, Text] = {_EARLY: tr("came early"), _LONGER: tr("took too long"), _WAITING: tr("had to wait")}
 
 
 def marked(label: Text, assumed: bool) -> Text:
@@ -30,7 +31,18 @@ def planned_work(series: Series, one: Comparison) -> PlannedWork:
         ]
         code, cause, hours = max(suspects, key=lambda suspect: suspect[2])
         kind = marked(series.kind_label(code), code in one.assumed_kinds)
-        main = (tr("“{cause}”, {kind} of {series}", cause=cause, kind=kind, series=series.label), hours)
+        work = found.kinds[code]
+        text = (
+            tr("{kind} of {series} {how}, as a pattern", kind=kind, series=series.label, how=_HOW[cause])
+            if work.is_pattern(hours)
+            else tr(
+                "{kind} {how}, which is no pattern but single stays ({units})",
+                kind=kind,
+                how=_HOW[cause],
+                units=work.worst_units(),
+            )
+        )
+        main = (text, hours)
     total = found.total
     return PlannedWork(
         found.verdict, total.allowed_hours, total.actual_hours, _causes(total), main, found.overdue_units
@@ -60,7 +72,7 @@ def work_table(pairs: Sequence[tuple[Series, Comparison]]) -> Iterator[Table]:
     ]
     note = tr(
         "A visit within its window is allowed its norm downtime, and an early one a part of it. The norm is missed "
-        "when a kind, or a series in all, exceeds its allowance by more than the usual scatter. Where a series "
+        "when a series is over a tenth above its allowance, or any kind by more than the usual scatter. Where a series "
         "states no tolerance, the window is taken as the last tenth of the interval."
     )
     if rows:
@@ -104,7 +116,7 @@ def _shorten(work: Work, kind: Text, series: Text) -> tuple[Text, float] | None:
         series=series,
         over=work.longer_hours / work.visits,
     )
-    return (text, work.longer_hours) if work.is_proven(work.longer_hours) else None
+    return (text, work.longer_hours) if work.is_pattern(work.longer_hours) else None
 
 
 def _come_later(work: Work, kind: Text, series: Text) -> tuple[Text, float] | None:
@@ -126,4 +138,4 @@ def _wait_less(work: Work, kind: Text, series: Text) -> tuple[Text, float] | Non
         series=series,
         hours=work.waiting_hours / work.visits,
     )
-    return (text, work.waiting_hours) if work.is_proven(work.waiting_hours) else None
+    return (text, work.waiting_hours) if work.is_pattern(work.waiting_hours) else None

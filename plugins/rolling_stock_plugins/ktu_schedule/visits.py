@@ -75,17 +75,20 @@ WITH recent AS (
            stddev_samp(length) FILTER (NOT ongoing) AS spread,
            -- A visit across the period's edge counts by its share, and one under way by the share of its norm.
            sum(coalesce(own_inside / nullif(greatest(hours, if(ongoing, norm, 0)), 0), 1))
-               FILTER (hours IS NOT NULL) AS visit_shares
+               FILTER (hours IS NOT NULL) AS visit_shares,
+           max({'hours': (coalesce(inside, 0) - stay_allowed * (1 - unearned)) * share, 'unit_id': unit_id}, 2) AS worst
     FROM judged GROUP BY period, series, kind
 ), waited AS (
-    SELECT period, series, kind, sum(epoch(finish - start)) / 3600 AS waiting
+    SELECT period, series, kind, sum(epoch(finish - start)) / 3600 AS waiting,
+           max({'hours': epoch(finish - start) / 3600, 'unit_id': unit_id}, 2) AS longest_waits
     FROM pieces JOIN units USING (unit_id) WHERE waiting AND list_contains($names, series) GROUP BY ALL
 ), misses AS (
     SELECT abs(ln(length / norm) - median(ln(length / norm)) OVER own) AS miss
     FROM judged WHERE period = 'year' AND length > 0 AND norm > 0 AND NOT ongoing AND NOT whole_days
     WINDOW own AS (PARTITION BY series, kind) QUALIFY count(*) OVER own >= 10
 )
-SELECT * REPLACE (all_in_whole_days::INTEGER AS all_in_whole_days),
+SELECT * EXCLUDE (worst, longest_waits) REPLACE (all_in_whole_days::INTEGER AS all_in_whole_days),
+       list_reverse_sort(list_filter(list_concat(worst, longest_waits), lambda one: one.hours > 0))[:2] AS worst,
        (SELECT 1.4826 * median(miss) FROM misses) AS scatter
 FROM by_kind FULL JOIN waited USING (period, series, kind) ORDER BY period, series, kind
 """
@@ -94,7 +97,8 @@ FROM by_kind FULL JOIN waited USING (period, series, kind) ORDER BY period, seri
 def visits_by_kind(analysis: Analysis, every: Sequence[Series], since: Month) -> pd.DataFrame:
     """A row for each series, kind and period: the `month`, and the `year` from `since`.
 
-    `scatter` is the usual relative spread of a kind's downtimes.
+    `scatter` is the usual relative spread of a kind's downtimes. `worst` has the units and the excess hours of its
+    two stays that went furthest over.
     """
     parts = [
         {"series": series.name, "kind": code, "part": part, "downtime": series.kinds[part].downtime_hours}
@@ -104,7 +108,13 @@ def visits_by_kind(analysis: Analysis, every: Sequence[Series], since: Month) ->
     ]
     values = {"names": [series.name for series in every], "since": since.start, "month": analysis.month.start}
     rows = analysis.query(_BY_KIND, {**values, "parts": parts, **_early_visits(analysis)})
-    return rows.fillna(dict.fromkeys(rows.columns.drop("spread"), 0))
+    units = analysis.query("SELECT unit_id, series, unit FROM units").set_index("unit_id")
+    rows["worst"] = rows["worst"].map(
+        lambda worst: [
+            (analysis.catalog.unit_label(*units.loc[one["unit_id"]]), one["hours"]) for one in worst
+        ]
+    )
+    return rows.fillna(dict.fromkeys(rows.columns.drop(["spread", "worst"]), 0))
 
 
 def _early_visits(analysis: Analysis) -> dict[str, list[object]]:

@@ -14,7 +14,8 @@ FALSE_DISCOVERY_SHARE = 0.05
 _TOLERATED_RATIO = 1.25
 
 # An unregistered unit with no row in the period may not have been there at all, so it is nobody's peer. Nor is a
-# number seen once or twice, as a slip or a visitor is, where the usual row's unit is seen five times or more.
+# number seen once or twice, as a slip or a visitor is, where the usual row's unit is seen five times or more. A
+# month in which a unit ran nothing is none of its exposure.
 _UNITS = """
 WITH seen AS (
     SELECT unit_id, series, count(DISTINCT start) AS visits FROM events WHERE start >= $start GROUP BY ALL
@@ -26,7 +27,8 @@ WITH seen AS (
     SELECT unit_id, series, unit, observed_to = $end AS on_the_books, sum(failures)::BIGINT AS failures,
            sum(up_hours) AS up, if(bool_or(untimed), NULL, sum(unplanned_hours)) AS unplanned_hours
     FROM unit_months JOIN units USING (unit_id)
-    WHERE month >= $start AND (registered OR unit_id IN (SELECT unit_id FROM in_service))
+    WHERE month >= $start AND (km IS DISTINCT FROM 0 OR failures > 0) AND (registered
+        OR unit_id IN (SELECT unit_id FROM in_service))
     GROUP BY ALL HAVING up > 0
 )
 SELECT *, sum(failures) OVER peers::BIGINT AS series_failures, up / sum(up) OVER peers AS share,

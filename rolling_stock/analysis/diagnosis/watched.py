@@ -1,83 +1,169 @@
-"""The monthly counts that alerts watch: each component within a series, and over the fleet."""
+"""What the alerts watch: the failures of five years, and the parts of the depot that they fall in."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.stats.monitoring.shifts import FEWEST_EVENTS, Counts
+from rolling_stock.analysis.month_analysis import facts_of
+from rolling_stock.stats.arrays import Flags, Floats, Positions
 
 # Five years, the three months under test, and one more for last month's report.
 HISTORY_MONTHS = 64
+FEWEST_FAILURES = 5
+SAME_REPAIR_HOURS = 18
+"""A row that begins so soon after the last one is that repair going on, as after a night's break."""
+_FEWEST_OF_A_REPAIRER = 20
 
-_FAILURES = """
-SELECT DISTINCT unit_id, series, component, start, month_index(start) - month_index($start::TIMESTAMP) AS position
-FROM events WHERE kind_class = 'unplanned' AND NOT outside AND start >= $start
-"""
-_TOTALS = f"""
-WITH visits AS (
-    SELECT series, position, count(component) AS parts FROM ({_FAILURES}) GROUP BY unit_id, start, series, position
-), hours AS (
-    SELECT series, month_index(month) - month_index($start::TIMESTAMP) AS position, sum(up_hours) AS up
-    FROM group_months WHERE month >= $start GROUP BY ALL HAVING up > 0
+_FAILURES = f"""
+CREATE OR REPLACE TEMP TABLE watched_failures AS
+-- A row is one component's failure on one visit.
+WITH failures AS (
+    SELECT unit_id, series, component, start, max(finish) FILTER (has_duration) AS finish, bool_or(coarse) AS coarse,
+           bool_or(ongoing) AS ongoing, min(repairer) AS repairer, sum(cost) FILTER (cost > 0) AS cost
+    FROM events WHERE kind_class = 'unplanned' AND NOT outside AND start >= $start GROUP BY ALL
+), waited AS (
+    SELECT unit_id, visit AS start, sum(hours) AS waiting, sum(hours) FILTER (start >= visit) AS within_its_row
+    FROM (SELECT DISTINCT unit_id, visit, start, epoch(finish - start) / 3600 AS hours FROM waits
+          WHERE kind_class = 'unplanned' AND visit >= $start)
+    GROUP BY unit_id, visit
+), marked AS (
+    SELECT *, 1 / count(*) OVER (PARTITION BY unit_id, start) AS share_of_visit,
+           (epoch(start - if(component IS NULL, max(coalesce(finish, start)) OVER any_part,
+                max(coalesce(finish, start)) OVER same_part)) / 3600 <= if(coarse, 24,
+                    {SAME_REPAIR_HOURS})) IS TRUE AS goes_on
+    FROM failures
+    WINDOW any_part AS (PARTITION BY unit_id ORDER BY start
+                        RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 SECOND PRECEDING),
+           same_part AS (PARTITION BY unit_id, component ORDER BY start ROWS BETWEEN UNBOUNDED PRECEDING
+               AND 1 PRECEDING)
+), numbered AS (
+    SELECT *, sum((NOT goes_on)::INTEGER) OVER (PARTITION BY unit_id, component ORDER BY start) AS repair,
+           epoch(finish - start) / 3600 AS stood, stood - least(coalesce(within_its_row, 0), stood) AS work
+    FROM marked LEFT JOIN waited USING (unit_id, start)
 )
-SELECT series, position, up, count(parts) AS failures, count(*) FILTER (parts > 0) AS named
-FROM hours LEFT JOIN visits USING (series, position) GROUP BY ALL
+-- The first row of a repair has its hours and its cost, once it is over.
+SELECT unit_id, series, start, goes_on, share_of_visit, component IS NOT NULL AS is_named,
+       month_index(start) - month_index($start::TIMESTAMP) AS month,
+       if(count(*) OVER (PARTITION BY component) >= {FEWEST_FAILURES}, component, NULL) AS component,
+       if(count(*) OVER (PARTITION BY repairer) >= {_FEWEST_OF_A_REPAIRER}, repairer, NULL) AS repairer,
+       NOT (goes_on OR bool_or(ongoing) OVER whole) AS is_whole, max(coalesce(finish, start)) OVER whole AS ended,
+       if(is_whole, sum(work) OVER whole, NULL) AS hours, if(is_whole, sum(cost) OVER whole, NULL) AS money,
+       if(is_whole, sum(coalesce(waiting, 0)) OVER whole, NULL) AS waiting_hours
+FROM numbered WINDOW whole AS (PARTITION BY unit_id, component, repair)
 """
-# Only a component with enough failures to test gets a row of months, so memory follows the log's rows.
-_COMPONENTS = f"""
-SELECT series, component, position, count(*) AS failures FROM ({_FAILURES}) WHERE component IS NOT NULL
-GROUP BY series, component, position QUALIFY sum(count(*)) OVER (PARTITION BY component) >= {FEWEST_EVENTS}
+_CELLS = """
+CREATE OR REPLACE TEMP TABLE watched_cells AS
+SELECT *, row_number() OVER (ORDER BY series, component, repairer) - 1 AS cell
+FROM (SELECT DISTINCT series, component, repairer FROM watched_failures)
 """
+_ROWS = """
+SELECT cell, unit_id, month, epoch(start) / 86400 AS start_day, epoch(ended) / 86400 AS end_day, goes_on, is_whole,
+       share_of_visit, is_named, coalesce(hours, 'nan') AS "repair-time", coalesce(waiting_hours, 'nan') AS waiting,
+       coalesce(money, 'nan') AS cost
+FROM watched_failures AS one JOIN watched_cells AS cells ON one.series = cells.series
+    AND one.component IS NOT DISTINCT FROM cells.component AND one.repairer IS NOT DISTINCT FROM cells.repairer
+ORDER BY unit_id, start, cell
+"""
+_HOURS = """
+SELECT series, month_index(month) - month_index($start::TIMESTAMP) AS month, sum(up_hours) AS up,
+       if(sum(metered_hours) >= sum(up_hours) / 2, sum(km) / sum(metered_hours), NULL) AS km_an_hour
+FROM group_months WHERE month >= $start GROUP BY ALL HAVING up > 0
+"""
+_LEVELS = ((), ("series",), ("component",), ("series", "component"), ("repairer",))
 
 
 @dataclass(frozen=True)
 class Subject:
-    series: str | None
-    """None for the fleet."""
-    component: str | None
-    """None for all failures together."""
+    """A part of the depot. None stands for all."""
+
+    series: str | None = None
+    component: str | None = None
+    repairer: str | None = None
 
 
-def watched_counts(analysis: Analysis) -> tuple[Sequence[Subject], Counts]:
-    first = analysis.since(HISTORY_MONTHS)
-    width = analysis.month.months_after(first) + 1
-    totals = analysis.query(_TOTALS, {"start": first.start})
-    names = pd.Index(sorted(set(totals["series"])))
-    up, failures, named = np.zeros((3, len(names), width))
-    for grid, column in ((up, "up"), (failures, "failures"), (named, "named")):
-        grid[names.get_indexer(pd.Index(totals["series"])), totals["position"]] = totals[column]
-    usually_named = named.sum(axis=1, keepdims=True) / failures.sum(axis=1, keepdims=True).clip(1)
-    # When clerks begin or cease to name components, every component would seem to change.
-    naming = np.where((named == 0) & (failures >= FEWEST_EVENTS), 0, (named + usually_named) / (failures + 1))
+class Watched:
+    """`rows` has the failures as arrays. Sums come as a row for each of the `subjects`, and a column a month.
 
-    cells = analysis.query(_COMPONENTS, {"start": first.start})
-    cells = cells[cells["series"].isin(names)]
-    groups = cells.groupby(["component", "series"])
-    keys = groups.size().index.to_frame(index=False)
-    own = np.zeros((len(keys), width))
-    own[groups.ngroup(), cells["position"]] = cells["failures"]
-    unnamed = np.flatnonzero(named[:, -12:].sum(axis=1) < failures[:, -12:].sum(axis=1) / 2)
-    subjects = [
-        *map(Subject, keys["series"], keys["component"]),
-        *(Subject(names[at], None) for at in unnamed),
-    ]
-    exposure = np.vstack([(up * naming)[names.get_indexer(pd.Index(keys["series"]))], up[unnamed]])
-    events = np.vstack([own, failures[unnamed]]) * (exposure > 0)
+    The first subject is the whole fleet, under the narrowest name that covers it.
+    """
 
-    members: dict[str | None, list[int]] = {}
-    for row, subject in enumerate(subjects):
-        members.setdefault(subject.component, []).append(row)
-    # Over the fleet, each series' hours weigh by its own rate, so a change of the mix is no change of rate.
-    weighted = exposure * (events.sum(axis=1) / exposure.sum(axis=1).clip(1e-9))[:, None]
-    shared = {
-        name: rows for name, rows in members.items() if len(rows) > 1 and (name or len(rows) == len(names))
-    }
-    subjects += [Subject(None, name) for name in shared]
-    events = np.vstack([events, *(events[rows].sum(axis=0) for rows in shared.values())])
-    exposure = np.vstack([exposure, *(weighted[rows].sum(axis=0) for rows in shared.values())])
-    whole = (failures.sum(axis=1) / up.sum(axis=1)) @ up
-    others = (failures.sum(axis=0) - events).clip(0)
-    return subjects, Counts(events, exposure, others, np.broadcast_to(whole, events.shape))
+    def __init__(self, analysis: Analysis) -> None:
+        db, self.first_month = facts_of(analysis).db, analysis.since(HISTORY_MONTHS)
+        self.width = analysis.month.months_after(self.first_month) + 1
+        db.run(_FAILURES, {"start": self.first_month.start})
+        db.run(_CELLS)
+        self.cells, self.rows = db.frame("FROM watched_cells ORDER BY cell"), db.arrays(_ROWS)
+        self._cell, self._month = (self.rows[name].astype(np.intp) for name in ("cell", "month"))
+        self._hours = db.frame(_HOURS, {"start": self.first_month.start})
+        db.run("DROP TABLE watched_failures; DROP TABLE watched_cells")
+        self.series = pd.Index(sorted({*self._hours["series"], *self.cells["series"]}), dtype=object)
+        self.series_of_rows: Positions = self.series.get_indexer(pd.Index(self.cells["series"]))[self._cell]
+        self.subjects, self._places = _parts(self.cells, np.bincount(self._cell, minlength=len(self.cells)))
+        self.of_a_component = np.array([one.component is not None for one in self.subjects], dtype=bool)
+        self.of_a_repairer = np.array([one.repairer is not None for one in self.subjects], dtype=bool)
+
+    def sums(self, values: Floats | Flags, by: Positions | None = None, width: int = 0) -> Floats:
+        """Of a value for each failure, by month, or `by` some other position below `width`."""
+        by, width = (self._month, self.width) if by is None else (by, width)
+        total = np.zeros(len(self.subjects) * width)
+        for places in self._places[:, self._cell]:
+            inside = places >= 0
+            total += np.bincount(places[inside] * width + by[inside], values[inside], len(total))
+        return total.reshape(-1, width)
+
+    def failures(self, counted: Flags | None = None) -> Floats:
+        """A visit with two components is a failure of each, and one of its series."""
+        ones = np.ones(len(self._cell)) if counted is None else 1.0 * counted
+        return np.where(
+            self.of_a_component[:, None], self.sums(ones), self.sums(ones * self.rows["share_of_visit"])
+        )
+
+    def within(self, row: int) -> Flags:
+        """Which failures are that subject's."""
+        return np.asarray((self._places == row).any(axis=0)[self._cell])
+
+    def by_series(self, values: Floats | Flags) -> Floats:
+        places = self.series_of_rows * self.width + self._month
+        return (
+            np.bincount(places, values, len(self.series) * self.width).reshape(-1, self.width).astype(float)
+        )
+
+    @cached_property
+    def up_hours(self) -> Floats:
+        """A row a series."""
+        return np.nan_to_num(self._of_series("up"))
+
+    @cached_property
+    def km_an_hour(self) -> Floats:
+        """A row a series. NaN is unknown."""
+        return self._of_series("km_an_hour")
+
+    def _of_series(self, column: str) -> Floats:
+        grid = np.full((len(self.series), self.width), np.nan)
+        places = self.series.get_indexer(pd.Index(self._hours["series"])), self._hours["month"].to_numpy(int)
+        grid[places] = self._hours[column].to_numpy(float, na_value=np.nan)
+        return grid
+
+
+def _parts(cells: pd.DataFrame, failures: Positions) -> tuple[list[Subject], Positions]:
+    """The subjects, and for each level and cell the position of its subject, or -1.
+
+    A part that holds nothing but a narrower one is left to that one: a fleet of one series is that series.
+    """
+    subjects: list[Subject] = []
+    places = np.full((len(_LEVELS), len(cells)), -1)
+    seen: dict[bytes, int] = {}
+    for level, columns in enumerate(_LEVELS):
+        groups = cells.groupby(list(columns)).indices if columns else {(): np.arange(len(cells))}
+        for key, members in groups.items():
+            subject = Subject(**dict(zip(columns, key if isinstance(key, tuple) else (key,), strict=True)))
+            same = seen.get(np.asarray(members).tobytes())
+            if same is not None and not subject.repairer:
+                subjects[same] = subject
+            elif same is None and (failures[members].sum() >= FEWEST_FAILURES or not columns):
+                places[level, members] = seen[np.asarray(members).tobytes()] = len(subjects)
+                subjects.append(subject)
+    return subjects, places

@@ -22,6 +22,9 @@ SELECT unit_id, series, coalesce(strategy, '') AS registered, observed_to > $mon
        coalesce(up_hours, 0) AS up_hours, coalesce(service_hours, 0) AS service_hours,
        CASE WHEN observed_to < $end OR observed_from >= $end OR withdrawn = $end THEN 'absent'
             WHEN unit_id IN (SELECT unit_id FROM spans WHERE kind_class = 'storage' AND finish >= $last_seen)
+                -- A unit whose mileage is nil, though it was up, stands in reserve with no row.
+                OR unit_id IN (SELECT unit_id FROM unit_months WHERE month = $month AND km = 0 AND up_hours > 600
+                    AND failures = 0 AND planned_hours = 0)
             THEN 'stored' ELSE 'working' END AS standing
 FROM units LEFT JOIN year USING (unit_id) ORDER BY unit_id
 """

@@ -4,7 +4,7 @@ import pandas as pd
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.language.text import Text, tr, trn
-from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Finding, Table
+from rolling_stock.plugin_api.blocks import BarChart, Bars, Block, Column, Finding, Table
 from rolling_stock.report.sections.indicator_tables import COLUMNS, component_label, indicator_table
 
 _CHARTED_COMPONENTS = 8
@@ -78,3 +78,20 @@ def _charts(components: pd.DataFrame) -> list[BarChart]:
             bars = Bars(COLUMNS[key].title, top[key].tolist())
             charts.append(BarChart(title, labels, [bars], format="money" if key == "cost" else ",.0f"))
     return charts[:2]
+
+
+def fault_blocks(faults: pd.DataFrame) -> list[Block]:
+    columns = [
+        Column(tr("Fault")),
+        COLUMNS["failures"],
+        Column(tr("Units"), ",d"),
+        Column(tr("Downtime, h"), ",.1f"),
+        COLUMNS["cost"],
+    ]
+    rows = list(faults.itertuples(index=False))
+    return [Table(tr("This month's faults, in the log's own words"), columns, rows, limit=5)] if rows else []
+
+
+def names_few_components(analysis: Analysis) -> bool:
+    month = analysis.indicators("component")
+    return bool(month["failures"][month["component"] == ""].sum() > month["failures"].sum() / 2)

@@ -29,6 +29,11 @@ _METHODS = (
         "series' (binomial test, allowing for bursts), with false discoveries held to 5 % (Benjamini–Hochberg)."
     ),
     tr(
+        "An alert is a step or a drift, up to two years old, against the part's own past with its season and slow "
+        "trend. All the alerts together allow one false report in twenty. A measure is judged against the long-run "
+        "rate before it, so the end of a bad spell is not put to its credit."
+    ),
+    tr(
         "What is at stake is the most that an action could save in an average month. Actions may overlap, so their "
         "stakes do not add up."
     ),

@@ -1,9 +1,10 @@
 """The first page's verdict: the fleet's planned work against the month's own norm."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rolling_stock.analysis import Analysis
-from rolling_stock.language.text import Text, first_few, tr, trn
+from rolling_stock.language.text import Text, first_few, sentences, tr, trn
 from rolling_stock.plugin_api.blocks import Finding
 from rolling_stock.plugin_api.model import NormGap, PlannedWork
 
@@ -44,9 +45,7 @@ def planned_work_data(norms: Sequence[NormGap]) -> dict[str, object]:
 
 
 def in_a_word(work: PlannedWork) -> Text | None:
-    if work.verdict == "met":
-        return tr("met, within chance") if round(work.actual_hours) > round(work.allowed_hours) else tr("met")
-    return tr("missed") if work.verdict else None
+    return {"met": tr("met"), "missed": tr("missed"), None: None}[work.verdict]
 
 
 def verdict(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Finding]:
@@ -54,14 +53,19 @@ def verdict(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Finding]:
         return
     works = planned_works(norms)
     alike = [analysis.catalog.label(name) for name, own in works.items() if own.verdict == work.verdict]
-    text, *rest = _sentences(work, first_few(alike, _NAMED), names_all=len(alike) == len(works))
-    for sentence in rest:
-        text = tr("{sentence} {next}", sentence=text, next=sentence)
+    # The hours are those of the series named, or the sentence would not bear out its verdict.
+    work_of_those = fleet_work(
+        [norm for norm in norms if norm.planned_work and norm.planned_work.verdict == work.verdict]
+    )
+    assert work_of_those
+    text = sentences(
+        [*_sentences(replace(work_of_those, overdue_units=work.overdue_units), first_few(alike, _NAMED))]
+    )
     is_good = work.verdict == "met" and not work.overdue_units
     yield Finding(text, "warning" if work.verdict == "missed" else "good" if is_good else "note")
 
 
-def _sentences(work: PlannedWork, series: object, *, names_all: bool) -> Iterator[Text]:
+def _sentences(work: PlannedWork, series: object) -> Iterator[Text]:
     values = {"series": series, "actual": work.actual_hours, "allowed": work.allowed_hours}
     excess = round(work.actual_hours) - round(work.allowed_hours)
     if work.verdict == "met":
@@ -70,19 +74,12 @@ def _sentences(work: PlannedWork, series: object, *, names_all: bool) -> Iterato
             **values,
         )
         if excess > 0:
-            yield tr("The difference is within the usual scatter.")
+            yield tr("The norm leaves a tenth of leeway.")
     elif work.verdict == "missed":
-        if names_all:
-            yield tr(
-                "Planned work missed the month's norm ({series}): {actual:,.0f} h against {allowed:,.0f} h allowed.",
-                **values,
-            )
-        else:
-            yield tr(
-                "Planned work missed the month's norm ({series}). With the other series: {actual:,.0f} h against "
-                "{allowed:,.0f} h allowed.",
-                **values,
-            )
+        yield tr(
+            "Planned work missed the month's norm ({series}): {actual:,.0f} h against {allowed:,.0f} h allowed.",
+            **values,
+        )
         if work.main_cause:
             yield tr(
                 "The main cause: {cause}, {hours:,.0f} h.", cause=work.main_cause[0], hours=work.main_cause[1]

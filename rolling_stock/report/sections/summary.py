@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import combinations, groupby, islice
 
 import pandas as pd
 
@@ -11,15 +11,16 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.data_quality import Omissions
 from rolling_stock.analysis.diagnosis.changes import HIGHER_IS_BETTER, Change, changes_since
 from rolling_stock.language.text import Text, tr, trn
-from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
+from rolling_stock.plugin_api.blocks import Block, Column, Table
 from rolling_stock.plugin_api.model import NormGap
-from rolling_stock.report.sections.coverage import coverage_notes, coverage_warnings, part_month
+from rolling_stock.report.sections.coverage import coverage_notes, coverage_warnings
 from rolling_stock.report.sections.indicator_tables import COLUMNS
-from rolling_stock.report.sections.planned_work import in_a_word, planned_works, verdict
+from rolling_stock.report.sections.planned_work import in_a_word, planned_works
 from rolling_stock.report.sections.quality import ImportHistory
 
 _DOUBTS_ON_PAGE_ONE = 2
 _TREND_MONTHS = 12
+_RATES = ("mtbf_hours", "failure_rate_per_1000h", "failure_rate_per_million_km")
 _MEANINGS = {
     "ktu": (tr("Technical utilisation, Ktu"), tr("share of time out of all repairs")),
     "availability": (tr("Availability"), tr("the same, counting unplanned repairs only")),
@@ -48,11 +49,13 @@ class Headline:
     trend: Sequence[float]
     is_reference: bool = False
     """Whether `norm` is the life-long Ktu, by which no month is judged."""
+    is_of_unlike_stock: bool = False
+    """One rate over locomotives and wagons describes neither, and stays off the page."""
 
     @property
     def is_given(self) -> bool:
         """A month without failures has no MTBF, but keeps its row beside the months that had."""
-        return any(map(math.isfinite, self.trend))
+        return any(map(math.isfinite, self.trend)) and not self.is_of_unlike_stock
 
     @property
     def meets_norm(self) -> bool | None:
@@ -62,7 +65,7 @@ class Headline:
 
     @property
     def sparkline(self) -> list[tuple[str, str]]:
-        """The trend as points in a box of 96 by 24, the last month at its right edge."""
+        """For users' copies of summary.html: the trend as points in a box of 96 by 24, the last month at its right."""
         known = [(back, value) for back, value in enumerate(reversed(self.trend)) if math.isfinite(value)]
         if len(known) < 2:
             return []
@@ -89,7 +92,7 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
     if "mtbf_hours" in targets:
         targets["failure_rate_per_1000h"] = 1000 / targets["mtbf_hours"]
     last_month, last_year = changes_since(analysis, analysis.month.shifted(-1), analysis.month.shifted(-12))
-    rows = []
+    rows, is_mixed = [], _has_unlike_stock(analysis)
     for key, (label, meaning) in _MEANINGS.items():
         trend = history[key].astype(float).tolist()
         value = trend[-1] if math.isfinite(trend[-1]) else None
@@ -98,14 +101,15 @@ def headlines(analysis: Analysis, norms: Sequence[NormGap], own_norms: Mapping[s
         spec, norm = COLUMNS[key].format, targets.get(key)
         is_reference = key == "ktu" and norm is not None and key not in own_norms
         past = (last_month[key], last_year[key], trend)
-        rows.append(Headline(key, label, meaning, spec, value, norm, *past, is_reference))
+        is_unlike = is_mixed and key in _RATES and norm is None
+        rows.append(Headline(key, label, meaning, spec, value, norm, *past, is_reference, is_unlike))
     return rows
 
 
-def summary_blocks(analysis: Analysis, norms: Sequence[NormGap], rows: Sequence[Headline]) -> list[Block]:
-    """The opening sentences, and the headline table for the workbook."""
+def headline_table(rows: Sequence[Headline]) -> Table:
+    """For the workbook. The page has its own form of it."""
     titles = [tr("This month"), tr("Norm"), tr("Last month"), tr("A year ago")]
-    table = Table(
+    return Table(
         tr("Summary"),
         [Column(tr("Indicator")), *(Column(title, ",.4f") for title in titles)],
         [
@@ -115,37 +119,51 @@ def summary_blocks(analysis: Analysis, norms: Sequence[NormGap], rows: Sequence[
         ],
         limit=0,
     )
-    partial = [Finding(text, "warning")] if (text := part_month(analysis)) else []
-    return [*partial, Finding(_month_in_brief(analysis)), *verdict(analysis, norms), table]
 
 
 def series_blocks(analysis: Analysis, norms: Sequence[NormGap]) -> list[Block]:
     """Each series against its norm, the furthest behind first."""
-    works = planned_works(norms)
-    if len(works) < 2:
+    works, is_mixed = planned_works(norms), _has_unlike_stock(analysis)
+    if len(works) < 2 and not is_mixed:
         return []
     by_series = analysis.indicators("series").set_index("series")
+    keys = ["failures", *(("mtbf_hours", "failure_rate_per_million_km") if is_mixed else ()), "ktu"]
     columns = [
         Column(tr("Series")),
-        COLUMNS["failures"],
-        COLUMNS["ktu"],
+        *(COLUMNS[key] for key in keys),
         Column(tr("Planned repair, h"), ",.0f"),
         Column(tr("Allowed"), ",.0f"),
         Column(tr("Norm")),
     ]
     behind = sorted(
-        works.items(),
-        key=lambda item: (item[1].verdict != "missed", item[1].allowed_hours - item[1].actual_hours),
+        works,
+        key=lambda name: (
+            works[name].verdict != "missed",
+            works[name].allowed_hours - works[name].actual_hours,
+        ),
     )
     rows = [
         (
             analysis.catalog.label(name),
-            *(by_series[key].get(name) for key in ("failures", "ktu")),
-            *(work.actual_hours, work.allowed_hours, in_a_word(work)),
+            *(by_series[key].get(name) for key in keys),
+            *(
+                (work.actual_hours, work.allowed_hours, in_a_word(work))
+                if (work := works.get(name))
+                else [None] * 3
+            ),
         )
-        for name, work in behind
+        for name in dict.fromkeys([*behind, *(by_series.index if is_mixed else ())])
     ]
     return [Table(tr("Each series against its norm"), columns, rows, limit=4)]
+
+
+def _has_unlike_stock(analysis: Analysis) -> bool:
+    """Whether two of the month's series share under half of their components, as a locomotive and a wagon do."""
+    known = [
+        analysis.catalog[name] for name in analysis.indicators("series")["series"] if name in analysis.catalog
+    ]
+    parts = [set(series.components) for series in known]
+    return any(len(one & other) < min(len(one), len(other)) / 2 for one, other in combinations(parts, 2))
 
 
 def caveats(analysis: Analysis, omissions: Omissions, history: ImportHistory) -> Iterator[Text]:
@@ -179,25 +197,6 @@ def caveats(analysis: Analysis, omissions: Omissions, history: ImportHistory) ->
         )
     if not omissions.has_register:
         yield tr("With no fleet register, units that never came in are not counted.")
-
-
-def _month_in_brief(analysis: Analysis) -> Text:
-    fleet = analysis.indicators().iloc[0]
-    units = trn("{count:,d} unit", "{count:,d} units", fleet["units"])
-    failures = trn("{count:,d} failure", "{count:,d} failures", fleet["failures"])
-    if fleet.isna()["unplanned_hours"]:
-        return tr(
-            "{units}, {failures}. Ktu, availability and MTTR are unavailable: the log has no repair durations.",
-            units=units,
-            failures=failures,
-        )
-    return tr(
-        "{units}, {failures}. Repairs took {planned:,.0f} h planned and {unplanned:,.0f} h unplanned.",
-        units=units,
-        failures=failures,
-        planned=fleet["planned_hours"],
-        unplanned=fleet["unplanned_hours"],
-    )
 
 
 def norm_notes(analysis: Analysis, norms: Sequence[NormGap]) -> Iterator[Text]:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.diagnosis.alerts import Alerts
 from rolling_stock.analysis.diagnosis.peers import UNIT_WINDOW_MONTHS, WINDOW_MONTHS
 from rolling_stock.analysis.diagnosis.repeats import REPEAT_DAYS, month_repeats, repeat_excess
-from rolling_stock.language.text import Text, first_few, tr, trn
+from rolling_stock.analysis.diagnosis.watched import Subject
+from rolling_stock.language.text import Text, first_few, sentences, tr, trn
 from rolling_stock.plugin_api.blocks import (
     Block,
     Calendar,
@@ -18,6 +20,7 @@ from rolling_stock.plugin_api.blocks import (
     Look,
     Table,
 )
+from rolling_stock.report.sections.alerts import subject_name
 from rolling_stock.report.sections.indicator_tables import indicator_table, unit_labels
 
 _KEYS = ("failures", "unplanned_hours", "planned_hours", "up_hours", "ktu", "failure_rate_per_1000h")
@@ -47,13 +50,13 @@ QUALIFY row_number() OVER (PARTITION BY unit_id ORDER BY count(DISTINCT start) D
 """
 
 
-def unit_blocks(analysis: Analysis, failers: pd.DataFrame) -> list[Block]:
+def unit_blocks(analysis: Analysis, failers: pd.DataFrame, alerts: Alerts) -> list[Block]:
     units = analysis.indicators("unit").sort_values(
         ["unplanned_hours", "failures", "planned_hours"], ascending=False, kind="stable"
     )
     return [
         *_failers(analysis, failers),
-        *_repeats(analysis),
+        *_repeats(analysis, any(one.kind == "repairer" and one.days == REPEAT_DAYS for one in alerts.raised)),
         Heading(tr("Each unit's month"), appendix=True),
         *_stays(analysis, units),
         indicator_table(
@@ -113,11 +116,12 @@ def _failers(analysis: Analysis, failers: pd.DataFrame) -> Iterator[Block]:
         )
 
 
-def _repeats(analysis: Analysis) -> Iterator[Block]:
+def _repeats(analysis: Analysis, is_explained: bool) -> Iterator[Block]:
+    """Comebacks that a repairer's alert explains are no second action."""
     if analysis.coverage.dating == "month":
         return
-    if excess := repeat_excess(analysis):
-        advice = tr(
+    if (excess := repeat_excess(analysis)) and not is_explained:
+        advice: Text = tr(
             "Find out why faults come back. Failures that came back within {days} days, since the start of {since}: "
             "{repeats:,d}, where chance explains {expected:,.0f}.",
             days=REPEAT_DAYS,
@@ -125,6 +129,9 @@ def _repeats(analysis: Analysis) -> Iterator[Block]:
             repeats=excess.repeats,
             expected=excess.expected,
         )
+        if excess.subject != Subject():
+            part = subject_name(analysis, excess.subject)
+            advice = sentences([advice, tr("Nearly all of the excess is in {part}.", part=part)])
         months = analysis.coverage.months(analysis.since(WINDOW_MONTHS), analysis.month)
         hours = excess.excess_hours and excess.excess_hours / months
         yield Finding(advice, "action", hours_at_stake=hours)

@@ -1,14 +1,16 @@
 """The settings that a depot changes most, as a form over rolling-stock.toml."""
 
+import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from rolling_stock.domain.month import Month, parse_days
-from rolling_stock.domain.settings import SETTINGS_FILE, Settings
+from rolling_stock.domain.settings import SETTINGS_FILE, Measure, Settings
 from rolling_stock.domain.validation import validated
+from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
 from rolling_stock.plugin_api.registry import load_registry
 from rolling_stock.report.model_runs import model_options
@@ -78,6 +80,34 @@ def save_settings(typed: Typed) -> None:
     entries = [entry for group in settings_form().values() for entry in group]
     with in_the_forms_words({one.path: one.label for one in entries}, {}):
         change_settings(edits_of(entries, typed))
+
+
+def add_measure(typed: Mapping[str, str]) -> None:
+    """From the form's texts. One that is there already is not noted twice."""
+    text = typed.get("text", "").strip()
+    try:
+        day = date.fromisoformat(typed.get("date", ""))
+    except ValueError:
+        day = None
+    if not (day and text):
+        raise InputError(
+            tr("A measure needs the day on which it was taken, and a few words on what was done.")
+        )
+    aim = {key: typed.get(key, "").strip() or None for key in ("series", "component")}
+    values = {"date": day, "text": text, **aim, "units": re.findall(r"[^\s,;]+", typed.get("units", ""))}
+    _write_measures(
+        dict.fromkeys([*load_settings().measures, validated(Measure, values, str(SETTINGS_FILE))])
+    )
+
+
+def remove_measure(day: str, text: str) -> None:
+    _write_measures(one for one in load_settings().measures if (str(one.date), one.text) != (day, text))
+
+
+def _write_measures(measures: Iterable[Measure]) -> None:
+    tables = [one.model_dump(exclude_defaults=True) for one in measures]
+    listed = [{key: list(value) if key == "units" else value for key, value in one.items()} for one in tables]
+    change_settings({("measures",): listed or None})
 
 
 def mark_month(month: Month, state: str) -> None:

@@ -1,121 +1,221 @@
-"""Which rows of monthly counts have lately left their own past, and since when."""
+"""Which rows of monthly counts have left their own past, since when, and whether by a step or a drift.
 
-from __future__ import annotations
+A generalised likelihood-ratio test over the starts (Höhle and Paul 2008), with earlier outbreaks left out (Farrington).
+"""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.special import stdtr
 
 from rolling_stock.stats.arrays import Flags, Floats, Positions
-from rolling_stock.stats.monitoring.baseline import Baseline, fit_baseline
+from rolling_stock.stats.monitoring.baseline import (
+    CHANGE,
+    TREND,
+    WAVE,
+    Fit,
+    Prior,
+    Scatter,
+    at_least,
+    regress,
+    rough_dispersion,
+    scores,
+)  # fmt: skip
 
-RECENT_MONTHS = 3
+RECENT_MONTHS, LONGEST_MONTHS = 3, 24
 FEWEST_EARLIER_MONTHS = 6
-FEWEST_EVENTS = 5
-_LONGEST_MONTHS = 12
-# Among thousands of events, a smaller change is real and still no news.
-_LEAST_RATIO = 1.3
+_DRIFT_MONTHS = (6, 9, 12, 15, 18, 21, 24)
+# The search over starts is worth so many independent tests. Recent ones are given more of the chance.
+_RECENT_TRIES, _OLDER_TRIES = 3.5, 9
+_WORTH_FITTING = 2.0
+_SHARED_WAVE = 0.05
+_OWN_WAVE_EVIDENCE = 6.0  # The 95 % point of chi-squared with two degrees of freedom.
+_MONTHS_TO_SHARE_A_WAVE = 24
+_OUTBREAK_CHANCE = 0.002
 _CONVINCING_ODDS = 8.0
 
 Course = Literal["continues", "ended", "unclear"]
 
 
 @dataclass(frozen=True)
-class Counts:
-    """A row a group, a column a month. `others` are the events of everything else, which lend a season."""
-
-    events: Floats
-    exposure: Floats
-    others: Floats
-    others_exposure: Floats
-
-    def part(self, rows: Positions | slice, months: slice = slice(None)) -> Counts:
-        return Counts(*(values[rows][:, months] for values in vars(self).values()))
-
-    @property
-    def testable(self) -> Flags:
-        exposed = self.exposure > 0
-        has_past = exposed[:, :-RECENT_MONTHS].sum(axis=1) >= FEWEST_EARLIER_MONTHS
-        return np.asarray(has_past & exposed[:, -1] & (self.events.sum(axis=1) >= FEWEST_EVENTS))
-
-    def baseline(self, before_last: int | Positions) -> Baseline:
-        """Learnt from all but each row's last so many months."""
-        held_out = np.arange(self.events.shape[1], 0, -1) <= np.reshape(before_last, (-1, 1))
-        return fit_baseline(self.events, self.exposure, self.others, self.others_exposure, held_out)
-
-
-@dataclass(frozen=True)
 class Shift:
     row: int
-    rose: bool
-    months: int
-    observed: float
-    expected: float
-    expected_by_month: Floats
+    shape: Floats
+    """For each month, how much of the change it has: from 0 before it, to 1."""
+    ratio: float
+    """By the last month."""
+    z: float
+    chance: float
+    """That of so strong a change in this direction, somewhere in a steady row."""
+    usual: Floats
+    """Each month's mean, had there been no change."""
+
+    @property
+    def rose(self) -> bool:
+        return self.ratio > 1
+
+    @property
+    def months(self) -> int:
+        return int((self.shape > 0).sum())
+
+    @property
+    def is_drift(self) -> bool:
+        return bool(self.shape[-self.months] < 1)
 
 
-def find_shifts(counts: Counts, rise_chance: float, fall_chance: float) -> list[Shift]:
-    """Each chance is that of any false finding among all the rows."""
-    rows = np.flatnonzero(counts.testable)
-    if not rows.size:
-        return []
-    tested = counts.part(rows)
-    baseline = tested.baseline(RECENT_MONTHS)
-    # A rare component can show only a gross change, so more of the chance goes to the common ones.
-    totals = tested.events.sum(axis=1)
-    share = (0.8 * totals / totals.sum() + 0.2 / len(rows)) / RECENT_MONTHS
-    tails = np.array([baseline.tails(tested.events, months + 1) for months in range(RECENT_MONTHS)])
-    rose, fell = tails.min(axis=0) < np.outer([rise_chance, fall_chance], share)
-    found = []
-    for at in np.flatnonzero(rose | fell):
-        months = 1 + int(tails[:, int(not rose[at]), at].argmin())
-        shift = _shift(counts, int(rows[at]), bool(rose[at]), months, baseline.expected[at])
-        high, low = (shift.observed, shift.expected)[:: 1 if shift.rose else -1]
-        last = tested.events[at, -1], baseline.expected[at, -1]
-        if high >= _LEAST_RATIO * low and (months == 1 or course(shift, *last) != "ended"):
-            found.append(_traced_back(counts, shift))
-    return [one for one in found if not one.rose or one.observed >= FEWEST_EVENTS]
+def is_testable(exposure: Floats) -> Flags:
+    exposed = exposure > 0
+    return np.asarray((exposed[:, :-RECENT_MONTHS].sum(axis=1) >= FEWEST_EARLIER_MONTHS) & exposed[:, -1])
 
 
-def course(shift: Shift, observed: float, expected: float) -> Course:
-    """Whether one month's count is much likelier at the shifted rate, or at the usual one."""
-    ratio = (shift.observed + 0.5) / (shift.expected + 0.5)
+class Scan:
+    """A row a group, a column a month. The first row is the whole, which lends its season to those that show none.
+
+    `trend_a_year` and `wave` say how large a slow trend and a season are usual.
+    """
+
+    def __init__(self, events: Floats, exposure: Floats, trend_a_year: float, wave: float) -> None:
+        self.events, self.exposure = events, exposure.copy()
+        self._shapes = _shapes(events.shape[1])
+        self._prior = vague = Prior.vague(len(events), trend_a_year, wave)
+        self._kept = used = exposure > 0
+        dispersion, is_recent = np.ones(len(events)), np.arange(events.shape[1], 0, -1) <= RECENT_MONTHS
+        for turn in range(3):
+            fit = self._likeliest(dispersion)
+            self.scatter = Scatter.around(events, fit.mean, self._kept)
+            dispersion = self.scatter.dispersion if turn else rough_dispersion(events, fit.mean, self._kept)
+            is_usual = at_least(events, fit.mean, dispersion[:, None] * fit.mean) > _OUTBREAK_CHANCE
+            self._kept = used & (is_usual | is_recent)
+        self.whole_usual: Floats = fit.usual[0]
+        """The first row's months, without its likeliest change."""
+        self._prior = _with_shared_wave(vague, fit, used.sum(axis=1) >= _MONTHS_TO_SHARE_A_WAVE)
+
+    def shifts(self, rows: Iterable[int]) -> dict[int, Shift]:
+        """The likeliest change of each of these rows that shows any sign of one which lasts."""
+        chosen = np.fromiter(rows, dtype=np.intp)
+        weight = self._weight(chosen)
+        steady = self._fit(chosen, 0 * weight)
+        signs = np.abs(scores(self.events[chosen], weight, steady, self._shapes)) * self._allowed(chosen)
+        at, shape = np.nonzero(
+            (signs > _WORTH_FITTING) & (signs > 0.6 * signs.max(axis=1, keepdims=True, initial=0))
+        )
+        tried: dict[int, list[Shift]] = {}
+        for one in self._tested(chosen[at], self._shapes[shape], steady.misfit[at]):
+            tried.setdefault(one.row, []).append(one)
+        found = {}
+        for row, own in tried.items():
+            best, *others = sorted(own, key=lambda one: (one.chance, -abs(one.z)))
+            # A longer look would only dilute a change that is over, but a new one may follow it.
+            recent = (one for one in others if one.months <= RECENT_MONTHS and not self._is_over(one))
+            if lasting := (next(recent, None) if self._is_over(best) else best):
+                found[row] = lasting
+        return found
+
+    def retest(
+        self,
+        row: int,
+        shape: Floats,
+        *,
+        events: Floats | None = None,
+        exposure: Floats | None = None,
+        trend_a_year: float | None = None,
+    ) -> Shift:
+        """One shape again, in one row, with other counts, another exposure or a freer trend."""
+        rows = np.array([row])
+        counts = self.events[rows] if events is None else events[None]
+        given = self.exposure[rows] if exposure is None else exposure[None]
+        prior = Prior(self._prior.centre[rows], self._prior.covariance[rows])
+        if trend_a_year:
+            prior.covariance[:, TREND, TREND] = trend_a_year**2
+        steady, fit = (
+            regress(counts, given, one[None], self._weight(rows) * (given > 0), prior)
+            for one in (0 * shape, shape)
+        )
+        return self._shift(row, shape, fit, 0, steady.misfit[0])
+
+    def earlier_trend(self, row: int, shape: Floats) -> float:
+        """That of the months before the change, in standard errors."""
+        rows = np.array([row])
+        weight = self._weight(rows) * (shape == 0)
+        prior = Prior(self._prior.centre[rows], self._prior.covariance[rows])
+        prior.covariance[:, TREND, TREND] = 1
+        fit = regress(self.events[rows], self.exposure[rows], 0 * weight, weight, prior)
+        return float(fit.coefficients[0, TREND] / np.sqrt(fit.covariance[0, TREND, TREND]))
+
+    def _weight(self, rows: Positions) -> Floats:
+        return np.asarray(self._kept[rows] / self.scatter.dispersion[rows, None])
+
+    def _fit(self, rows: Positions, shapes: Floats) -> Fit:
+        prior = Prior(self._prior.centre[rows], self._prior.covariance[rows])
+        return regress(self.events[rows], self.exposure[rows], shapes, self._weight(rows), prior)
+
+    def _likeliest(self, dispersion: Floats) -> Fit:
+        """Scatter is measured around it, or a large change would pass for scatter."""
+        weight = self._kept / dispersion[:, None]
+        steady = regress(self.events, self.exposure, 0 * weight, weight, self._prior)
+        signs = np.abs(scores(self.events, weight, steady, self._shapes)) * self._allowed(
+            np.arange(len(weight))
+        )
+        shapes = self._shapes[signs.argmax(axis=1)] * (signs.max(axis=1, keepdims=True) > _WORTH_FITTING)
+        return regress(self.events, self.exposure, shapes, weight, self._prior)
+
+    def _allowed(self, rows: Positions) -> Flags:
+        """A change needs a past, and cannot be said to begin in a month that the log does not cover."""
+        exposed, firsts = self.exposure[rows] > 0, (self._shapes > 0).argmax(axis=1)
+        has_past = exposed @ (self._shapes == 0).T.astype(float) >= FEWEST_EARLIER_MONTHS
+        return np.asarray(has_past & exposed[:, firsts] & exposed[:, -1:])
+
+    def _tested(self, rows: Positions, shapes: Floats, steady: Floats) -> list[Shift]:
+        fit = self._fit(rows, shapes)
+        return [self._shift(int(row), shapes[at], fit, at, steady[at]) for at, row in enumerate(rows)]
+
+    def _shift(self, row: int, shape: Floats, fit: Fit, at: int, steady: float) -> Shift:
+        months, size = int((shape > 0).sum()), fit.coefficients[at, CHANGE]
+        z = np.sqrt(max(0, steady - fit.misfit[at]) / self.scatter.runs(row, months))
+        # The dispersion is itself estimated, which fattens the tails as in Student's test.
+        chance = stdtr(self.scatter.freedom[row], -z) * (
+            _RECENT_TRIES if months <= RECENT_MONTHS else _OLDER_TRIES
+        )
+        return Shift(row, shape, float(np.exp(size)), float(z * np.sign(size)), float(chance), fit.usual[at])
+
+    def _is_over(self, shift: Shift) -> bool:
+        """Whether its last months are much likelier at the usual rate. Of many stretches, stronger odds are asked."""
+        seen, usual = (
+            np.cumsum(one[::-1])[: shift.months - 1] for one in (self.events[shift.row], shift.usual)
+        )
+        dispersion = self.scatter.dispersion[shift.row]
+        odds = _CONVINCING_ODDS ** (1 if shift.months <= RECENT_MONTHS else 1.7)
+        return any(
+            course(shift.ratio, *pair, odds) == "ended"
+            for pair in zip(seen / dispersion, usual / dispersion, strict=True)
+        )
+
+
+def course(ratio: float, observed: float, expected: float, convincing: float = _CONVINCING_ODDS) -> Course:
+    """Whether a count is much likelier at the shifted rate, or at the usual one."""
     odds = observed * np.log(ratio) - (ratio - 1) * expected
-    beyond = (observed - expected) * (1 if shift.rose else -1) / np.sqrt(max(expected, 0.25))
+    beyond = (observed - expected) * np.sign(ratio - 1) / np.sqrt(max(expected, 0.25))
     # A count between the two rates, and far from both, is no return to normal.
-    if odds > np.log(_CONVINCING_ODDS) or beyond > 3:
+    if odds > np.log(convincing) or beyond > 3:
         return "continues"
-    return "ended" if odds < -np.log(_CONVINCING_ODDS) and beyond < 1.5 else "unclear"
+    return "ended" if odds < -np.log(convincing) and beyond < 1.5 else "unclear"
 
 
-def next_month(counts: Counts, shift: Shift) -> tuple[float, float]:
-    """The last month's observed and expected events, for a shift that was found a month before it."""
-    baseline = counts.part(np.array([shift.row])).baseline(max(shift.months, RECENT_MONTHS) + 1)
-    return float(counts.events[shift.row, -1]), float(baseline.expected[0, -1])
+def _shapes(width: int) -> Floats:
+    left = np.arange(width, 0, -1)
+    steps = [left <= months for months in range(1, LONGEST_MONTHS + 1)]
+    drifts = [((months + 1 - left) / months).clip(0) for months in _DRIFT_MONTHS]
+    return np.array([*steps, *drifts], dtype=float)
 
 
-def _shift(counts: Counts, row: int, rose: bool, months: int, expected: Floats) -> Shift:
-    # It cannot be said to begin in a month that the log does not cover.
-    while not counts.exposure[row, -months]:
-        months -= 1
-    seen = counts.events[row, -months:].sum()
-    return Shift(row, rose, months, float(seen), float(expected[-months:].sum()), expected)
-
-
-def _traced_back(counts: Counts, shift: Shift) -> Shift:
-    """A shift that fills the recent months may be older, and then its first months have bent the baseline."""
-    earlier = np.cumsum(counts.exposure[shift.row] > 0)[::-1]
-    spans = np.arange(RECENT_MONTHS, min(_LONGEST_MONTHS + 1, len(earlier)))
-    spans = spans[earlier[spans] >= FEWEST_EARLIER_MONTHS]
-    copies = counts.part(np.full(len(spans), shift.row))
-    baseline = copies.baseline(spans)
-    chances = [
-        baseline.tails(copies.events, months)[int(not shift.rose)][at]
-        for at, months in enumerate(spans.tolist())
-    ]
-    best = int(np.argmin(chances))
-    own = baseline.tails(copies.events, shift.months)[int(not shift.rose)][0]
-    if best == 0 or chances[best] * _CONVINCING_ODDS > own:
-        return shift
-    return _shift(counts, shift.row, shift.rose, int(spans[best]), baseline.expected[best])
+def _with_shared_wave(vague: Prior, fit: Fit, has_two_years: Flags) -> Prior:
+    centre, shared = vague.centre.copy(), vague.covariance.copy()
+    centre[:, WAVE] = fit.coefficients[0, WAVE]
+    shared[:, WAVE, WAVE] = fit.covariance[0, WAVE, WAVE] + _SHARED_WAVE**2 * np.eye(2)
+    gap = (fit.coefficients - centre)[:, WAVE]
+    evidence = np.einsum("gi,gij,gj->g", gap, np.linalg.inv((fit.covariance + shared)[:, WAVE, WAVE]), gap)
+    borrows = (evidence < _OWN_WAVE_EVIDENCE) & has_two_years
+    borrows[0] = False
+    return Prior(centre * borrows[:, None], np.where(borrows[:, None, None], shared, vague.covariance))

@@ -1,0 +1,178 @@
+"""What looks like a change in the units or the shop, and is something else."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.diagnosis.detector import Detector
+from rolling_stock.analysis.diagnosis.quantities import Mean, failure_rates, mean_sizes
+from rolling_stock.analysis.diagnosis.watched import Subject, Watched
+from rolling_stock.stats.arrays import Floats
+from rolling_stock.stats.monitoring.shifts import Scan, Shift, is_testable
+
+Cause = Literal["traffic", "respelling", "split rows", "winter", "mix", "inflation", "recording"]
+# A change still holds if, with the dull cause allowed for, it is this sure and this large.
+_HOLDS_Z, _HOLDS_RATIO = 2.3, 1.18
+_WINTER = (11, 12, 1, 2, 3)
+_HARDEST_WINTER = 2.5
+_NEXT_TO_NOTHING = 0.2
+
+# A month's planned visits, each against the usual cost of its kind.
+_PRICES = """
+SELECT month_index(start) - month_index($start::TIMESTAMP) AS month, sum(dearness) AS total, count(*) AS visits
+FROM (SELECT start, ln(cost) - avg(ln(cost)) OVER (PARTITION BY series, kind) AS dearness
+      FROM visits WHERE cost > 0 AND NOT ongoing AND start >= $start)
+GROUP BY ALL
+"""
+
+
+@dataclass(frozen=True)
+class RuledOut:
+    quantity: Literal["failures"] | Mean
+    subject: Subject
+    cause: Cause
+    rose: bool = True
+    other_name: str | None = None
+    """The component's other spelling."""
+
+
+def of_failures(detector: Detector, shift: Shift) -> RuledOut | None:
+    watched, row, subject = detector.watched, detector.rows[shift.row], detector.subject_of(shift)
+    width = len(shift.shape)
+
+    def because(cause: Cause, other: str | None = None) -> RuledOut:
+        return RuledOut("failures", subject, cause, shift.rose, other)
+
+    if subject.component and (other := _other_spelling(detector, shift)):
+        return because("respelling", other)
+    if shift.rose and not _holds(
+        detector, shift, events=watched.failures(~watched.rows["goes_on"].astype(bool))[row, :width]
+    ):
+        return because("split rows")
+    by_km = failure_rates(watched, _relative_pace(watched.km_an_hour)).exposure[row, :width]
+    if not _holds(detector, shift, exposure=by_km * _taken_out(detector, shift)):
+        return because("traffic")
+    return because("winter") if shift.rose and _is_the_winter(detector, shift) else None
+
+
+def _is_the_winter(detector: Detector, shift: Shift) -> bool:
+    """Whether the rise goes once its winter months may be as hard as the rest of the fleet found them."""
+    watched, scan = detector.watched, detector.scan
+    if shift.row == 0 and detector.subject_of(shift).component:
+        return False
+    cold = np.array([watched.first_month.shifted(at).number in _WINTER for at in range(len(shift.shape))])
+    cold &= shift.shape > 0
+    seen, usual = scan.events[shift.row], shift.usual
+    if shift.row:
+        seen, usual = scan.events[0] - seen, scan.whole_usual - usual
+    hardness = seen[cold].sum() / max(usual[cold].sum(), 1)
+    harder = scan.exposure[shift.row] * np.where(cold, hardness, 1)
+    return bool(_HOLDS_RATIO < hardness < _HARDEST_WINTER) and not _holds(detector, shift, exposure=harder)
+
+
+def of_a_mean(detector: Detector, name: Mean, shift: Shift) -> RuledOut | None:
+    watched, scan, subject = detector.watched, detector.scan, detector.subject_of(shift)
+    before = watched.within(detector.rows[shift.row]) & (
+        watched.rows["month"] < len(shift.shape) - shift.months
+    )
+    if name == "waiting" and (watched.rows[name][before] > 0).sum() <= 0.02 * before.sum():
+        return RuledOut(name, subject, "recording")
+    # Where planned visits have no costs, a rise that the years before had too is all that shows of prices.
+    if (
+        name == "cost"
+        and scan.earlier_trend(0, shift.shape) > 1.5
+        and not _holds(detector, shift, trend_a_year=0.15)
+    ):
+        return RuledOut(name, subject, "inflation")
+    return None
+
+
+def is_another_mix(watched: Watched, name: Mean) -> bool:
+    """For a mean that shows no change when like is set against like: whether it does when all are taken together."""
+    plain = mean_sizes(watched, name, like_with_like=False)
+    if not is_testable(plain.exposure)[0]:
+        return False
+    scan = Scan(plain.events[:1], plain.exposure[:1], plain.trend_a_year, plain.wave)
+    shift, like = scan.shifts([0]).get(0), mean_sizes(watched, name)
+    if not (shift and shift.chance < 0.005 and shift.ratio**plain.power > _HOLDS_RATIO):
+        return False
+    return scan.retest(0, shift.shape, events=like.events[0], exposure=like.exposure[0]).z < 1.5
+
+
+def _holds(
+    detector: Detector,
+    shift: Shift,
+    *,
+    events: Floats | None = None,
+    exposure: Floats | None = None,
+    trend_a_year: float | None = None,
+) -> bool:
+    again = detector.scan.retest(
+        shift.row, shift.shape, events=events, exposure=exposure, trend_a_year=trend_a_year
+    )
+    sign = 1 if shift.rose else -1
+    is_sure = sign * again.z >= min(_HOLDS_Z, 0.9 * abs(shift.z))
+    return is_sure and bool(again.ratio ** (sign * detector.quantity.power) >= _HOLDS_RATIO)
+
+
+def _taken_out(detector: Detector, shift: Shift) -> Floats:
+    """The changes already told, as a factor of each month's exposure."""
+    return np.asarray(
+        detector.scan.exposure[shift.row] / detector.quantity.exposure[detector.rows[shift.row]].clip(1e-12)
+    )
+
+
+def _relative_pace(km_an_hour: Floats) -> Floats:
+    """Against each series' mean. A month whose distance is unknown ran as usual."""
+    known = np.isfinite(km_an_hour)
+    mean = np.where(known, km_an_hour, 0).sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True).clip(
+        1
+    )
+    return np.where(known & (mean > 0), km_an_hour / mean.clip(1e-12), 1).clip(0.01)
+
+
+def _other_spelling(detector: Detector, shift: Shift) -> str | None:
+    """One name rose from next to nothing while others fell to it, and together they are as before."""
+    watched, quantity, subject = detector.watched, detector.quantity, detector.subject_of(shift)
+    late = shift.shape >= 1 / 3
+    periods = np.array([shift.shape == 0, late], dtype=float).T
+    seen, exposed = quantity.events @ periods, quantity.exposure @ periods
+    now, before = seen[:, 1], seen[:, 0] * exposed[:, 1] / exposed[:, 0].clip(1e-12)
+    own = detector.rows[shift.row]
+    (high, low), (its_high, its_low) = ((now, before), (before, now))[:: 1 if shift.rose else -1]
+    if low[own] > _NEXT_TO_NOTHING * high[own]:
+        return None
+    alike = np.array(
+        [
+            one.component not in (None, subject.component) and subject.series in (None, one.series)
+            for one in watched.subjects
+        ]
+    )
+    opposite = np.where(
+        alike & (its_low <= _NEXT_TO_NOTHING * its_high) & (its_high >= 3), its_high - its_low, 0
+    )
+    # A component that several series have stands both by itself and within each.
+    by_name: dict[str | None, float] = {}
+    for row in np.flatnonzero(opposite):
+        name = watched.subjects[row].component
+        by_name[name] = max(by_name.get(name, 0), opposite[row])
+    is_made_up = sum(by_name.values()) >= 0.4 * (high[own] - low[own]) > 0
+    return max(by_name, key=by_name.__getitem__) if is_made_up else None
+
+
+def prices(analysis: Analysis, watched: Watched) -> Floats:
+    """An index for each month, smoothed and never falling. It is 1 where planned visits have no costs."""
+    found = analysis.query(_PRICES, {"start": watched.first_month.start})
+    total, visits = (
+        np.bincount(found["month"].to_numpy(int), found[name].to_numpy(float), watched.width)
+        for name in ("total", "visits")
+    )
+    if not visits.any():
+        return np.ones(watched.width)
+    from scipy.optimize import isotonic_regression
+
+    around = [1, 2, 3, 2, 1]
+    index = np.exp(np.convolve(total, around)[2:-2] / (np.convolve(visits, around)[2:-2] + 3))
+    return np.asarray(isotonic_regression(index, weights=visits + 1e-3).x)

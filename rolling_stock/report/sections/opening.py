@@ -1,0 +1,144 @@
+"""The top of the first page: how the month went, what is new, its own events, and two years at a glance."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from rolling_stock.analysis import Analysis
+from rolling_stock.analysis.diagnosis.alerts import Alerts
+from rolling_stock.analysis.diagnosis.measures import Judged
+from rolling_stock.analysis.diagnosis.month_events import month_events
+from rolling_stock.domain.month import Month
+from rolling_stock.language.text import Text, first_few, sentences, tr, trn
+from rolling_stock.plugin_api.blocks import Finding, Line, LineChart
+from rolling_stock.report.render.chart_style import shortened
+from rolling_stock.report.sections.alerts import in_brief
+from rolling_stock.report.sections.indicator_tables import unit_labels
+from rolling_stock.report.sections.measures import measure_in_brief
+
+_NAMED = 3
+_LONGEST_FAULT = 40
+
+
+def opening(
+    analysis: Analysis, bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged], actions: int
+) -> Finding:
+    news = [in_brief(analysis, one) for one in alerts.raised]
+    said = [*_how_it_went(analysis, bands.iloc[-1])]
+    if news:
+        said.append(tr("What has changed: {changes}.", changes=_listed(news)))
+    elif alerts.usual_failures:
+        said.append(tr("Nothing has changed beyond chance."))
+    said += [
+        text for one in sorted(measures, key=lambda one: one.measure.date) if (text := measure_in_brief(one))
+    ][-1:]
+    if actions:
+        said.append(
+            trn("{count} matter below needs a decision.", "{count} matters below need a decision.", actions)
+        )
+    return Finding(sentences(said))
+
+
+def _listed(items: Sequence[Text]) -> Text:
+    """With semicolons, since the items have commas."""
+    text = items[0]
+    for item in items[1:_NAMED]:
+        text = tr("{first}; {second}", first=text, second=item)
+    return first_few([text, *items[_NAMED:]], 1)
+
+
+def _how_it_went(analysis: Analysis, month: "pd.Series[float]") -> Iterator[Text]:
+    fleet = analysis.indicators().iloc[0]
+    counts = {
+        "units": trn("{count:,d} unit", "{count:,d} units", fleet["units"]),
+        "failures": trn("{count:,d} failure", "{count:,d} failures", fleet["failures"]),
+    }
+    low, high = month["failures_low"], month["failures_high"]
+    if pd.isna(low):
+        yield tr("{units}, {failures}.", **counts)
+    else:
+        many, few = tr("More failures than usual"), tr("Fewer failures than usual")
+        how = (
+            many
+            if fleet["failures"] > high
+            else few
+            if fleet["failures"] < low
+            else tr("A usual month for failures")
+        )
+        yield tr(
+            "{how}: {units}, {failures}, where {low:,d} to {high:,d} are usual.",
+            how=how,
+            low=low,
+            high=high,
+            **counts,
+        )
+    if fleet.isna()["unplanned_hours"]:
+        yield tr("Ktu, availability and MTTR are unavailable: the log has no repair durations.")
+    else:
+        yield tr(
+            "Repairs took {planned:,.0f} h planned and {unplanned:,.0f} h unplanned.",
+            planned=fleet["planned_hours"],
+            unplanned=fleet["unplanned_hours"],
+        )
+
+
+def events_finding(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Finding]:
+    if said := list(_events(analysis, faults)):
+        yield Finding(sentences(said))
+
+
+def _events(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Text]:
+    events = month_events(analysis)
+
+    def named(rows: pd.DataFrame) -> list[Text]:
+        return [
+            tr("{unit} ({what})", unit=unit, what=shortened(what, _LONGEST_FAULT))
+            if isinstance(what, str)
+            else unit
+            for unit, what in zip(unit_labels(analysis, rows), rows["what"], strict=True)
+        ]
+
+    stays = events.longest_stays
+    if longest := [
+        tr("{unit}, {hours:,.0f} h", unit=unit, hours=hours)
+        if hours >= 10
+        else tr("{unit}, {hours:.1f} h", unit=unit, hours=hours)
+        for unit, hours in zip(named(stays), stays["hours"], strict=True)
+    ]:
+        yield tr("Longest unplanned stays: {stays}.", stays=_listed(longest))
+    for unit, share in zip(named(events.dearest), events.dearest["share"], strict=True):
+        yield tr("One repair, {unit}, is {share:.0%} of the cost of failures.", unit=unit, share=share)
+    for unit, failures in zip(
+        unit_labels(analysis, events.returning), events.returning["failures"], strict=True
+    ):
+        yield trn("{unit} failed {count} time.", "{unit} failed {count} times.", failures, unit=unit)
+    if standing := unit_labels(analysis, events.in_the_shop):
+        yield tr("Still in the shop at the month's end: {units}.", units=first_few(standing, _NAMED))
+    common = faults[faults["failures"] > 1][:_NAMED]
+    if names := [
+        tr("“{fault}”, {failures:,d}", fault=shortened(fault, _LONGEST_FAULT), failures=failures)
+        for fault, failures in zip(common["fault"], common["failures"], strict=True)
+    ]:
+        yield tr("Commonest faults: {faults}.", faults=_listed(names))
+
+
+def two_years(bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged]) -> Iterator[LineChart]:
+    months = list(map(Month.of, bands.index))
+    marks = {
+        tr("An alert begins"): {one.since for one in alerts.raised},
+        tr("A measure"): {Month(one.measure.date.year, one.measure.date.month) for one in measures},
+    }
+    for key, title in (("failures", tr("Failures a month")), ("ktu", tr("Technical utilisation, Ktu"))):
+        if bands[key].count() < 2:
+            continue
+        shown = bands[[key, f"{key}_low", f"{key}_high"]]
+        values, low, high = (shown[name].tolist() for name in shown)
+        reach = [0 if key == "failures" else shown.min().min(), shown.max().max(), None]
+        label = tr("With the band of chance") if shown.count().all() else tr("Recorded")
+        lines = [Line(label, months, values, low=low, high=high)]
+        for name, marked in marks.items():
+            # Each mark is an upright stroke. A kind without any keeps its colour from the next, and has no legend.
+            at = [month for month in months if month in marked]
+            strokes = [month for month in at for _ in reach]
+            lines.append(Line(name if at else "", strokes, reach * len(at), style="dashed"))
+        yield LineChart(title, lines, y_from_zero=key == "failures")
