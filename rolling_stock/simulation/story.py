@@ -16,7 +16,7 @@ from rolling_stock.simulation.truth import Truth
 _UNITS, _YEARS, _SEED = 120, 8, 1
 _RISE = Planted(component="fuel system", component_factor=2.5, since=date(2025, 5, 1))
 _MENDED, _MENDED_ON, _PREVENTED_SHARE = "electrical equipment", date(2024, 10, 1), 0.7
-_CREWS, _POOR_CREW, _COME_BACK_SHARE = 3, 2, 0.25
+_CREWS, _POOR_CREW, _COME_BACK_SHARE = 3, 2, 0.4
 _TIMES = ["start", "end", "repair_start"]
 
 

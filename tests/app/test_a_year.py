@@ -179,6 +179,24 @@ def test_a_damaged_store_comes_back_from_the_programs_own_backup(page, app):
     assert said("Files and reports") in look(page) and hours(app.folder) == before
 
 
+def test_a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
+    visit(page, app)
+    page.locator(".editions a").first.click()
+    page.locator("a[href^='/measures']").last.click()
+    look(page)
+    page.locator("#date").fill("2025-09-01")
+    page.locator("#text").fill("<b>Нові</b> ущільнення")
+    page.locator("#units").fill("1200, 1201")
+    press(page, "Save the measure")
+    assert "<b>Нові</b> ущільнення" in look(page) and "1201" in look(page)
+    visit(page, app)
+    press(page, "Write a new edition")
+    assert f"«<b>Нові</b> ущільнення»: {said('too early to tell')}" in page.inner_text("#alerts")
+    visit(page, app, "/measures")
+    press(page, "Remove")
+    assert "ущільнення" not in look(page)
+
+
 def test_the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path):
     visit(page, app, "/history")
     press(page, "Save a backup")

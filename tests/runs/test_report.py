@@ -108,7 +108,11 @@ def test_demo_says_that_it_is_simulated_and_leaves_the_depots_own_files_alone():
     page = Path("demo/report.html").read_text(encoding="utf-8")
     assert "Simulated data" in page
     assert "Our own depot" not in page
-    assert json.loads(Path("demo/report.json").read_bytes())["simulated"] is True
+    data = json.loads(Path("demo/report.json").read_bytes())
+    assert data["simulated"] is True
+    told = [(one["kind"], one["component"] or one["repairer"]) for one in data["alerts"]]
+    assert {("rise", "fuel system"), ("repairer", "Crew 2")} <= set(told)
+    assert [one["verdict"] for one in data["measures"]] == ["worked"] and "“faulty part”" in page
     assert not Path("depot.duckdb").exists()
 
 

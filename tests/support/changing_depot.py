@@ -75,6 +75,7 @@ def changing_depot(change, seed):
             "component": lambda: 1 + 1.5 * (part == 0) * (ago(day) < 8),
             "fall": lambda: 1 - 0.7 * (part == 0) * (ago(day) < 12),
             "measure": lambda: 1 - 0.7 * (part == 0) * (ago(day) < 12),
+            "ageing": lambda: 1.01 ** (day / 30.44),
             "winters": lambda: np.where(np.isin(calendar, (12, 1, 2)), 1.8, 1),
             "one winter": lambda: np.where(
                 np.isin(calendar, (12, 1, 2)) & (ago(day) < (last.number + 11) % 12 + 2), 1.8, 1
@@ -197,7 +198,7 @@ CHANGES = (
     "works",
     "measure",
 )
-CALM = ("steady", "winters", "one winter", "traffic", "inflation", "respelt", "split", "parked")
+CALM = ("steady", "winters", "one winter", "traffic", "inflation", "respelt", "split", "parked", "ageing")
 
 
 @dataclass

@@ -45,6 +45,10 @@ class Work:
     def is_proven(self, hours: float) -> bool:
         return hours > self.chance_hours + self.doubt_hours + 1e-6
 
+    @property
+    def is_over_leeway(self) -> bool:
+        return self.excess_hours - self.doubt_hours > _LEEWAY * self.allowed_hours + 1e-6
+
     def is_pattern(self, hours: float) -> bool:
         """Whether these excess hours are beyond the scatter, and more than one or two stays explain."""
         return self.is_proven(hours) and sum(own for _, own in self._worst) < _MOST_OF_IT * hours
@@ -89,9 +93,7 @@ def reckon(
 def _verdict(total: Work, kinds: list[Work], *, is_seen: bool) -> Literal["met", "missed"] | None:
     """Each kind is judged as well as the total, or one quick overhaul would hide a month of slow services."""
     leeway = _LEEWAY * total.allowed_hours + 1e-6
-    if total.excess_hours - total.doubt_hours > leeway or any(
-        work.is_proven(work.excess_hours) for work in (total, *kinds)
-    ):
+    if total.is_over_leeway or any(work.is_proven(work.excess_hours) for work in (total, *kinds)):
         return "missed"
     is_within = all(
         work.excess_hours + work.doubt_hours <= work.chance_hours + 1e-6 for work in (total, *kinds)

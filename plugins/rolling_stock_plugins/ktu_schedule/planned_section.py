@@ -26,9 +26,8 @@ def planned_work(series: Series, one: Comparison) -> PlannedWork:
     main = None
     if found.verdict == "missed":
         proven = {code: work for code, work in found.kinds.items() if work.is_proven(work.excess_hours)}
-        suspects = [
-            (code, *cause) for code, work in (proven or found.kinds).items() for cause in _causes(work)
-        ]
+        kinds = found.kinds if found.total.is_over_leeway else proven or found.kinds
+        suspects = [(code, *cause) for code, work in kinds.items() for cause in _causes(work)]
         code, cause, hours = max(suspects, key=lambda suspect: suspect[2])
         kind = marked(series.kind_label(code), code in one.assumed_kinds)
         work = found.kinds[code]

@@ -27,7 +27,7 @@ from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.monitoring.shifts import Course, Shift, course
 
 # These make up a report's allowance for any false alert that calls for action.
-_RISE_CHANCE, _MEAN_CHANCE, _AFTER_REPAIR_CHANCE, _REPAIRER_CHANCE = 0.018, 0.003, 0.008, 0.005
+_RISE_CHANCE, _MEAN_CHANCE, _AFTER_REPAIR_CHANCE, _REPAIRER_CHANCE = 0.022, 0.0025, 0.008, 0.004
 _FALL_CHANCE = 0.04
 _LEAST_AFTER_REPAIR_RATIO = 1.3
 _NOTED_INFLATION = 1.1

@@ -8,8 +8,6 @@ from rolling_stock.analysis.diagnosis.alerts import CHARTED_MONTHS, Alerts
 
 _Z = 1.96
 _FEWEST_MONTHS = 9
-# The mean step between two normal values, in standard deviations.
-_MEAN_STEP = 1.128
 
 
 def fleet_bands(analysis: Analysis, alerts: Alerts) -> pd.DataFrame:
@@ -25,6 +23,7 @@ def fleet_bands(analysis: Analysis, alerts: Alerts) -> pd.DataFrame:
     bands["failures_low"] = np.floor((root - reach).clip(0) ** 2) + outside
     bands["failures_high"] = np.round((root + reach) ** 2) + outside
     earlier = bands["ktu"].iloc[:-1].dropna()
-    spread = _Z * earlier.diff().abs().mean() / _MEAN_STEP if len(earlier) >= _FEWEST_MONTHS else np.nan
-    centre = earlier.median() if len(earlier) else np.nan
+    # Overhauls last for months, so the steps between months would understate the scatter.
+    spread = _Z * earlier.std() if len(earlier) >= _FEWEST_MONTHS else np.nan
+    centre = earlier.mean() if len(earlier) else np.nan
     return bands.assign(ktu_low=np.maximum(centre - spread, 0), ktu_high=np.minimum(centre + spread, 1))

@@ -12,7 +12,7 @@ from rolling_stock.stats.monitoring.baseline import deviance
 from rolling_stock.stats.monitoring.shifts import Scan, Shift, is_testable
 
 # Among thousands of events, a smaller change is real and still no news.
-_LEAST_RATIO, _LEAST_RATIO_OF_MEANS = 1.3, 1.2
+_LEAST_RATIO, _LEAST_RATIO_OF_MEANS = 1.3, 1.15
 _LEAST_Z = 2.0
 _FEWEST_REPAIRS = 8
 _MOST_CHANGES = 20

@@ -12,11 +12,14 @@ from rolling_stock.analysis.diagnosis.watched import Subject, Watched
 from rolling_stock.stats.arrays import Floats
 from rolling_stock.stats.monitoring.shifts import Scan, Shift, is_testable
 
-Cause = Literal["traffic", "respelling", "split rows", "winter", "mix", "inflation", "recording"]
+Cause = Literal["traffic", "respelling", "split rows", "winter", "ageing", "mix", "inflation", "recording"]
 # A change still holds if, with the dull cause allowed for, it is this sure and this large.
 _HOLDS_Z, _HOLDS_RATIO = 2.3, 1.18
-_WINTER = (11, 12, 1, 2, 3)
+_WINTERS = ((12, 1, 2), (11, 12, 1, 2, 3))
 _HARDEST_WINTER = 2.5
+# In standard errors: a winter that was hard, and a rise that outlasts a
+# hard winter or a steep trend. The last is high, since the rise was picked as the strongest of many.
+_HARD_WINTER_Z, _OUTLASTS_Z = 2.6, 3.0
 _NEXT_TO_NOTHING = 0.2
 
 # A month's planned visits, each against the usual cost of its kind.
@@ -54,39 +57,53 @@ def of_failures(detector: Detector, shift: Shift) -> RuledOut | None:
     by_km = failure_rates(watched, _relative_pace(watched.km_an_hour)).exposure[row, :width]
     if not _holds(detector, shift, exposure=by_km * _taken_out(detector, shift)):
         return because("traffic")
+    if shift.rose and _rose_as_fast_before(detector, shift):
+        return because("ageing")
     return because("winter") if shift.rose and _is_the_winter(detector, shift) else None
 
 
 def _is_the_winter(detector: Detector, shift: Shift) -> bool:
-    """Whether the rise goes once its winter months may be as hard as the rest of the fleet found them."""
-    watched, scan = detector.watched, detector.scan
+    """Whether the rise goes once the months of one winter may be as hard as the rest of the fleet found them."""
+    scan, months = detector.scan, np.arange(len(shift.shape)) + detector.watched.first_month.number
+    winters = [
+        1.0 * (np.isin((months - 1) % 12 + 1, cold) & ((months + 5) // 12 == year))
+        for year in np.unique((months[shift.shape > 0] + 5) // 12)
+        for cold in _WINTERS
+    ]
     if shift.row == 0 and detector.subject_of(shift).component:
         return False
-    cold = np.array([watched.first_month.shifted(at).number in _WINTER for at in range(len(shift.shape))])
-    cold &= shift.shape > 0
-    seen, usual = scan.events[shift.row], shift.usual
-    if shift.row:
-        seen, usual = scan.events[0] - seen, scan.whole_usual - usual
-    hardness = seen[cold].sum() / max(usual[cold].sum(), 1)
-    harder = scan.exposure[shift.row] * np.where(cold, hardness, 1)
-    return bool(_HOLDS_RATIO < hardness < _HARDEST_WINTER) and not _holds(detector, shift, exposure=harder)
+    others = scan.events[0] - scan.events[shift.row] * bool(shift.row)
+    tried = (scan.retest(0, cold, events=others.clip(0)) for cold in winters if cold @ shift.shape)
+    winter = max(tried, key=lambda one: one.z, default=None)
+    # The winter must account for the months about as well as the rise does.
+    least_z = _HARD_WINTER_Z if shift.row else shift.z - 0.3
+    if winter is None or winter.z < least_z or winter.ratio > _HARDEST_WINTER:
+        return False
+    return not _holds(
+        detector, shift, exposure=scan.exposure[shift.row] * winter.ratio**winter.shape, z=_OUTLASTS_Z
+    )
 
 
 def of_a_mean(detector: Detector, name: Mean, shift: Shift) -> RuledOut | None:
-    watched, scan, subject = detector.watched, detector.scan, detector.subject_of(shift)
+    watched, subject = detector.watched, detector.subject_of(shift)
     before = watched.within(detector.rows[shift.row]) & (
         watched.rows["month"] < len(shift.shape) - shift.months
     )
     if name == "waiting" and (watched.rows[name][before] > 0).sum() <= 0.02 * before.sum():
         return RuledOut(name, subject, "recording")
     # Where planned visits have no costs, a rise that the years before had too is all that shows of prices.
-    if (
-        name == "cost"
-        and scan.earlier_trend(0, shift.shape) > 1.5
-        and not _holds(detector, shift, trend_a_year=0.15)
-    ):
-        return RuledOut(name, subject, "inflation")
-    return None
+    return (
+        RuledOut(name, subject, "inflation")
+        if name == "cost" and _rose_as_fast_before(detector, shift)
+        else None
+    )
+
+
+def _rose_as_fast_before(detector: Detector, shift: Shift) -> bool:
+    """Whether the whole fleet's earlier years had a trend, and the change goes once the trend may be steep."""
+    return detector.scan.earlier_trend(0, shift.shape) > 2 and not _holds(
+        detector, shift, trend_a_year=0.15, z=_OUTLASTS_Z
+    )
 
 
 def is_another_mix(watched: Watched, name: Mean) -> bool:
@@ -108,12 +125,13 @@ def _holds(
     events: Floats | None = None,
     exposure: Floats | None = None,
     trend_a_year: float | None = None,
+    z: float = _HOLDS_Z,
 ) -> bool:
     again = detector.scan.retest(
         shift.row, shift.shape, events=events, exposure=exposure, trend_a_year=trend_a_year
     )
     sign = 1 if shift.rose else -1
-    is_sure = sign * again.z >= min(_HOLDS_Z, 0.9 * abs(shift.z))
+    is_sure = sign * again.z >= min(z, 0.9 * abs(shift.z))
     return is_sure and bool(again.ratio ** (sign * detector.quantity.power) >= _HOLDS_RATIO)
 
 

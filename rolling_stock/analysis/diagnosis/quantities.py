@@ -12,7 +12,7 @@ Mean = Literal["repair-time", "waiting", "cost"]
 MEANS: tuple[Mean, ...] = ("repair-time", "waiting", "cost")
 _MOST_DEVIATIONS = 3
 # Clerks who copy a norm leave no scatter, and the least change would then be sure.
-_LEAST_VARIANCE = 0.01
+_LEAST_VARIANCE = 0.005
 
 
 @dataclass(frozen=True)
@@ -48,20 +48,20 @@ def failure_rates(watched: Watched, pace: Floats | float = 1.0) -> Quantity:
 
 
 def mean_sizes(watched: Watched, name: Mean, *, like_with_like: bool = True) -> Quantity:
-    """Each repair's square root, over the usual one of its series and component.
+    """Each repair's cube root, over the usual one of its series and component.
 
     The root tames the long tail and takes zeros. Scaled by its variance, a month's sum then varies as a count does.
     """
     known = np.isfinite(watched.rows[name])
-    roots = np.sqrt(np.where(known, watched.rows[name], 0))
+    roots = np.cbrt(np.where(known, watched.rows[name], 0))
     usual = like_means(like_repairs(watched) * like_with_like, roots, known)
     known &= usual > 0
     relative = np.where(known, roots / usual.clip(1e-12), 0)
     if known.sum() < 2 * FEWEST_FAILURES:
         return Quantity(*np.zeros((2, len(watched.subjects), watched.width)))
-    relative = relative.clip(0, 1 + _MOST_DEVIATIONS * max(relative[known].std(), 0.2))
+    relative = relative.clip(0, 1 + _MOST_DEVIATIONS * max(relative[known].std(), 0.13))
     variance = max(relative[known].var(), _LEAST_VARIANCE)
-    return Quantity(watched.sums(relative) / variance, watched.sums(known) / variance, 2, 0.01, 0.025)
+    return Quantity(watched.sums(relative) / variance, watched.sums(known) / variance, 3, 0.007, 0.017)
 
 
 def like_repairs(watched: Watched) -> Positions:

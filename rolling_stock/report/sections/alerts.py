@@ -31,6 +31,7 @@ _DULL_CAUSES = {
     "traffic": tr("the distance run explains it"),
     "split rows": tr("one repair is now written in several rows"),
     "winter": tr("it is within what a hard winter does"),
+    "ageing": tr("the years before rose as fast"),
     "mix": tr("other components came in, and like repairs are as before"),
     "inflation": tr("prices in general explain it"),
     "recording": tr("waiting has only begun to be recorded"),

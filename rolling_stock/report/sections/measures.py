@@ -33,8 +33,8 @@ def measures_data(judged: Sequence[Judged]) -> list[dict[str, object]]:
 def measure_in_brief(one: Judged) -> Text | None:
     text = shortened(one.measure.text, _LONGEST_TEXT)
     if one.verdict == "worse":
-        return tr("Failures have risen since the measure “{text}”.", text=text)
-    return tr("The measure “{text}” has worked.", text=text) if one.verdict == "worked" else None
+        return tr("failures have risen since the measure “{text}”", text=text)
+    return tr("the measure “{text}” has worked", text=text) if one.verdict == "worked" else None
 
 
 def measure_blocks(analysis: Analysis, judged: Sequence[Judged]) -> Iterator[Block]:

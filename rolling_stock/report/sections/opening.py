@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from rolling_stock.analysis import Analysis
@@ -24,14 +25,17 @@ def opening(
     analysis: Analysis, bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged], actions: int
 ) -> Finding:
     news = [in_brief(analysis, one) for one in alerts.raised]
-    said = [*_how_it_went(analysis, bands.iloc[-1])]
+    latest = sorted(measures, key=lambda one: one.measure.date)
+    news = (
+        news[: _NAMED - 1]
+        + [text for one in latest if (text := measure_in_brief(one))][-1:]
+        + news[_NAMED - 1 :]
+    )
+    said = [_how_it_went(analysis, bands.iloc[-1])]
     if news:
         said.append(tr("What has changed: {changes}.", changes=_listed(news)))
     elif alerts.usual_failures:
         said.append(tr("Nothing has changed beyond chance."))
-    said += [
-        text for one in sorted(measures, key=lambda one: one.measure.date) if (text := measure_in_brief(one))
-    ][-1:]
     if actions:
         said.append(
             trn("{count} matter below needs a decision.", "{count} matters below need a decision.", actions)
@@ -47,39 +51,29 @@ def _listed(items: Sequence[Text]) -> Text:
     return first_few([text, *items[_NAMED:]], 1)
 
 
-def _how_it_went(analysis: Analysis, month: "pd.Series[float]") -> Iterator[Text]:
+def _how_it_went(analysis: Analysis, month: "pd.Series[float]") -> Text:
     fleet = analysis.indicators().iloc[0]
-    counts = {
-        "units": trn("{count:,d} unit", "{count:,d} units", fleet["units"]),
-        "failures": trn("{count:,d} failure", "{count:,d} failures", fleet["failures"]),
-    }
-    low, high = month["failures_low"], month["failures_high"]
-    if pd.isna(low):
-        yield tr("{units}, {failures}.", **counts)
-    else:
-        many, few = tr("More failures than usual"), tr("Fewer failures than usual")
-        how = (
-            many
-            if fleet["failures"] > high
-            else few
-            if fleet["failures"] < low
-            else tr("A usual month for failures")
-        )
-        yield tr(
-            "{how}: {units}, {failures}, where {low:,d} to {high:,d} are usual.",
-            how=how,
-            low=low,
-            high=high,
-            **counts,
-        )
+    failures, low, high = fleet["failures"], month["failures_low"], month["failures_high"]
+    count = tr(
+        "{units}, {failures}",
+        units=trn("{count:,d} unit", "{count:,d} units", fleet["units"]),
+        failures=trn("{count:,d} failure", "{count:,d} failures", failures),
+    )
+    if pd.notna(low):
+        many, few = tr("more than usual"), tr("fewer than usual")
+        how = many if failures > high else few if failures < low else tr("as usual")
+        count = tr("{count}, {how} ({low:,d} to {high:,d})", count=count, how=how, low=low, high=high)
     if fleet.isna()["unplanned_hours"]:
-        yield tr("Ktu, availability and MTTR are unavailable: the log has no repair durations.")
-    else:
-        yield tr(
-            "Repairs took {planned:,.0f} h planned and {unplanned:,.0f} h unplanned.",
-            planned=fleet["planned_hours"],
-            unplanned=fleet["unplanned_hours"],
+        return tr(
+            "{count}. Ktu, availability and MTTR are unavailable: the log has no repair durations.",
+            count=count,
         )
+    return tr(
+        "{count}; repairs took {planned:,.0f} h planned and {unplanned:,.0f} h unplanned.",
+        count=count,
+        planned=fleet["planned_hours"],
+        unplanned=fleet["unplanned_hours"],
+    )
 
 
 def events_finding(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Finding]:
@@ -133,11 +127,12 @@ def two_years(bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged]) -
             continue
         shown = bands[[key, f"{key}_low", f"{key}_high"]]
         values, low, high = (shown[name].tolist() for name in shown)
-        reach = [0 if key == "failures" else shown.min().min(), shown.max().max(), None]
+        edges = np.linspace(0 if key == "failures" else shown.min().min(), shown.max().max(), 3)
         label = tr("With the band of chance") if shown.count().all() else tr("Recorded")
         lines = [Line(label, months, values, low=low, high=high)]
-        for name, marked in marks.items():
-            # Each mark is an upright stroke. A kind without any keeps its colour from the next, and has no legend.
+        for half, (name, marked) in enumerate(marks.items()):
+            # A mark is an upright stroke, in its kind's half. A kind without any keeps its colour, and has no legend.
+            reach = [*edges[half : half + 2].tolist(), None]
             at = [month for month in months if month in marked]
             strokes = [month for month in at for _ in reach]
             lines.append(Line(name if at else "", strokes, reach * len(at), style="dashed"))

@@ -28,7 +28,7 @@ RECENT_MONTHS, LONGEST_MONTHS = 3, 24
 FEWEST_EARLIER_MONTHS = 6
 _DRIFT_MONTHS = (6, 9, 12, 15, 18, 21, 24)
 # The search over starts is worth so many independent tests. Recent ones are given more of the chance.
-_RECENT_TRIES, _OLDER_TRIES = 3.5, 9
+_RECENT_TRIES, _OLDER_TRIES = 3, 9
 _WORTH_FITTING = 2.0
 _SHARED_WAVE = 0.05
 _OWN_WAVE_EVIDENCE = 6.0  # The 95 % point of chi-squared with two degrees of freedom.

@@ -112,7 +112,11 @@ def test_repeats_are_of_one_component_after_its_repair_or_renewal():
 
 
 def test_failing_in_pairs_is_an_excess_of_repeats_and_failing_at_random_is_not():
-    paired = [row for month in range(1, 13) for row in failures(f"2024-{month:02d}-05", 2, unit=str(month))]
+    paired = [
+        row
+        for month in range(1, 13)
+        for row in failures(f"2024-{month:02d}-05", 2, every_hours=48, unit=str(month))
+    ]
     assert repeat_excess(analyse("2024-12", paired)).repeats == 12
     hours = np.random.default_rng(5).integers(0, 8700, 60)
     at_random = [failures(str(datetime(2024, 1, 1) + timedelta(hours=int(hour))), 1)[0] for hour in hours]

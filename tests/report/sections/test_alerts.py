@@ -1,12 +1,9 @@
 import tracemalloc
 from datetime import datetime
 
-import pandas as pd
 import pytest
 
-from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.alerts import find_alerts
-from rolling_stock.domain.month import Month
 from rolling_stock.domain.series import Catalog
 from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.language.catalogues import load_language
@@ -15,37 +12,12 @@ from rolling_stock.report.render.views import make_section
 from rolling_stock.report.sections.alerts import alert_blocks, alerts_data
 from rolling_stock.report.sections.components import component_blocks
 from rolling_stock.simulation.planted import Planted
-from support.analysis_builder import WHOLE, analyse, connect
+from support.analysis_builder import analyse
+from support.monthly_failures import analysed, failures
 from support.repaired_fleet import repaired_fleet
 from support.simulated_depot import CATALOG, analyse_simulated
 
-LAST = Month(2025, 12)
 USUAL = [8] * 30
-
-
-def failures(counts, component="pump", series="A", units=40, cause=None, skip=0):
-    """So many in each month up to the last, on the units in turn."""
-    return [
-        {
-            "series": series,
-            "unit": str((n + 7 * back) % units),
-            "component": component,
-            "cause": cause,
-            "start": LAST.shifted(-back).start + pd.Timedelta(hours=1 + skip + 17 * n),
-        }
-        for back, count in enumerate(reversed(counts))
-        for n in range(count)
-    ]
-
-
-def analysed(rows, stated=WHOLE):
-    connection = connect([])
-    connection.from_df(pd.DataFrame(rows)).create_view("log")
-    connection.execute(
-        """INSERT INTO records BY NAME
-        SELECT *, 'unplanned' AS kind, 'unplanned' AS kind_class, start + INTERVAL 2 HOUR AS finish FROM log"""
-    )
-    return Analysis(connection, Catalog(), LAST, stated=stated)
 
 
 def data(analysis):
@@ -71,6 +43,7 @@ def test_a_rise_is_news_with_its_figures_and_chart():
         "kind": "rise",
         "series": "A",
         "component": "pump",
+        "repairer": None,
         "since": "2025-10",
         "repair_kind": None,
         "observed": 97,

@@ -108,7 +108,7 @@ def test_the_verdict_is_on_planned_work_whatever_the_life_long_ktu(end, verdict,
     summary = report_json("log.csv")["summary"]
     assert summary["planned_work"] == {"verdict": verdict, "allowed_hours": 12, "actual_hours": hours}
     assert summary["ktu"]["value"] < summary["ktu"]["norm"]
-    assert ("missed" in first_page()) == ("Longer than the norm" in first_page()) == (verdict == "missed")
+    assert ("missed" in first_page()) == ("took too long" in first_page()) == (verdict == "missed")
     assert ">missed<" not in first_page()
     Path("rolling-stock.toml").write_text("[norms]\nktu = 0.9\n")
     report_json("log.csv")
@@ -134,4 +134,4 @@ def test_a_missed_norm_names_only_the_series_that_missed_it():
     [finding] = verdict(
         analysis, [NormGap(name, 700, 0.9, 0.9, [], planned_work=works[name]) for name in works]
     )
-    assert "norm (B). With the other series: 40 h against 20 h" in str(finding.text)
+    assert "norm (B): 30 h against 10 h" in str(finding.text)

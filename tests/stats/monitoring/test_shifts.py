@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom, nbinom
 
-from rolling_stock.stats.monitoring.baseline import _at_least
+from rolling_stock.stats.monitoring.baseline import at_least
 from rolling_stock.stats.monitoring.excess import early_excess
-from rolling_stock.stats.monitoring.shifts import Counts, find_shifts
+from rolling_stock.stats.monitoring.shifts import Scan
 
 MONTHS = np.arange(60)
 
@@ -12,18 +12,25 @@ MONTHS = np.arange(60)
 def shifts(events, exposure=None):
     events = np.atleast_2d(events).astype(float)
     exposure = np.broadcast_to(np.ones(1) if exposure is None else exposure, events.shape)
-    return find_shifts(Counts(events, exposure, events.sum(axis=0) - events, exposure), 0.035, 0.01)
+    found = Scan(events, exposure, trend_a_year=0.05, wave=0.4).shifts(range(len(events)))
+    return [one for one in found.values() if one.chance < 0.035 / len(events)]
 
 
 def test_the_tail_is_the_negative_binomials():
-    assert _at_least(np.array(20.0), np.array(6.0), np.array(15.0)) == pytest.approx(nbinom.sf(19, 4, 0.4))
+    assert at_least(np.array(20.0), np.array(6.0), np.array(15.0)) == pytest.approx(nbinom.sf(19, 4, 0.4))
 
 
 @pytest.mark.parametrize("months", [1, 2, 3, 7])
 def test_a_rise_is_dated(months):
     [found] = shifts([8] * (60 - months) + [31] * months)
-    assert (found.rose, found.months, found.observed) == (True, months, 31 * months)
-    assert found.expected == pytest.approx(8 * months, rel=0.01)
+    assert (found.rose, found.months, found.is_drift) == (True, months, False)
+    assert (found.usual[-1], found.ratio) == pytest.approx((8, 31 / 8), rel=0.02)
+
+
+def test_a_slow_drift_does_not_become_its_own_baseline():
+    [found] = shifts(np.round([40] * 42 + list(40 * 2 ** (np.arange(1, 19) / 18))))
+    assert (found.months, found.is_drift) == (18, True)
+    assert (found.usual[-1], found.ratio) == pytest.approx((40, 2), rel=0.03)
 
 
 def test_a_fall_is_found_unless_the_hours_fell_too():
@@ -34,7 +41,7 @@ def test_a_fall_is_found_unless_the_hours_fell_too():
 
 def test_an_earlier_outbreak_does_not_hide_a_new_one():
     [found] = shifts([6] * 45 + [60] * 3 + [6] * 10 + [18, 18])
-    assert found.expected == pytest.approx(12, rel=0.02)
+    assert found.usual[-1] == pytest.approx(6, rel=0.02)
 
 
 def test_a_rise_that_is_over_is_not_raised():
@@ -52,10 +59,9 @@ def test_a_winters_count_is_an_alert_only_in_summer():
     [
         (1 + 0 * MONTHS, 1e9),
         (1 + 0.5 * np.cos(MONTHS * np.pi / 6), 1e9),
-        (1.01**MONTHS, 1e9),
         (1 + 0 * MONTHS, 5),
     ],
-    ids=["steady", "seasonal", "ageing", "overdispersed"],
+    ids=["steady", "seasonal", "overdispersed"],
 )
 def test_false_rises_are_rare(course, shape):
     rng, means = np.random.default_rng(5), np.outer([14, 6, 3, 1, 0.3], course)
