@@ -36,7 +36,7 @@ from rolling_stock.report.sections.components import component_blocks, fault_blo
 from rolling_stock.report.sections.coverage import coverage_data, coverage_warnings, part_month
 from rolling_stock.report.sections.hours import hours_blocks
 from rolling_stock.report.sections.indicators import fleet_blocks
-from rolling_stock.report.sections.measures import measure_blocks, measures_data
+from rolling_stock.report.sections.measures import measure_blocks, measure_warnings, measures_data
 from rolling_stock.report.sections.methods import methods_blocks, versions
 from rolling_stock.report.sections.opening import events_finding, opening, two_years
 from rolling_stock.report.sections.planned_work import planned_work_data, verdict
@@ -77,6 +77,7 @@ class Composition:
         return [
             *filter(None, [part_month(self.analysis)]),
             *coverage_warnings(self.analysis, self._omissions),
+            *measure_warnings(self.analysis, self._measures),
         ]
 
     @property

@@ -1,4 +1,4 @@
-"""A depot's year in a real Chromium, with no file edited by hand. The tests follow each other in one folder."""
+"""A depot's year in a real Chromium, with no file edited by hand. The steps follow each other in one folder."""
 
 import re
 from datetime import datetime, timedelta
@@ -53,11 +53,6 @@ def page(browser, app):
         yield opened
 
 
-@pytest.fixture(scope="module")
-def signed():
-    return {}
-
-
 def look(page):
     """At a page that anyone can use, which names no flag or key."""
     pages.check_access(page)
@@ -87,7 +82,7 @@ def hours(folder):
     ]
 
 
-def test_september_is_signed(page, app, signed):
+def september_is_signed(page, app, signed):
     drop(page, app, "журнал.xlsx", [row for month in (7, 8, 9) for row in month_rows(month)])
     press(page, "Store and open the report")
     assert ktu(SIGNED_KTU) in page.inner_text("main")
@@ -95,7 +90,7 @@ def test_september_is_signed(page, app, signed):
     assert said("Up to date") in visit(page, app)
 
 
-def test_its_correction_is_shown_first_and_makes_a_new_edition(page, app):
+def its_correction_is_shown_first_and_makes_a_new_edition(page, app):
     overhaul = ["ЧМЕ3", 1209, "ПР-3", datetime(2025, 10, 30), None, "ТЧ-1"]
     change = f"{ktu(SIGNED_KTU)} → {ktu(CORRECTED_KTU)}"
     shown = drop(page, app, "журнал.xlsx", [*corrected(), *month_rows(10)[:-2], overhaul])
@@ -107,7 +102,7 @@ def test_its_correction_is_shown_first_and_makes_a_new_edition(page, app):
     assert said("Out of date") not in visit(page, app)
 
 
-def test_an_older_copy_changes_nothing_and_another_depots_file_is_a_question(page, app):
+def an_older_copy_changes_nothing_and_another_depots_file_is_a_question(page, app):
     before = hours(app.folder)
     drop(page, app, "журнал.xlsx", [*month_rows(7), *month_rows(8)[:5]])
     assert page.locator(".asks").count() == 1 and page.locator(".changes").count() == 0
@@ -121,7 +116,7 @@ def test_an_older_copy_changes_nothing_and_another_depots_file_is_a_question(pag
     assert hours(app.folder) == (before[0] + 20, before[1] + 170)
 
 
-def test_the_wrong_file_is_undone_redone_and_undone(page, app):
+def the_wrong_file_is_undone_redone_and_undone(page, app):
     rows = hours(app.folder)[0]
     for step, change in (("Undo", -20), ("Redo", 0), ("Undo", -20)):
         before = hours(app.folder)
@@ -133,7 +128,7 @@ def test_the_wrong_file_is_undone_redone_and_undone(page, app):
     assert said("Out of date") in visit(page, app)  # October's last edition had the neighbours in it.
 
 
-def test_the_end_of_an_open_repair_is_asked_for(page, app):
+def the_end_of_an_open_repair_is_asked_for(page, app):
     before = hours(app.folder)
     assert said("When did these repairs end?") in drop(page, app, "листопад.xlsx", month_rows(11))
     page.locator("[name='end.0']").fill("03.11.2025 00:00")
@@ -141,7 +136,7 @@ def test_the_end_of_an_open_repair_is_asked_for(page, app):
     assert "/reports/2025-11" in page.url and hours(app.folder) == (before[0] + 20, before[1] + 170 + 96)
 
 
-def test_a_series_is_edited_and_reset(page, app):
+def a_series_is_edited_and_reset(page, app):
     visit(page, app, "/settings")
     page.locator("a[href^='/series']").click()
     downtime = page.locator("[name='kinds.TO-3.downtime_hours']")
@@ -157,7 +152,7 @@ def test_a_series_is_edited_and_reset(page, app):
     assert said("The settings or a series have changed since.") not in visit(page, app)
 
 
-def test_a_month_is_marked_and_a_table_of_lives_is_fitted(page, app):
+def a_month_is_marked_and_a_table_of_lives_is_fitted(page, app):
     for mark, share in (("missing", said("marked missing")), ("", "100")):
         page.locator("#marked").select_option("2025-08")
         page.locator("[name=mark]").select_option(mark)
@@ -169,7 +164,7 @@ def test_a_month_is_marked_and_a_table_of_lives_is_fitted(page, app):
     assert page.locator("svg").count() > 0
 
 
-def test_a_damaged_store_comes_back_from_the_programs_own_backup(page, app):
+def a_damaged_store_comes_back_from_the_programs_own_backup(page, app):
     before, store = hours(app.folder), app.folder / "depot.duckdb"
     store.write_bytes(store.read_bytes()[:20_000])
     assert said("The depot needs mending") in visit(page, app)
@@ -179,7 +174,7 @@ def test_a_damaged_store_comes_back_from_the_programs_own_backup(page, app):
     assert said("Files and reports") in look(page) and hours(app.folder) == before
 
 
-def test_a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
+def a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
     visit(page, app)
     page.locator(".editions a").first.click()
     page.locator("a[href^='/measures']").last.click()
@@ -190,14 +185,18 @@ def test_a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
     press(page, "Save the measure")
     assert "<b>Нові</b> ущільнення" in look(page) and "1201" in look(page)
     visit(page, app)
-    press(page, "Write a new edition")
+    page.get_by_role("button", name=said("Write a new edition")).first.click()
+    pages.settle(page)
     assert f"«<b>Нові</b> ущільнення»: {said('too early to tell')}" in page.inner_text("#alerts")
     visit(page, app, "/measures")
-    press(page, "Remove")
-    assert "ущільнення" not in look(page)
+    page.locator("#date").fill("2025-10-01")
+    page.locator("#text").fill("Помилка")
+    press(page, "Save the measure")
+    page.get_by_role("button", name=said("Remove")).last.click()
+    assert "ущільнення" in look(page) and "Помилка" not in look(page)
 
 
-def test_the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path):
+def the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path):
     visit(page, app, "/history")
     press(page, "Save a backup")
     states = visit(page, app).count(said("Up to date"))
@@ -210,6 +209,20 @@ def test_the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, a
         assert look(there).count(said("Up to date")) == states > 0
     assert hours(new.folder) == hours(app.folder)
     assert (new.folder / "reports/report-2025-09.html").read_bytes() == signed["bytes"]
+
+
+def test_a_year(browser, page, app, tmp_path):
+    signed = {}
+    september_is_signed(page, app, signed)
+    its_correction_is_shown_first_and_makes_a_new_edition(page, app)
+    an_older_copy_changes_nothing_and_another_depots_file_is_a_question(page, app)
+    the_wrong_file_is_undone_redone_and_undone(page, app)
+    the_end_of_an_open_repair_is_asked_for(page, app)
+    a_series_is_edited_and_reset(page, app)
+    a_month_is_marked_and_a_table_of_lives_is_fitted(page, app)
+    a_damaged_store_comes_back_from_the_programs_own_backup(page, app)
+    a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app)
+    the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path)
 
 
 def test_a_folder_that_cannot_be_written_is_copied_to_another(browser, tmp_path):

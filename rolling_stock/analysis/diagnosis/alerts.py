@@ -92,6 +92,7 @@ def find_alerts(analysis: Analysis) -> Alerts:
         [one for one in found if isinstance(one, Alert)],
         [one for one in found if isinstance(one, RuledOut)],
     )
+    alerts = [one for one in alerts if not any(_overtakes(other, one) for other in alerts)]
     follow_ups = list(_follow_ups(rates))
     for at, alert in enumerate(alerts):
         if alert.kind == "rise" and (
@@ -120,6 +121,14 @@ def _overlap(one: Subject, other: Subject) -> bool:
         None in pair or pair[0] == pair[1]
         for pair in ((one.series, other.series), (one.component, other.component))
     )
+
+
+def _overtakes(later: Alert, earlier: Alert) -> bool:
+    """Of a rise and a fall in one thing, only the later is news."""
+    is_same = later.subject.component == earlier.subject.component and _overlap(
+        later.subject, earlier.subject
+    )
+    return is_same and {later.kind, earlier.kind} == {"rise", "fall"} and later.since > earlier.since
 
 
 def _usual_of_the_fleet(rates: Detector, alerts: Sequence[Alert]) -> Floats:

@@ -20,6 +20,7 @@ _HARDEST_WINTER = 2.5
 # In standard errors: a winter that was hard, and a rise that outlasts a
 # hard winter or a steep trend. The last is high, since the rise was picked as the strongest of many.
 _HARD_WINTER_Z, _OUTLASTS_Z = 2.6, 3.0
+_AS_SURE_AS_AN_ALERT_Z = 3.8
 _NEXT_TO_NOTHING = 0.2
 
 # A month's planned visits, each against the usual cost of its kind.
@@ -50,9 +51,8 @@ def of_failures(detector: Detector, shift: Shift) -> RuledOut | None:
 
     if subject.component and (other := _other_spelling(detector, shift)):
         return because("respelling", other)
-    if shift.rose and not _holds(
-        detector, shift, events=watched.failures(~watched.rows["goes_on"].astype(bool))[row, :width]
-    ):
+    whole_repairs = watched.failures(~watched.rows["goes_on"].astype(bool))[row, :width]
+    if shift.rose and not _holds(detector, shift, events=whole_repairs, z=_AS_SURE_AS_AN_ALERT_Z):
         return because("split rows")
     by_km = failure_rates(watched, _relative_pace(watched.km_an_hour)).exposure[row, :width]
     if not _holds(detector, shift, exposure=by_km * _taken_out(detector, shift)):

@@ -46,7 +46,7 @@ class MonthEvents:
     """The repair that is most of the month's cost of failures, with its `share`."""
     in_the_shop: pd.DataFrame
     returning: pd.DataFrame
-    """The unit with far more `failures` than the others that came in."""
+    """The units with far more `failures` than the others that came in."""
 
 
 def month_events(analysis: Analysis) -> MonthEvents:
@@ -56,14 +56,14 @@ def month_events(analysis: Analysis) -> MonthEvents:
     priced["share"] = priced["cost"] / priced["cost"].sum()
     dearest = priced[(priced["share"] > 0.5) & (len(priced) >= _FEWEST_WITH_A_COST)]
     counts = visits.groupby(["series", "unit"]).size().rename("failures").reset_index()
-    others = (counts["failures"].sum() - counts["failures"]) / max(len(counts) - 1, 1)
-    returning = counts[counts["failures"] >= (_TIMES_THE_USUAL * others).clip(lower=_FEWEST_RETURNS)]
+    usual = counts["failures"].quantile(0.5, "lower") if len(counts) > 1 else 0
+    returning = counts[counts["failures"] >= max(_TIMES_THE_USUAL * usual, _FEWEST_RETURNS)]
     stays = analysis.query(_STAYS, period)
     return MonthEvents(
         stays[:0] if analysis.coverage.dating == "month" else stays,
         dearest,
         analysis.query(_IN_THE_SHOP),
-        returning.nlargest(1, "failures"),
+        returning.nlargest(3, "failures"),
     )
 
 

@@ -67,10 +67,26 @@ FROM watched_failures AS one JOIN watched_cells AS cells ON one.series = cells.s
     AND one.component IS NOT DISTINCT FROM cells.component AND one.repairer IS NOT DISTINCT FROM cells.repairer
 ORDER BY unit_id, start, cell
 """
-_HOURS = """
-SELECT series, month_index(month) - month_index($start::TIMESTAMP) AS month, sum(up_hours) AS up,
-       if(sum(metered_hours) >= sum(up_hours) / 2, sum(km) / sum(metered_hours), NULL) AS km_an_hour
-FROM group_months WHERE month >= $start GROUP BY ALL HAVING up > 0
+# A row is a month of a unit that the log shows at work. One that is silent for as long as eight rows of its series
+# usually take had not yet come, or has gone. Months that are left out say nothing of a rate.
+SEEN_MONTHS = """
+WITH seen AS (
+    SELECT unit_id, series, min(start) AS first, max(coalesce(finish, start)) AS last, count(DISTINCT start) - 1 AS gaps
+    FROM events GROUP BY ALL
+), allowed AS (
+    SELECT *, to_seconds(8 * sum(epoch(last - first)) OVER peers / nullif(sum(gaps) OVER peers, 0))
+              + INTERVAL 60 DAY AS silence, min(first) OVER () AS log_first, max(last) OVER () AS log_last
+    FROM seen WINDOW peers AS (PARTITION BY series)
+)
+SELECT unit_id, month, up_hours, km, failures FROM unit_months LEFT JOIN allowed USING (unit_id)
+WHERE month >= $start AND (first > log_first + silence AND month + INTERVAL 1 MONTH <= first
+                           OR last < log_last - silence AND month > last) IS NOT TRUE
+"""
+_HOURS = f"""
+WITH seen AS (SELECT series, month, sum(up_hours) AS up FROM ({SEEN_MONTHS}) JOIN units USING (unit_id) GROUP BY ALL)
+SELECT series, month_index(month) - month_index($start::TIMESTAMP) AS month, min(up) AS up,
+       if(sum(metered_hours) >= min(up) / 2, sum(km) / least(sum(metered_hours), min(up)), NULL) AS km_an_hour
+FROM group_months JOIN seen USING (series, month) WHERE up > 0 GROUP BY ALL
 """
 _LEVELS = ((), ("series",), ("component",), ("series", "component"), ("repairer",))
 

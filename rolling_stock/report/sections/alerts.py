@@ -74,6 +74,8 @@ def alert_blocks(analysis: Analysis, found: Alerts) -> list[Block]:
 
 
 def in_brief(analysis: Analysis, alert: Alert) -> Text:
+    if alert.subject == Subject():
+        return tr("{change} in the whole fleet", change=_KINDS[alert.kind])
     return tr("{what}, {change}", what=_title(analysis, alert), change=_KINDS[alert.kind])
 
 
@@ -182,7 +184,7 @@ def _circumstances(analysis: Analysis, alert: Alert) -> Iterator[Text]:
         labels = [analysis.catalog.unit_label(*unit) for unit in around.few_units]
         yield tr("Most of the rise is on {units}.", units=first_few(labels, _UNITS_NAMED))
     else:
-        yield tr("No unit stands out; units affected: {units:,d}.", units=around.units_failed)
+        yield tr("Units affected: {units:,d}.", units=around.units_failed)
     if alert.continued:
         yield tr("Still high after last month's alert.")
     if analysis.months_covered(None) <= 12:

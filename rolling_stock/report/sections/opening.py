@@ -1,5 +1,6 @@
 """The top of the first page: how the month went, what is new, its own events, and two years at a glance."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -25,12 +26,11 @@ def opening(
     analysis: Analysis, bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged], actions: int
 ) -> Finding:
     news = [in_brief(analysis, one) for one in alerts.raised]
-    latest = sorted(measures, key=lambda one: one.measure.date)
-    news = (
-        news[: _NAMED - 1]
-        + [text for one in latest if (text := measure_in_brief(one))][-1:]
-        + news[_NAMED - 1 :]
+    # A measure aimed at the whole fleet shares in the gain of a narrower one, so the greatest change is named.
+    ranked = sorted(
+        measures, key=lambda one: -abs(math.log(((one.observed or 0) + 1) / ((one.expected or 0) + 1)))
     )
+    news[_NAMED - 1 : _NAMED - 1] = [text for one in ranked if (text := measure_in_brief(one))][:1]
     said = [_how_it_went(analysis, bands.iloc[-1])]
     if news:
         said.append(tr("What has changed: {changes}.", changes=_listed(news)))
@@ -105,7 +105,9 @@ def _events(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Text]:
     for unit, failures in zip(
         unit_labels(analysis, events.returning), events.returning["failures"], strict=True
     ):
-        yield trn("{unit} failed {count} time.", "{unit} failed {count} times.", failures, unit=unit)
+        yield trn(
+            "Unit {unit} failed {count} time.", "Unit {unit} failed {count} times.", failures, unit=unit
+        )
     if standing := unit_labels(analysis, events.in_the_shop):
         yield tr("Still in the shop at the month's end: {units}.", units=first_few(standing, _NAMED))
     common = faults[faults["failures"] > 1][:_NAMED]

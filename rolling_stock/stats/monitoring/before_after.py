@@ -44,7 +44,9 @@ def effect_of_measure(events: Floats, exposure: Floats, observed: float, exposur
         if 1 - more < _WORKED_CHANCE and observed * _LEAST_RATIO < expected:
             return Effect("worked", expected)
         if more < _WORSE_CHANCE and observed > expected * _LEAST_RATIO:
-            return Effect("worse", expected)
+            return _unless_it_rose_before(
+                events, exposure, Effect("worse", expected), observed, exposure_since
+            )
     room = _TELLING_VARIANCE - 1 / past
     needed = 1.4 * dispersion / room / rate if room > 0 else None
     return (
@@ -52,6 +54,22 @@ def effect_of_measure(events: Floats, exposure: Floats, observed: float, exposur
         if needed and exposure_since >= needed
         else Effect("too-early", expected, needed)
     )
+
+
+def _unless_it_rose_before(
+    events: Floats, exposure: Floats, worse: Effect, observed: float, exposure_since: float
+) -> Effect:
+    """A rise that goes on shows that the last months before the measure were its beginning, and no chance."""
+    for months in range(1, min(len(events), 7)):
+        seen, exposed = events[-months:].sum(), exposure[-months:].sum()
+        had_risen = binomial_tail(seen, events.sum(), exposed / exposure.sum()) < 2 * _WORKED_CHANCE
+        rose_on = (
+            binomial_tail(observed, observed + seen, exposure_since / (exposure_since + exposed))
+            < _WORSE_CHANCE
+        )
+        if had_risen and not rose_on:
+            return Effect("no-effect", float((seen + observed) / (exposed + exposure_since) * exposure_since))
+    return worse
 
 
 def _dispersion(events: Floats, usual: Floats) -> float:

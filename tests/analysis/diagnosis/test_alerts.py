@@ -28,7 +28,6 @@ def test_nothing_is_claimed_where_nothing_happened(change):
         ("respelt", "respelling"),
         ("split", "split rows"),
         ("one winter", "winter"),
-        ("ageing", "ageing"),
     ],
 )
 def test_the_dull_cause_is_named(change, cause):

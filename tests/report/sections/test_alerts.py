@@ -141,3 +141,14 @@ def test_a_simulated_bad_repair_is_found_and_a_sound_one_is_not(tmp_path, factor
     assert blamed == ["PR-3"] * (factor > 1)
     row = analysis.failures_after_repairs().set_index("kind").loc["PR-3"]
     assert row["excess_low"] < truth.series["ChME3"].excess_failures_a_visit < row["excess_high"]
+
+
+def test_a_series_that_joins_with_no_register_has_no_past_to_rise_from():
+    analysis = analysed(failures([20] * 40, units=10) + failures([20] * 8, series="B", units=10))
+    assert brief(analysis) == []
+    assert find_alerts(analysis).usual_failures[-1][2] == pytest.approx(40, rel=0.1)
+
+
+def test_a_rise_as_fast_as_in_the_years_before_is_ageing():
+    analysis = analysed(failures([round(6 * 1.03**month) for month in range(64)]))
+    assert brief(analysis) == [] and "rose as fast" in said(analysis)
