@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Heading, Table, Text, tr, trn
+from rolling_stock_plugins._shared.fleet import Unknown
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
-from rolling_stock_plugins.maintenance_plan.fleet import Unknown
 from rolling_stock_plugins.maintenance_plan.planning import PlannedVisit
 
 _ROWS_SHOWN = 30

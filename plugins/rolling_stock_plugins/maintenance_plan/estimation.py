@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from rolling_stock.plugin_api import Analysis, Month, NoData, ParameterError, Series, tr
+from rolling_stock_plugins._shared.fleet import Unit, Unknown, read_fleet
 from rolling_stock_plugins._shared.series import planned_series
-from rolling_stock_plugins.maintenance_plan.fleet import Unit, Unknown, read_fleet
 from rolling_stock_plugins.maintenance_plan.params import Options
 from rolling_stock_plugins.maintenance_plan.planning import Days, DepotPlan, PlannedVisit, date_of, plan_depot
 from rolling_stock_plugins.maintenance_plan.rough import RoughVisit, rough_visits

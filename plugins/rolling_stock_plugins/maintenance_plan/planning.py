@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 
 from rolling_stock.plugin_api import Month
-from rolling_stock_plugins.maintenance_plan.due import Due, Rule, after_visit, next_visit
-from rolling_stock_plugins.maintenance_plan.fleet import Unit
+from rolling_stock_plugins._shared.due import Due, Rule, after_visit, next_visit
+from rolling_stock_plugins._shared.fleet import Unit
 from rolling_stock_plugins.maintenance_plan.placing import Visit, place, spread
 
 

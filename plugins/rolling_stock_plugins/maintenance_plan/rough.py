@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rolling_stock.plugin_api import Month
-from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, due, next_visit
-from rolling_stock_plugins.maintenance_plan.fleet import Unit
+from rolling_stock_plugins._shared.due import Clock, Due, Pace, due, next_visit
+from rolling_stock_plugins._shared.fleet import Unit
 from rolling_stock_plugins.maintenance_plan.planning import date_of
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from rolling_stock.plugin_api import Analysis, Catalog, Series
-from rolling_stock_plugins.maintenance_plan.due import Clock, Due, Pace, Rule, due, fresh_clock
+from rolling_stock_plugins._shared.due import Clock, Due, Pace, Rule, due, fresh_clock
 
 _UNITS = """
 SELECT unit_id, series, unit, depot, coalesce(strategy_followed, '') AS strategy, standing,
