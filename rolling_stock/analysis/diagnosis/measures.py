@@ -115,7 +115,7 @@ def _recorded_shares(months: pd.DataFrame, by_component: bool) -> Floats:
         own = months["before"] + months["after"] + months["others"]
         usual = named.sum() / max(own.sum(), 1)
         shares *= ((named + usual) / (own + 1)).mask((named == 0) & (own >= FEWEST_FAILURES), 0)
-    return shares.to_numpy(float)
+    return np.asarray(shares, dtype=float)
 
 
 def _common_change(others: Floats, up: Floats, before: Floats) -> Floats:
