@@ -30,6 +30,8 @@ def holds(found, wanted):
         return found is not None and wanted["between"][0] <= found <= wanted["between"][1]
     if "one_of" in wanted or "none_of" in wanted:
         return found in wanted["one_of"] if "one_of" in wanted else found not in wanted["none_of"]
+    if "each" in wanted:
+        return bool(found) and all(holds(item, wanted["each"]) for item in found)
     if "has" in wanted:
         return any(holds(item, wanted["has"]) for item in found or ())
     return isinstance(found, dict) and all(holds(found.get(key), value) for key, value in wanted.items())

@@ -3,8 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
-from rolling_stock.plugin_api import Interval
+import numpy as np
+from numpy.typing import NDArray
+
+from rolling_stock.plugin_api import Interval, Month
+
+Floats = NDArray[np.float64]
+Positions = NDArray[np.intp]
+
+
+def date_of(month: Month, day: float) -> date:
+    # An absurd odometer must not carry a date off the calendar.
+    return month.start.date() + timedelta(days=math.floor(min(max(day, -36_500), 36_500)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +29,8 @@ class Rule:
     days_in_shop: int
     assumed: bool
     practice: bool
+    restarts: frozenset[str]
+    """The kinds whose interval it begins anew."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,19 +109,32 @@ def due(rule: Rule, clock: Clock, pace: Pace) -> Due | None:
     return Due(rule, clock, opens, day, closes, first == 1, first == 2)
 
 
-def next_visit(chain: Sequence[Due], horizon: int) -> Due | None:
-    """The chain's next visit that falls due before `horizon`. The chain runs from the lowest kind up.
+def next_in_chain(
+    opens: Floats, day: Floats, closes: Floats, now: Floats, horizon: Floats
+) -> tuple[Positions, Floats]:
+    """For each row, the column of the next visit that falls due before `horizon`, or -1, and its deadline.
 
-    A higher repair that can be done before the lower ones run out takes their place, and their deadline.
+    Columns run from the lowest kind up, and an unknown clock is infinite. A higher repair that can be done before
+    the lower ones run out takes their place, and their deadline.
     """
-    pending = [one for one in chain if one.day < horizon]
-    if not pending:
-        return None
-    deadline = min(one.closes for one in pending)
-    chosen = next(one for one in reversed(pending) if one.opens < max(deadline, 0) + 1e-9)
-    replaced = chain[: chain.index(chosen) + 1]
-    closes = min(one.closes for one in replaced)
-    return replace(chosen, closes=closes)
+    pending = day < horizon[:, None]
+    deadline = np.maximum(np.where(pending, closes, np.inf).min(axis=1), now)
+    can_serve = pending & (opens < deadline[:, None] + 1e-9)
+    chosen = np.where(can_serve, np.arange(day.shape[1]), -1).max(axis=1)
+    return chosen, np.minimum.accumulate(closes, axis=1)[np.arange(len(day)), chosen]
+
+
+def next_visits(chains: Sequence[Sequence[Due]], horizon: int) -> list[Due | None]:
+    windows = np.full((len(chains), max(map(len, chains), default=0) + 1, 3), np.inf)
+    for row, chain in enumerate(chains):
+        for column, one in enumerate(chain):
+            windows[row, column] = one.opens, one.day, one.closes
+    now = np.zeros(len(chains))
+    chosen, deadlines = next_in_chain(windows[..., 0], windows[..., 1], windows[..., 2], now, now + horizon)
+    return [
+        None if column < 0 else replace(chain[column], closes=deadline)
+        for chain, column, deadline in zip(chains, chosen.tolist(), deadlines.tolist(), strict=True)
+    ]
 
 
 def fresh_clock(after: str, day: int, pace: Pace) -> Clock:
@@ -115,9 +142,5 @@ def fresh_clock(after: str, day: int, pace: Pace) -> Clock:
     return Clock(day, pace.km and -day * pace.km, pace.engine_hours and -day * pace.engine_hours, after)
 
 
-def after_visit(
-    clocks: Mapping[str, Clock], chain: Sequence[Rule], rule: Rule, start: int, pace: Pace
-) -> dict[str, Clock]:
-    """A repair restarts its own clock and those of the lower kinds."""
-    fresh = fresh_clock(rule.kind, start + rule.days_in_shop, pace)
-    return {**clocks, **{lower.kind: fresh for lower in chain[: chain.index(rule) + 1]}}
+def after_visit(clocks: Mapping[str, Clock], rule: Rule, start: int, pace: Pace) -> dict[str, Clock]:
+    return {**clocks, **dict.fromkeys(rule.restarts, fresh_clock(rule.kind, start + rule.days_in_shop, pace))}

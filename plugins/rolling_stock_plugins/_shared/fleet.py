@@ -13,9 +13,15 @@ from rolling_stock.plugin_api import Analysis, Catalog, Series
 from rolling_stock_plugins._shared.due import Clock, Due, Pace, Rule, due, fresh_clock
 
 _UNITS = """
-SELECT unit_id, series, unit, depot, coalesce(strategy_followed, '') AS strategy, standing,
-       coalesce(round(daily_km, 6), 0) AS daily_km, coalesce(round(daily_engine_hours, 6), 0) AS daily_engine_hours
-FROM units WHERE standing <> 'absent' ORDER BY unit_id
+SELECT unit_id, series, unit, coalesce(strategy_followed, '') AS strategy, standing,
+       coalesce(round(daily_km, 6), 0) AS daily_km, coalesce(round(daily_engine_hours, 6), 0) AS daily_engine_hours,
+       (built >= $end - INTERVAL 1 YEAR) IS TRUE AS is_new
+FROM units ORDER BY unit_id
+"""
+_POSTINGS = """
+SELECT unit_id, depot, epoch(greatest(in_service, $end) - $end) / 86400 AS first,
+       coalesce(epoch(nullif(least(withdrawn, until), 'infinity') - $end) / 86400, 'infinity'::DOUBLE) AS last
+FROM postings WHERE last > first ORDER BY unit_id, first
 """
 # A repair that is still waited for is yet to be placed.
 _UNDER_WAY = (
@@ -24,10 +30,21 @@ _UNDER_WAY = (
 
 
 @dataclass(frozen=True, slots=True)
+class Posting:
+    """The days from `first` until `last` on one depot's books."""
+
+    depot: str
+    first: float
+    last: float
+
+
+@dataclass(frozen=True, slots=True)
 class Unit:
     series: str
     number: str
-    depot: str
+    strategy: str
+    postings: Sequence[Posting]
+    """From the planned month on, as the register has them."""
     pace: Pace
     chains: Sequence[Sequence[Rule]]
     """Each runs from its lowest kind up. A kind outside the series' chain is a chain of its own."""
@@ -55,11 +72,15 @@ class Fleet:
     unknown: Sequence[Unknown]
     stored: int
     without_norms: int
+    others: Sequence[Unit]
+    """Those without norms, and those that the register says are yet to come."""
 
 
 def read_fleet(analysis: Analysis, known: Catalog) -> Fleet:
-    present = analysis.query(_UNITS)
-    working = present[present["standing"] == "working"]
+    end = {"end": analysis.month.end}
+    books, postings = analysis.query(_UNITS, end), defaultdict(list)
+    for unit_id, *posting in _rows(analysis.query(_POSTINGS, end)):
+        postings[unit_id].append(Posting(*posting))
     clocks, in_holes = _clocks(analysis)
     under_way = defaultdict(list)
     for unit_id, kind, hours in _rows(analysis.query(_UNDER_WAY, [analysis.month.end])):
@@ -67,22 +88,33 @@ def read_fleet(analysis: Analysis, known: Catalog) -> Fleet:
 
     @cache
     def chains_of(series: str, strategy: str) -> list[list[Rule]]:
-        return list(_chains(known[series], strategy)) if series in known else []
+        return list(chains_under(known[series], strategy)) if series in known else []
 
-    units, unknown = [], []
-    for unit_id, series, number, depot, strategy, _, daily_km, daily_hours in _rows(working):
-        if not (chains := chains_of(series, strategy)):
+    units, others, unknown, without_norms = [], [], [], 0
+    for unit_id, series, number, strategy, standing, daily_km, daily_hours, is_new in _rows(books):
+        if standing == "stored" or not postings[unit_id]:
             continue
+        chains = chains_of(series, strategy)
         own, pace, in_shop = clocks[unit_id], Pace(daily_km or None, daily_hours or None), None
-        for days, kind in sorted((_days_left(known[series], *one), one[0]) for one in under_way[unit_id]):
+        for days, kind in sorted(
+            (_days_left(known[series], *one), one[0]) for one in under_way[unit_id] if chains
+        ):
             in_shop = (kind, days)
             own |= dict.fromkeys(own.keys() & known[series].restarted_by(kind), fresh_clock(kind, days, pace))
-        units.append(Unit(series, number, depot, pace, chains, own, in_shop))
+        if standing == "absent" and is_new:
+            built = fresh_clock("build", math.ceil(postings[unit_id][0].first), pace)
+            own = {rule.kind: built for chain in chains for rule in chain}
+        unit = Unit(series, number, strategy, postings[unit_id], pace, chains, own, in_shop)
+        if standing == "absent" or not chains:
+            others.append(unit)
+            without_norms += standing == "working"
+            continue
+        units.append(unit)
         if kinds := [rule.kind for chain in chains for rule in chain if rule.kind not in own]:
             unknown.append(
                 Unknown(series, number, kinds, [one for one in kinds if (unit_id, one) in in_holes])
             )
-    return Fleet(units, unknown, len(present) - len(working), len(working) - len(units))
+    return Fleet(units, unknown, int((books["standing"] == "stored").sum()), without_norms, others)
 
 
 def _clocks(analysis: Analysis) -> tuple[dict[int, dict[str, Clock]], set[tuple[Any, ...]]]:
@@ -107,14 +139,22 @@ def _days_left(series: Series, code: str, hours_done: float = 0) -> int:
     return max(1, math.ceil(((hours or 0) - hours_done) / 24))
 
 
-def _chains(series: Series, followed: str) -> Iterator[list[Rule]]:
+def chains_under(series: Series, followed: str) -> Iterator[list[Rule]]:
     strategy, rules = followed or series.usual_strategy, {}
     for code, interval in series.strategies[strategy].intervals.items() if strategy else ():
         kind = series.kinds[code]
         if not interval.is_routine:
             assumed = interval.assumed or not kind.tolerance_percent or "tolerance_percent" in kind.assumed
             days = _days_left(series, code)
-            rules[code] = Rule(code, interval, kind.window_percent, days, assumed, series.practice)
+            rules[code] = Rule(
+                code,
+                interval,
+                kind.window_percent,
+                days,
+                assumed,
+                series.practice,
+                frozenset(series.restarted_by(code)),
+            )
     if chain := [rules[code] for code in series.chain if code in rules]:
         yield chain
     yield from ([rule] for code, rule in rules.items() if code not in series.chain)

@@ -5,10 +5,9 @@ from datetime import date
 from functools import cached_property
 
 from rolling_stock.plugin_api import Block, Catalog, Column, Table, tr
-from rolling_stock_plugins._shared.due import Due
+from rolling_stock_plugins._shared.due import Due, date_of
 from rolling_stock_plugins._shared.fleet import Unit
 from rolling_stock_plugins.maintenance_plan.estimation import Plan
-from rolling_stock_plugins.maintenance_plan.planning import date_of
 from rolling_stock_plugins.maintenance_plan.rough import due_between, month_of
 
 

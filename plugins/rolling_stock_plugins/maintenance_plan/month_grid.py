@@ -21,8 +21,8 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
             by_unit[visit.series, visit.unit].append(visit)
     if not by_unit:
         return
-    pressing = set(sorted(by_unit, key=lambda unit: _weight(by_unit[unit]), reverse=True)[:MOST_UNITS])
-    shown = [unit for unit in by_unit if unit in pressing]
+    pressing = sorted(by_unit, key=lambda unit: _weight(by_unit[unit]), reverse=True)[:MOST_UNITS]
+    shown = sorted(pressing, key=lambda unit: (unit[0], len(unit[1]), unit[1]))
     note = tr(
         "Units shown: {shown} of {total:,d}, those with trouble or the longest repairs. "
         "The workbook has every visit.",
@@ -40,7 +40,7 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
         legend={
             "plain": tr("Planned repair"),
             "solid": tr("Overdue, or later than usual") if plan.practice else tr("Already overdue"),
-            "dashed": tr("No free bay; shown where it falls due"),
+            "dashed": tr("Does not fit; shown where it falls due"),
         },
         days_off=[day.day for day in plan.days_off],
         note=tr("{first} {second}", first=notes[0], second=notes[1])

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rolling_stock.plugin_api import Month
-from rolling_stock_plugins._shared.due import Clock, Due, Pace, due, next_visit
+from rolling_stock_plugins._shared.due import Clock, Due, Pace, date_of, due, next_visits
 from rolling_stock_plugins._shared.fleet import Unit
-from rolling_stock_plugins.maintenance_plan.planning import date_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +55,8 @@ def rough_visits(unit: Unit, month: Month) -> Iterator[RoughVisit]:
         ranges = {one.rule.kind: due_between(one, unit.pace, month) for one in unit.dues(chain)}
         horizon = int(month.hours // 24)
         # What is surely due goes before a higher repair that only may be.
-        surely = next_visit([late for _, late in ranges.values()], horizon)
-        if found := surely or next_visit([early for early, _ in ranges.values()], horizon):
+        surely, maybe = next_visits([[pair[side] for pair in ranges.values()] for side in (1, 0)], horizon)
+        if (found := surely or maybe) and (found.closes < 0 or found.day < unit.postings[-1].last):
             first, last = (month_of(month, one.day) for one in ranges[found.rule.kind])
             overdue = surely is not None and surely.closes < 0
             basis = "practice" if found.rule.practice else "norm"

@@ -31,7 +31,7 @@ def section(plan: Plan, catalog: Catalog) -> list[Block]:
     late = [visit for visit in visits if visit.overdue and visit.basis == "practice"]
     unplaced = [visit for visit in plan.visits if visit.status == "does-not-fit"]
     return [
-        *_advice(overdue, unplaced, catalog),
+        *_advice(overdue, [visit for visit in unplaced if visit.lacks_a_bay], catalog),
         *_by_practice(plan, late, catalog),
         *_doubts(plan, catalog),
         *_figures(plan, visits, len(overdue), len(late), len(unplaced)),
@@ -75,6 +75,12 @@ def _doubts(plan: Plan, catalog: Catalog) -> Iterator[Finding]:
             "Due dates are unknown, and not overdue, where a repair may have been done on days that the log does "
             "not cover: {units}. Add the missing records.",
             units=first_few(hidden, _UNITS_NAMED),
+        )
+        yield Finding(text, "warning")
+    if away := [visit for visit in plan.visits if visit.status == "does-not-fit" and not visit.lacks_a_bay]:
+        text = tr(
+            "These cannot start in their windows, since the unit is in another repair or leaves the depot: {visits}.",
+            visits=_named(away, catalog),
         )
         yield Finding(text, "warning")
     if forced := [visit for visit in plan.visits if visit.on_day_off]:
