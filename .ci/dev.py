@@ -5,6 +5,7 @@ python .ci/dev.py test [OPTIONS]     run the tests
 python .ci/dev.py lint               check style and types
 python .ci/dev.py bench [NAME...]    run the benchmarks, with the peers in an environment of their own
 python .ci/dev.py wheel              build the wheel, and run the demo from a fresh install of it
+python .ci/dev.py pictures           draw the manual's pictures anew
 python .ci/dev.py bundle [--python EMBEDDABLE.zip]     build the portable ZIP for Windows
 python .ci/dev.py windows [--python EMBEDDABLE.zip]    build it, and try it under Wine
 """
@@ -76,6 +77,10 @@ def wheel(_: "list[str]") -> None:
             sys.exit("The installed wheel wrote a report with no charts.")
 
 
+def pictures(_: "list[str]") -> None:
+    run(python_with("test"), ROOT / ".ci" / "pictures.py")
+
+
 def bundle(options: "list[str]") -> None:
     from windows.bundle import build, embeddable_from
 
@@ -94,7 +99,7 @@ def windows(options: "list[str]") -> None:
 
 
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (demo, test, bench, lint, wheel, bundle, windows)}
+    tasks = {task.__name__: task for task in (demo, test, bench, lint, wheel, pictures, bundle, windows)}
     if sys.version_info < (3, 11):  # noqa: UP036 - an older Python may be asked to run this file
         sys.exit("rolling-stock needs Python 3.11 or later.")
     if sys.maxsize < 2**32:

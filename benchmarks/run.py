@@ -17,6 +17,7 @@ NAMES = (
     "decisions",
     "alerts",
     "diagnosis",
+    "programme",
     "planned_work",
     "forecasts",
     "strategy",

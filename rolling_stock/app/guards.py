@@ -14,7 +14,9 @@ UPLOAD_FILES = 5000
 BACKUP_BYTES = 2 * 2**30
 
 _CLOSED = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'; img-src data:"
-_PAGE_POLICY = f"{_CLOSED}; style-src 'self'; script-src 'self'; connect-src 'self'; form-action 'self'"
+_PAGE_POLICY = (
+    f"{_CLOSED} 'self'; style-src 'self'; script-src 'self'; connect-src 'self'; form-action 'self'"
+)
 # A report is one file with its own script, which can ask the app for nothing.
 REPORT_POLICY = f"{_CLOSED}; style-src 'unsafe-inline'; script-src 'unsafe-inline'; form-action 'none'"
 

@@ -1,4 +1,4 @@
-"""The first page, the reports and their editions, the demo, and the fit of a table of lives."""
+"""The first page, the reports and their editions, the year ahead, the demo, and the fit of a table of lives."""
 
 import re
 from pathlib import Path
@@ -21,10 +21,15 @@ from rolling_stock.runs.guided_import.batch import receive
 from rolling_stock.runs.open_depot.folder import DEMO, SCRATCH
 from rolling_stock.runs.open_depot.settings import load_settings
 from rolling_stock.runs.overview import overview
+from rolling_stock.runs.year_ahead import what_if_form, write_year_ahead
 
 routes = Blueprint("reporting", __name__)
 _BODY = re.compile(r"<body[^>]*>|\Z")
-_OTHER_PAGES = {"demo": DEMO / "report.html", "lives": SCRATCH / "lives.html"}
+_OTHER_PAGES = {
+    "demo": DEMO / "report.html",
+    "lives": SCRATCH / "lives.html",
+    "year-ahead": SCRATCH / "year-ahead.html",
+}
 _MARKS = {
     "covered": tr("The log covers it whole"),
     "missing": tr("Its rows are missing"),
@@ -84,6 +89,26 @@ def demo() -> ResponseReturnValue:
         job.leads_to = "/reports/demo"
 
     return begin(Job("demo", tr("Simulating a depot. None of its figures is real."), "/"), work)
+
+
+@routes.get("/year-ahead")
+def year_ahead() -> str:
+    shown, faults = from_the_store(overview)
+    return page(
+        "year_ahead.html", *faults, overview=shown, entries=what_if_form(shown.series if shown else ())
+    )
+
+
+@routes.post("/year-ahead")
+def draw_up() -> ResponseReturnValue:
+    month, language = Month.parse(request.form["month"]), current_desk().language.code
+    typed = request.form.to_dict(flat=False)
+
+    def work(job: Job) -> None:
+        write_year_ahead(month, typed, language, _OTHER_PAGES["year-ahead"])
+        job.leads_to = "/reports/year-ahead"
+
+    return begin(Job(f"year {typed} {language}", tr("Drawing up the programme…"), "/year-ahead"), work)
 
 
 @routes.get("/lives")

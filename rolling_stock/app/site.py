@@ -15,7 +15,7 @@ from jinja2 import StrictUndefined, Undefined, pass_context
 from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from rolling_stock.app import editing, history, importing, recovery, reporting
+from rolling_stock.app import editing, guide, history, importing, recovery, reporting
 from rolling_stock.app.desk import Desk, current_desk, first_language, follow, page
 from rolling_stock.app.guards import UPLOAD_FILES, UPLOAD_MEGABYTES, guard
 from rolling_stock.app.jobs import explained
@@ -69,8 +69,9 @@ def create_site(desk: Desk, token: str, port: int) -> Flask:
         too_large=_TOO_LARGE,
     )
     guard(site, desk, token, port)
-    for part in (routes, recovery.routes, importing.routes, reporting.routes, history.routes, editing.routes):
-        site.register_blueprint(part)
+    site.register_blueprint(routes)
+    for part in (recovery, importing, reporting, history, editing, guide):
+        site.register_blueprint(part.routes)
     site.register_error_handler(Exception, _failure)
     return site
 

@@ -40,14 +40,13 @@ from rolling_stock.report.sections.measures import measure_blocks, measure_warni
 from rolling_stock.report.sections.methods import methods_blocks, versions
 from rolling_stock.report.sections.opening import events_finding, opening, two_years
 from rolling_stock.report.sections.planned_work import planned_work_data, verdict
-from rolling_stock.report.sections.quality import ImportHistory, quality_blocks
+from rolling_stock.report.sections.quality import SIMULATED, ImportHistory, quality_blocks
 from rolling_stock.report.sections.reliability import reliability_blocks
 from rolling_stock.report.sections.revision import Revision, revision_note
 from rolling_stock.report.sections.units import unit_blocks
 
 JSON_SCHEMA = 1
 _TITLE = tr("Monthly reliability report")
-_SIMULATED = tr("Simulated data. This depot does not exist, and its figures describe no real fleet.")
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ class Composition:
         from rolling_stock.report.render.workbook import workbook_bytes
 
         heading = [_TITLE, *self._subjects, self.language.say(self.analysis.month), *self._revised]
-        heading += [_SIMULATED] if self._omissions.simulated else []
+        heading += [SIMULATED] if self._omissions.simulated else []
         return workbook_bytes(
             heading, self.analysis.month, [self._summary, self._by_series, *self._sections], self.language
         )
@@ -182,7 +181,7 @@ class Composition:
             "title": _TITLE,
             "subjects": self._subjects,
             "month": self.analysis.month,
-            "simulated": self._omissions.simulated and _SIMULATED,
+            "simulated": self._omissions.simulated and SIMULATED,
             "actions": self._actions,
             "aims": {f"alerts-{at}": one.subject for at, one in enumerate(self._alerts.raised[:TOLD])},
             "headlines": self._headlines,

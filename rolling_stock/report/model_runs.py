@@ -70,6 +70,7 @@ def run_models(
     options: Mapping[str, Parameters],
     language: Language,
     painter: Painter = paint_here,
+    only: Sequence[str] = (),
 ) -> Sequence[ModelRun]:
     """Each runs once: in its turn, or earlier if another asks for its result. See `with_pictures` for its charts."""
     runs: dict[str, ModelRun | None] = {}
@@ -86,7 +87,7 @@ def run_models(
         # Each asker gets a copy of its own.
         result=lambda name: plain(found.result, language) if (found := run(name)) else None,
     )
-    return [found for name in registry.models if (found := run(name))]
+    return [found for name in only or registry.models if (found := run(name))]
 
 
 def with_pictures(run: ModelRun, model: Model, language: Language) -> ModelRun:

@@ -196,6 +196,25 @@ def a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
     assert "ущільнення" in look(page) and "Помилка" not in look(page)
 
 
+def the_year_ahead_is_drawn_up_with_a_what_if(page, app):
+    visit(page, app, "/year-ahead")
+    page.locator("#traffic_percent").fill("1000")
+    press(page, "Draw up the programme")
+    assert said("Change in traffic, %") in page.inner_text("[role=alert]")
+    page.locator("#month").select_option("2025-09")
+    page.locator("[id='strategies.ChME3']").select_option("3")
+    press(page, "Draw up the programme")
+    assert "модернізований" in look(page) and "ТО-3" in look(page)
+    assert app.ask("/reports/year-ahead/xlsx").status == 200
+
+
+def the_guide_opens_with_its_pictures(page, app):
+    page.goto(app.origin + "/guide")
+    pages.check_access(page)
+    widths = page.evaluate("[...document.images].map(one => one.naturalWidth)")
+    assert len(widths) > 3 and min(widths) > 0
+
+
 def the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path):
     visit(page, app, "/history")
     press(page, "Save a backup")
@@ -222,6 +241,8 @@ def test_a_year(browser, page, app, tmp_path):
     a_month_is_marked_and_a_table_of_lives_is_fitted(page, app)
     a_damaged_store_comes_back_from_the_programs_own_backup(page, app)
     a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app)
+    the_year_ahead_is_drawn_up_with_a_what_if(page, app)
+    the_guide_opens_with_its_pictures(page, app)
     the_depot_moves_to_a_new_folder_with_its_signed_report(browser, page, app, signed, tmp_path)
 
 

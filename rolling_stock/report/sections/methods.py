@@ -11,6 +11,11 @@ from rolling_stock.plugin_api.registry import Registry
 _PACKAGES = ("rolling-stock", "duckdb", "numpy", "scipy", "pandas")
 _METHODS = (
     tr(
+        "In plain words: the report counts where each unit's hours went, and sets the month beside the norm and the "
+        "depot's own past. It calls something a change only when chance is a poor explanation. What the log cannot "
+        "show is left unknown. The rest of this section is for whoever checks the figures."
+    ),
+    tr(
         "Indicators follow DSTU 2860 and 2862. Each hour on the books has one class, the first that applies: "
         "unplanned repair, planned repair, storage, up. Idle and trial running are up. Overlapping rows count "
         "once, and a repair is split at the month's edge."

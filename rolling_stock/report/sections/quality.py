@@ -11,6 +11,7 @@ from rolling_stock.language.text import Text, tr, trn
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Heading, Table
 from rolling_stock.store import Store
 
+SIMULATED = tr("Simulated data. This depot does not exist, and its figures describe no real fleet.")
 _MOST_PROBLEMS = 10_000
 
 

@@ -1,0 +1,281 @@
+"""A year's programme from the cohorts' visits: counts, hours, Ktu, bays and cost, with their ranges."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from rolling_stock.plugin_api import Month
+from rolling_stock_plugins._shared.due import Floats, date_of
+from rolling_stock_plugins.repair_programme.cohort import Cohort, is_heavy
+from rolling_stock_plugins.repair_programme.habits import RANGE_Z, Habit, Habits
+from rolling_stock_plugins.repair_programme.overhauls import (
+    YEARS,
+    Overhauls,
+    overhauls_ahead,
+    textbook_counts,
+)
+from rolling_stock_plugins.repair_programme.shop import Load, Shop
+from rolling_stock_plugins.repair_programme.visits import COLUMNS, days_in_months, visits_of
+
+Range = tuple[float, float]
+_MOST_UNPRICED = 0.2
+# A repair comes this share of its window's width from its due day, in the mean square.
+_SLIP = 0.25
+
+
+@dataclass(frozen=True)
+class Visits:
+    series: str
+    kind: str
+    count: float
+    overdue: int
+    by_month: Sequence[float]
+    range: Range
+    textbook: float | None
+    recorded: bool
+    """Only such kinds count in the hours, Ktu, bays and cost."""
+
+
+@dataclass(frozen=True)
+class HeavyRepair:
+    series: str
+    unit: str
+    kind: str
+    chance: float
+    earliest: date
+    start: date
+    latest: date
+    overdue: bool
+    levelled_start: date
+
+
+@dataclass(frozen=True)
+class Year:
+    visits: Sequence[Visits]
+    heavy_repairs: Sequence[HeavyRepair]
+    planned_hours: float
+    planned_hours_at_norm: float
+    ktu: float | None
+    ktu_at_norm: float | None
+    cost: float | None
+    ranges: Mapping[str, Range | None]
+    """Of `planned_hours`, `ktu` and `cost`."""
+    failures: float
+    in_repair: Sequence[float]
+    """Units in planned repair on each month's mean day."""
+    depots: Mapping[str, Load]
+    overhauls: Sequence[Overhauls]
+    _unpriced: Sequence[tuple[str, str]]
+
+    def kinds_without_a_price(self) -> Sequence[tuple[str, str]]:
+        return self._unpriced
+
+
+def draw_up(cohorts: Sequence[Cohort], first: Month, habits: Habits, shop: Shop, traffic: float) -> Year:
+    """The cohorts already run at this `traffic`, and failures are taken to follow it."""
+    all_edges = np.array(
+        [(first.shifted(n).start - first.start).days for n in range(12 * YEARS + 1)], dtype=float
+    )
+    edges, by_series = all_edges[:13], _by_series(cohorts)
+    visits, *swings = (
+        _priced(
+            pd.concat([visits_of(one, edges, traffic=pace) for one in cohorts], ignore_index=True), habits
+        )
+        for pace in (1, 1 - habits.traffic_doubt, 1 + habits.traffic_doubt)
+    )
+    under_way = _under_way(cohorts)
+    by_month, at_norm = (
+        _hours(pd.concat([visits, under_way]), name, edges) for name in ("hours", "norm_hours")
+    )
+    planned = float(by_month.sum())
+    by_traffic = abs(_hours(swings[1], "hours", edges).sum() - _hours(swings[0], "hours", edges).sum()) / 2
+    planned_doubt = np.hypot(
+        by_traffic,
+        RANGE_Z * np.sqrt(_variance(visits, "hours", edges) + visits["variance"] @ visits["count"]),
+    )
+
+    unit_days = sum(one.days_on_books(edges).sum() for one in cohorts)
+    failures = habits.failures.a_unit_day * unit_days * traffic
+    unplanned = failures * habits.failures.hours_each
+    lost_doubt = np.hypot(planned_doubt, RANGE_Z * habits.failures.doubt * unplanned)
+
+    def ktu(planned_hours: float) -> float:
+        return float(np.clip(1 - (planned_hours + unplanned) / (24 * unit_days), 0, 1))
+
+    cost, cost_range, unpriced = _cost(visits, swings, edges)
+    depots, starts = shop.level(pd.concat([visits, under_way], ignore_index=True), edges)
+    return Year(
+        visits=list(_counts(visits, swings, by_series, edges)),
+        heavy_repairs=list(_heavy(visits.assign(levelled=starts), by_series, first)),
+        planned_hours=planned,
+        planned_hours_at_norm=float(at_norm.sum()),
+        ktu=ktu(planned) if habits.has_durations else None,
+        ktu_at_norm=ktu(at_norm.sum()) if habits.has_durations else None,
+        cost=cost,
+        ranges={
+            "planned_hours": _around(planned, planned_doubt),
+            "ktu": (ktu(planned + lost_doubt), ktu(planned - lost_doubt)) if habits.has_durations else None,
+            "cost": cost_range,
+        },
+        failures=float(failures),
+        in_repair=(by_month / 24 / np.diff(edges)).tolist(),
+        depots=depots,
+        overhauls=[one for own in by_series.values() for one in overhauls_ahead(own, first, all_edges)],
+        _unpriced=unpriced,
+    )
+
+
+def _by_series(cohorts: Sequence[Cohort]) -> dict[str, list[Cohort]]:
+    found: dict[str, list[Cohort]] = {}
+    for one in cohorts:
+        found.setdefault(one.series.name, []).append(one)
+    return found
+
+
+def _around(value: float, reach: float) -> Range:
+    return float(max(0, value - reach)), float(value + reach)
+
+
+def _priced(visits: pd.DataFrame, habits: Habits) -> pd.DataFrame:
+    kinds = visits[["series", "kind"]].drop_duplicates()
+    own = {
+        key: habits.logged.get(key[0], {}).get(key[1], Habit())
+        for key in kinds.itertuples(index=False, name=None)
+    }
+    prices = np.array([habits.stated_prices.get(key, one.price) for key, one in own.items()], dtype=float)
+    variances = np.array([one.variance for one in own.values()], dtype=float)
+    return visits.merge(kinds.assign(price=prices, variance=variances), "left", ["series", "kind"])
+
+
+def _under_way(cohorts: Sequence[Cohort]) -> pd.DataFrame:
+    """What is left of the repairs that began before the year."""
+    rows = [
+        (
+            one.series.name,
+            unit.number,
+            unit.postings[0].depot,
+            unit.in_shop[0],
+            0,
+            None,
+            None,
+            1,
+            left,
+            left,
+            False,
+            True,
+        )
+        for one in cohorts
+        for unit in one.units
+        if unit.in_shop and (left := min(24 * unit.in_shop[1], one.hours_of(unit.in_shop[0])))
+    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+
+
+def _hours(visits: pd.DataFrame, name: str, edges: Floats) -> Floats:
+    recorded = visits[visits["recorded"]]
+    return np.asarray(24 * days_in_months(recorded, recorded[name].to_numpy() / 24, edges).sum(axis=0))
+
+
+def _count_variances(visits: pd.DataFrame, edges: Floats) -> "pd.Series[float]":
+    """A chance may not come, and a repair near the year's end may slip over it, as one just after may slip in."""
+    slip = (_SLIP * (visits["closes"] - visits["opens"])).clip(lower=1e-9)
+    at_the_edge = np.exp(-(((edges[-1] - visits["start"]) / slip) ** 2) / 2).fillna(0) / 2
+    by_chance = visits["count"] * (1 - visits["count"].where(visits["unit"].notna(), 0)).clip(lower=0)
+    return pd.Series(by_chance + at_the_edge * visits["count"])
+
+
+def _variance(visits: pd.DataFrame, name: str, edges: Floats) -> float:
+    return float((_count_variances(visits, edges) * visits["recorded"] * visits[name].fillna(0) ** 2).sum())
+
+
+def _cost(
+    visits: pd.DataFrame, swings: Sequence[pd.DataFrame], edges: Floats
+) -> tuple[float | None, Range | None, list[tuple[str, str]]]:
+    """Also gives the kinds that have no price. By their hours they are a large part, or else they are left out."""
+    recorded = visits[visits["recorded"]]
+    weights, lacking = recorded["count"] * recorded["norm_hours"].clip(lower=1), recorded["price"].isna()
+    unpriced = sorted(set(zip(recorded["series"][lacking], recorded["kind"][lacking], strict=True)))
+    if weights[lacking].sum() >= _MOST_UNPRICED * weights.sum():
+        return None, None, unpriced
+    cost, low, high = (
+        float((one["count"] * one["recorded"] * one["price"]).sum()) for one in (visits, *swings)
+    )
+    return (
+        cost,
+        _around(cost, np.hypot((high - low) / 2, RANGE_Z * _variance(visits, "price", edges) ** 0.5)),
+        unpriced,
+    )
+
+
+def _counts(
+    visits: pd.DataFrame,
+    swings: Sequence[pd.DataFrame],
+    by_series: Mapping[str, Sequence[Cohort]],
+    edges: Floats,
+) -> Iterator[Visits]:
+    groups = dict(iter(visits.assign(doubt=_count_variances(visits, edges)).groupby(["series", "kind"])))
+    low, high = (one.groupby(["series", "kind"])["count"].sum().to_dict() for one in swings)
+    for name, cohorts in by_series.items():
+        textbook, logged = textbook_counts(cohorts, edges[-1]), cohorts[0].logged
+        for kind in dict.fromkeys([*textbook, *logged]):
+            own = groups.get((name, kind))
+            if own is None:
+                if kind in textbook:
+                    yield Visits(
+                        name,
+                        kind,
+                        0,
+                        0,
+                        [0.0] * 12,
+                        (0, high.get((name, kind), 0)),
+                        textbook[kind],
+                        kind in logged,
+                    )
+                continue
+            by_month = np.histogram(own["start"], edges, weights=own["count"])[0].round(9)
+            by_traffic = (high.get((name, kind), 0) - low.get((name, kind), 0)) / 2
+            reach = np.hypot(by_traffic, RANGE_Z * np.sqrt(own["doubt"].sum()))
+            count, overdue = float(by_month.sum()), int(own["overdue"].sum())
+            is_recorded = bool(own["recorded"].any())
+            yield Visits(
+                name,
+                kind,
+                count,
+                overdue,
+                by_month.tolist(),
+                _around(count, reach),
+                textbook.get(kind),
+                is_recorded,
+            )
+
+
+def _heavy(
+    visits: pd.DataFrame, by_series: Mapping[str, Sequence[Cohort]], first: Month
+) -> Iterator[HeavyRepair]:
+    """Those that a clock dates, or that would take such a one's place."""
+    heavy = [
+        (name, kind)
+        for name, own in by_series.items()
+        for kind in own[0].series.kinds
+        if is_heavy(own[0].series, kind)
+    ]
+    own = visits[pd.MultiIndex.from_frame(visits[["series", "kind"]]).isin(heavy) & visits["opens"].notna()]
+    own = own[own.groupby(["series", "unit", "start"])["count"].transform("sum") > 0.99]
+    for one in own.sort_values(["start", "series", "unit", "kind"]).to_dict("records"):
+        earliest, start, latest, levelled = (
+            date_of(first, one[name]) for name in ("opens", "start", "closes", "levelled")
+        )
+        yield HeavyRepair(
+            one["series"],
+            one["unit"],
+            one["kind"],
+            one["count"],
+            earliest,
+            start,
+            latest,
+            one["overdue"],
+            levelled,
+        )
