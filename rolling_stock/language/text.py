@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -73,6 +74,11 @@ def first_few(names: Sequence[Text], shown: int) -> Text:
     if others <= 0:
         return tr("{named}", named=named)
     return tr("{named} and {others:,d} more", named=named, others=others)
+
+
+def shortened(label: str, letters: int = 24) -> str:
+    label = " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in label).split())
+    return label if len(label) <= letters else label[: letters - 1] + "…"
 
 
 def sentences(said: Sequence[Text]) -> Text:

@@ -3,11 +3,12 @@
 import io
 import re
 import textwrap
-import unicodedata
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from rolling_stock.language.text import shortened
 
 # After Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999999")
@@ -58,11 +59,6 @@ def set_margins(axes: Axes, left_labels: list[str], *, right: float = 22, bottom
     widths = [sum(1.25 if letter.isupper() else 1 for letter in label) for label in left_labels]
     left = 10 + LETTER_WIDTH * max([3, *widths])
     axes.set_position((left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + 7) / height))
-
-
-def shortened(label: str, letters: int = 24) -> str:
-    label = " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in label).split())
-    return label if len(label) <= letters else label[: letters - 1] + "…"
 
 
 def wrapped(label: str, letters: int) -> str:

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from rolling_stock.domain.month import Month
-from rolling_stock.language.text import Language, Text
+from rolling_stock.language.text import Language, Text, shortened
 from rolling_stock.plugin_api.blocks import BarChart, Chart, ContourChart, Line, LineChart
 from rolling_stock.report.render.chart_style import (
     INK,
@@ -23,7 +23,6 @@ from rolling_stock.report.render.chart_style import (
     inline_svg,
     new_axes,
     set_margins,
-    shortened,
 )
 from rolling_stock.report.render.state_diagram import draw_states
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.measures import Judged
-from rolling_stock.language.text import Text, first_few, sentences, tr
+from rolling_stock.language.text import Text, first_few, sentences, shortened, tr
 from rolling_stock.plugin_api.blocks import Block, Column, Finding, Table
-from rolling_stock.report.render.chart_style import shortened
 
 _TOLD = 3
 _LONGEST_TEXT = 70

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,10 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.alerts import Alerts
 from rolling_stock.analysis.diagnosis.measures import Judged
 from rolling_stock.analysis.diagnosis.month_events import month_events
+from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
-from rolling_stock.language.text import Text, first_few, sentences, tr, trn
+from rolling_stock.language.text import Text, first_few, sentences, shortened, tr, trn
 from rolling_stock.plugin_api.blocks import Finding, Line, LineChart
-from rolling_stock.report.render.chart_style import shortened
 from rolling_stock.report.sections.alerts import in_brief
 from rolling_stock.report.sections.indicator_tables import unit_labels
 from rolling_stock.report.sections.measures import measure_in_brief
@@ -25,14 +26,8 @@ _LONGEST_FAULT = 40
 def opening(
     analysis: Analysis, bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged], actions: int
 ) -> Finding:
-    news = [in_brief(analysis, one) for one in alerts.raised]
-    # A measure aimed at the whole fleet shares in the gain of a narrower one, so the greatest change is named.
-    ranked = sorted(
-        measures, key=lambda one: -abs(math.log(((one.observed or 0) + 1) / ((one.expected or 0) + 1)))
-    )
-    news[_NAMED - 1 : _NAMED - 1] = [text for one in ranked if (text := measure_in_brief(one))][:1]
     said = [_how_it_went(analysis, bands.iloc[-1])]
-    if news:
+    if news := _news(analysis, alerts, measures):
         said.append(tr("What has changed: {changes}.", changes=_listed(news)))
     elif alerts.usual_failures:
         said.append(tr("Nothing has changed beyond chance."))
@@ -43,12 +38,30 @@ def opening(
     return Finding(sentences(said))
 
 
+def _news(analysis: Analysis, alerts: Alerts, measures: Sequence[Judged]) -> list[Text]:
+    """The gravest alerts and one measure. The fall that it brought is the same news."""
+    # A measure aimed at the whole fleet shares in the gain of a narrower one, so the greatest change is named.
+    ranked = sorted(
+        measures, key=lambda one: -abs(math.log(((one.observed or 0) + 1) / ((one.expected or 0) + 1)))
+    )
+    told = [(one, text) for one in ranked if (text := measure_in_brief(one))][:1]
+    mended = {fold(one.measure.component or "") for one, _ in told if one.verdict == "worked"}
+    news = [
+        in_brief(analysis, one)
+        for one in alerts.raised
+        if one.kind != "fall" or fold(one.subject.component or "") not in mended
+    ]
+    news[_NAMED - 1 : _NAMED - 1] = [text for _, text in told]
+    if others := len(news[_NAMED:]):
+        news[_NAMED:] = [
+            trn("{count} more change is told below", "{count} more changes are told below", others)
+        ]
+    return news
+
+
 def _listed(items: Sequence[Text]) -> Text:
     """With semicolons, since the items have commas."""
-    text = items[0]
-    for item in items[1:_NAMED]:
-        text = tr("{first}; {second}", first=text, second=item)
-    return first_few([text, *items[_NAMED:]], 1)
+    return reduce(lambda text, item: tr("{first}; {second}", first=text, second=item), items)
 
 
 def _how_it_went(analysis: Analysis, month: "pd.Series[float]") -> Text:
@@ -102,12 +115,12 @@ def _events(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Text]:
         yield tr("Longest unplanned stays: {stays}.", stays=_listed(longest))
     for unit, share in zip(named(events.dearest), events.dearest["share"], strict=True):
         yield tr("One repair, {unit}, is {share:.0%} of the cost of failures.", unit=unit, share=share)
-    for unit, failures in zip(
-        unit_labels(analysis, events.returning), events.returning["failures"], strict=True
-    ):
-        yield trn(
-            "Unit {unit} failed {count} time.", "Unit {unit} failed {count} times.", failures, unit=unit
-        )
+    back = events.returning
+    if returns := [
+        trn("{unit}, {count} failure", "{unit}, {count} failures", failures, unit=unit)
+        for unit, failures in zip(unit_labels(analysis, back), back["failures"], strict=True)
+    ]:
+        yield tr("Came back again and again: {units}.", units=_listed(returns))
     if standing := unit_labels(analysis, events.in_the_shop):
         yield tr("Still in the shop at the month's end: {units}.", units=first_few(standing, _NAMED))
     common = faults[faults["failures"] > 1][:_NAMED]
@@ -121,7 +134,8 @@ def _events(analysis: Analysis, faults: pd.DataFrame) -> Iterator[Text]:
 def two_years(bands: pd.DataFrame, alerts: Alerts, measures: Sequence[Judged]) -> Iterator[LineChart]:
     months = list(map(Month.of, bands.index))
     marks = {
-        tr("An alert begins"): {one.since for one in alerts.raised},
+        # A poor repair has no beginning: its `since` is only the first visit that was followed.
+        tr("An alert begins"): {one.since for one in alerts.raised if one.days is None},
         tr("A measure"): {Month(one.measure.date.year, one.measure.date.month) for one in measures},
     }
     for key, title in (("failures", tr("Failures a month")), ("ktu", tr("Technical utilisation, Ktu"))):

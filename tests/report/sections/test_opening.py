@@ -19,7 +19,7 @@ def test_the_months_own_events_are_told():
     said = told([*rows, {"unit": "5", "start": "2025-03-31 20:00", "finish": "2025-04-02 00:00"}])
     assert "stays: 8 (axle), 20 h; 5, 4.0 h; 7, 2.0 h." in said
     assert "One repair, 8 (axle), is 75\xa0% of the cost" in said
-    assert "7 failed 4 times." in said and "at the month's end: 5." in said
+    assert "again and again: 7, 4 failures." in said and "at the month's end: 5." in said
 
 
 def test_an_even_month_has_only_its_longest_stays():
