@@ -91,7 +91,7 @@ class Analysis:
         return self._costs[since].get((series, component), FailureCost())
 
     def clocks(self) -> pd.DataFrame:
-        """A row a working unit and kind: how much of the interval it had used by the month's end."""
+        """A row a working or coming unit, and kind: how much of the interval it had used by the month's end."""
         return self._clocks[0].copy()
 
     def clocks_at_visits(self) -> pd.DataFrame:

@@ -1,9 +1,14 @@
-"""The bays that each depot holds, and the kinds of repair that need none."""
+"""The bays that each depot holds, the days on which it works, and the kinds of repair that need no bay."""
 
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from typing import Literal, get_args
 
 from rolling_stock.plugin_api import Analysis, ParameterError, Series
 from rolling_stock_plugins._shared.fleet import Unit
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 # Counted as the plan counts: a visit holds a bay for whole days, starting with the day that work begins.
 _BUSIEST_DAY = """
@@ -18,6 +23,11 @@ WITH made AS (
 )
 SELECT depot, max(units) AS bays FROM daily GROUP BY depot
 """
+
+
+def is_working_day(day: date, weekdays: Collection[str], holidays: Collection[str]) -> bool:
+    is_holiday = day.isoformat() in holidays or day.isoformat()[5:] in holidays
+    return WEEKDAYS[day.weekday()] in weekdays and not is_holiday
 
 
 def kinds_elsewhere(planned: Mapping[str, Series], spellings: Sequence[str]) -> set[str]:

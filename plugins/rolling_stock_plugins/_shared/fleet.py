@@ -73,7 +73,7 @@ class Fleet:
     stored: int
     without_norms: int
     others: Sequence[Unit]
-    """Those without norms, and those that the register says are yet to come."""
+    """Those without norms, and those that are yet to come and have no past in the log."""
 
 
 def read_fleet(analysis: Analysis, known: Catalog) -> Fleet:
@@ -101,11 +101,12 @@ def read_fleet(analysis: Analysis, known: Catalog) -> Fleet:
         ):
             in_shop = (kind, days)
             own |= dict.fromkeys(own.keys() & known[series].restarted_by(kind), fresh_clock(kind, days, pace))
-        if standing == "absent" and is_new:
+        is_to_come = standing == "absent" and not own
+        if is_to_come and is_new:
             built = fresh_clock("build", math.ceil(postings[unit_id][0].first), pace)
             own = {rule.kind: built for chain in chains for rule in chain}
         unit = Unit(series, number, strategy, postings[unit_id], pace, chains, own, in_shop)
-        if standing == "absent" or not chains:
+        if is_to_come or not chains:
             others.append(unit)
             without_norms += standing == "working"
             continue

@@ -23,7 +23,7 @@ class FailureForecast(Model):
     title = tr("Forecast of failures and spares")
     params = Params
     options = Options
-    position = 2
+    position = 1
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         result = calculate(params)

@@ -93,7 +93,8 @@ class _Log:
     @cached_property
     def overdue_units(self) -> Mapping[Hashable, int]:
         """By series. One with no known clock is left out."""
-        known = self.analysis.clocks().query("not in_hole")
+        here = self.analysis.query("SELECT unit_id FROM units WHERE standing = 'working'")
+        known = self.analysis.clocks().query("not in_hole").merge(here)
         return known.groupby(["series", "unit_id"])["overdue"].any().groupby("series").sum().to_dict()
 
 

@@ -20,7 +20,8 @@ class MaintenancePlan(Model):
     title = tr("Next month's plan")
     params = Params
     options = Options
-    position = 1
+    # Its calendar is printed whole, which wastes no page when it comes last.
+    position = 2
 
     def calculate(self, params: Params, catalog: Catalog) -> Outcome:
         placed = calculate(params)

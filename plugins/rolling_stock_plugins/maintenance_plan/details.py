@@ -18,7 +18,7 @@ def details(plan: Plan, catalog: Catalog) -> list[Block]:
     )
     return [
         Heading(tr("The plan in detail"), appendix=True),
-        _visits_table(tr("Visits with no free bay"), [*unplaced, *postponed], plan, catalog),
+        _visits_table(tr("Visits that are not placed"), [*unplaced, *postponed], plan, catalog),
         _visits_table(tr("Visits placed, by date"), placed, plan, catalog),
         _renewals_table(placed, catalog),
         *_unknown(plan.unknown, catalog),
@@ -31,6 +31,7 @@ def _remarks(visit: PlannedVisit) -> list[Text]:
         (tr("overdue") if visit.basis == "norm" else tr("later than usual"), visit.overdue),
         (tr("by practice"), visit.basis == "practice"),
         (tr("can wait for the month after"), visit.status == "can-wait"),
+        (tr("possible from {day}", day=visit.first_chance), visit.first_chance is not None),
         (tr("non-working day"), visit.on_day_off),
         (tr("by km"), visit.by_distance),
         (tr("by engine hours"), visit.by_engine_hours),

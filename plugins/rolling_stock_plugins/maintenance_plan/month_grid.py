@@ -40,7 +40,7 @@ def calendar(plan: Plan, catalog: Catalog) -> Iterator[Block]:
         legend={
             "plain": tr("Planned repair"),
             "solid": tr("Overdue, or later than usual") if plan.practice else tr("Already overdue"),
-            "dashed": tr("Does not fit; shown where it falls due"),
+            "dashed": tr("Misses its window; shown on the first free day, or else where it falls due"),
         },
         days_off=[day.day for day in plan.days_off],
         note=tr("{first} {second}", first=notes[0], second=notes[1])
@@ -57,6 +57,8 @@ def _stay(row: int, visit: PlannedVisit, plan: Plan, catalog: Catalog) -> Calend
     label: Text = catalog[visit.series].kind_label(visit.kind)
     if visit.renewals:
         label = tr("{kind}*", kind=label)
+    if visit.first_chance:
+        return CalendarEntry(row, visit.first_chance.day, visit.days, label, "dashed")
     if visit.start is None:
         return CalendarEntry(
             row, max(min(visit.due, visit.latest), plan.month.start.date()).day, 1, label, "dashed"

@@ -2,14 +2,12 @@
 
 import re
 from datetime import date
-from typing import Literal, Self, get_args
+from typing import Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from rolling_stock.plugin_api import ParameterError, Parameters, tr
-
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+from rolling_stock_plugins._shared.bays import WEEKDAYS, Weekday, is_working_day
 
 
 class Wanted(Parameters):
@@ -71,8 +69,7 @@ class Options(Parameters):
         return self
 
     def works_on(self, day: date) -> bool:
-        is_holiday = day.isoformat() in self.holidays or day.isoformat()[5:] in self.holidays
-        return WEEKDAYS[day.weekday()] in self.weekdays and not is_holiday
+        return is_working_day(day, self.weekdays, self.holidays)
 
 
 def _undotted(day: object) -> object:

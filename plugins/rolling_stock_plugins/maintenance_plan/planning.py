@@ -4,7 +4,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from typing import Literal
@@ -48,6 +48,12 @@ class PlannedVisit:
     renewals: tuple[str, ...] = ()
     """The components that the maintenance strategy advises renewing at it."""
     _unit_is_away: bool = False
+    _first_chance: date | None = None
+
+    @property
+    def first_chance(self) -> date | None:
+        """For one that does not fit, the first day after its window on which the unit and a bay are free."""
+        return self._first_chance
 
     @property
     def lacks_a_bay(self) -> bool:
@@ -70,6 +76,17 @@ class _Track:
     chains: list[Sequence[Rule]]
     """Those that may still need a visit."""
     free_from: int
+    busy: set[int] = field(default_factory=set)
+    """The days of its visits."""
+
+    def dues(self, chain: Sequence[Rule]) -> list[Due]:
+        """A repair that could not end before the unit leaves must not take a lower one's place."""
+        leaves = self.unit.postings[-1].last
+        return [
+            one
+            for one in self.unit.dues(chain)
+            if one.closes < 0 or max(self.free_from, math.floor(one.day)) + one.rule.days_in_shop <= leaves
+        ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +119,7 @@ class Days:
 class _Shop:
     def __init__(self, bays: int, days: Days, elsewhere: Collection[str]) -> None:
         self._bays, self._days, self._elsewhere, self._optimal = bays, days, elsewhere, True
-        self._in_use, self._started = np.zeros((2, days.count), dtype=np.int64)
+        self._in_use, self._started, self._late = np.zeros((3, days.count), dtype=np.int64)
 
     def keep(self, kind: str, days: int) -> None:
         """For a repair under way."""
@@ -127,6 +144,19 @@ class _Shop:
                 self._started[start] += 1
         return starts
 
+    def take_late(self, request: _Request, busy: Collection[int]) -> int | None:
+        """The first start after the window, in the bays that the plan and the earlier late visits leave."""
+        visit, needs_a_bay = request.visit, request.due.rule.kind not in self._elsewhere
+        leaves = next(one.last for one in request.track.unit.postings if one.depot == request.depot)
+        for start in range(max(visit.first, visit.last + 1), self._days.count):
+            days = slice(start, start + visit.days)
+            has_room = not needs_a_bay or (self._in_use[days] + self._late[days] < self._bays).all()
+            is_free = days.stop <= leaves and not any(start <= day < days.stop for day in busy)
+            if has_room and is_free and start not in self._days.off:
+                self._late[days] += needs_a_bay
+                return start
+        return None
+
     def plan(self) -> DepotPlan:
         return DepotPlan(self._bays, self._in_use.tolist(), self._optimal)
 
@@ -141,14 +171,20 @@ def plan_fleet(
         if unit.in_shop and unit.postings[0].depot in shops:
             shops[unit.postings[0].depot].keep(*unit.in_shop)
     tracks = [_Track(unit, list(unit.chains), unit.in_shop[1] if unit.in_shop else 0) for unit in units]
-    planned = []
+    planned, missed = [], {}
     while by_depot := _requests(tracks, days):
         for done, (depot, requests) in enumerate(sorted(by_depot.items())):
             # One hard depot must not use up the others' time.
             seconds = (deadline - time.monotonic()) / (len(by_depot) - done) ** 0.5
             for one, start in zip(requests, shops[depot].admit(requests, seconds), strict=True):
                 planned.append(_record(one, start, days))
+                if planned[-1].status == "does-not-fit":
+                    missed[len(planned) - 1] = one
                 _advance(one, start)
+    for at, one in missed.items():
+        if (start := shops[one.depot].take_late(one, one.track.busy)) is not None:
+            one.track.busy.update(range(start, start + one.visit.days))
+            planned[at] = replace(planned[at], _first_chance=date_of(days.month, start))
     return {depot: shop.plan() for depot, shop in shops.items()}, planned
 
 
@@ -159,7 +195,7 @@ def _requests(tracks: Sequence[_Track], days: Days) -> dict[str, list[_Request]]
     for track in tracks:
         track.chains = []
     for (track, chain), found in zip(
-        pairs, next_visits([track.unit.dues(chain) for track, chain in pairs], days.count), strict=True
+        pairs, next_visits([track.dues(chain) for track, chain in pairs], days.count), strict=True
     ):
         if found and (request := _request(track, chain, found, days)):
             track.chains.append(chain)
@@ -214,6 +250,7 @@ def _advance(request: _Request, start: int | None) -> None:
     else:
         track.unit = replace(track.unit, clocks=after_visit(track.unit.clocks, rule, start, track.unit.pace))
         track.free_from = start + rule.days_in_shop
+        track.busy.update(range(start, track.free_from))
 
 
 def _record(request: _Request, start: int | None, days: Days) -> PlannedVisit:

@@ -9,8 +9,8 @@ import pandas as pd
 from rolling_stock_plugins._shared.due import Floats, Positions, next_in_chain
 from rolling_stock_plugins.repair_programme.cohort import Cohort
 
-# After the first month, a higher repair may take a lower one's place from so far beyond the month's end, as a share
-# of the lower interval. No depot makes both a week apart.
+# After the first month, a higher repair takes the place of one that falls due so little before it, as a share of
+# the lower interval. No depot makes both a week apart.
 _ABSORBED = 0.25
 
 
@@ -68,11 +68,12 @@ def _next_of_each(
     rows, found = np.arange(len(free)), []
     for chain in cohort.chains:
         opens, day, closes = windows[..., chain]
-        soonest = day.argmin(axis=1)
-        due = np.maximum(day[rows, soonest], free)
+        due = np.maximum(day.min(axis=1), free)
         month = np.searchsorted(edges, due, "right").clip(max=len(edges) - 1)
-        reach = np.where(month > 1, due + _ABSORBED * lengths[:, chain][rows, soonest], 0)
-        chosen, deadline = next_in_chain(opens, day, closes, free, np.maximum(edges[month], reach))
+        reach = due + 1e-9
+        for own, length in zip(day.T, lengths[:, chain].T, strict=True):
+            reach = np.where(own < reach, np.maximum(reach, np.maximum(own, due) + _ABSORBED * length), reach)
+        chosen, deadline = next_in_chain(opens, day, closes, free, np.where(month > 1, reach, edges[1]))
         column = np.array(chain)[chosen]
         start = np.where(chosen < 0, np.inf, np.maximum(free, np.minimum(day[rows, chosen], deadline)))
         found.append((month * edges[-1] * 2 + start + cohort.stay_days[column], column, start, deadline))

@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cache
 
 import numpy as np
 
 from rolling_stock.plugin_api import Analysis, Catalog, Month, NoData, ParameterError, Peers, Series, tr
-from rolling_stock_plugins._shared.bays import bays_held, kinds_elsewhere
-from rolling_stock_plugins._shared.due import Pace, Rule
+from rolling_stock_plugins._shared.bays import WEEKDAYS, bays_held, is_working_day, kinds_elsewhere
+from rolling_stock_plugins._shared.due import Pace, Rule, date_of
 from rolling_stock_plugins._shared.fleet import Unit, Unknown, chains_under, read_fleet
 from rolling_stock_plugins._shared.series import planned_series
 from rolling_stock_plugins.repair_programme.cohort import Cohort
@@ -45,10 +46,8 @@ def estimate(analysis: Analysis, options: Options, peers: Peers) -> Programme:
                 "the register."
             )
         )
-    units, plan = [*fleet.units, *fleet.others], peers.options("maintenance-plan") or {}
-    elsewhere = kinds_elsewhere(known, plan.get("elsewhere", ()))
-    bays, bays_assumed = bays_held(analysis, units, plan.get("bays"), plan.get("depot_bays", {}), elsewhere)
-    shop = Shop(bays, elsewhere, len(set(plan.get("weekdays", range(5)))) / 7)
+    units = [*fleet.units, *fleet.others]
+    shop, bays_assumed = _shop(analysis, known, units, peers)
     rows = analysis.query(_WATCHED, {"end": analysis.month.end}).itertuples(index=False)
     watched, first = {(series, unit): max(days, 0) for series, unit, days in rows}, analysis.month.shifted(1)
 
@@ -57,7 +56,7 @@ def estimate(analysis: Analysis, options: Options, peers: Peers) -> Programme:
     if options.asks_what_if:
         traffic = 1 + options.traffic_percent / 100
         changed = _cohorts(_changed(units, known, traffic, strategies), known, habits, watched)
-        larger = replace(shop, bays={depot: held + options.extra_bays for depot, held in bays.items()})
+        larger = replace(shop, bays={depot: held + options.extra_bays for depot, held in shop.bays.items()})
         what_if = draw_up(changed, first, habits, larger, traffic)
     return Programme(
         **vars(year),
@@ -67,6 +66,22 @@ def estimate(analysis: Analysis, options: Options, peers: Peers) -> Programme:
         units_in_storage=fleet.stored,
         what_if=what_if,
     )
+
+
+def _shop(analysis: Analysis, known: Catalog, units: Sequence[Unit], peers: Peers) -> tuple[Shop, bool]:
+    """As the monthly plan has it. Also gives whether any number of bays is assumed."""
+    stated, first = peers.options("maintenance-plan") or {}, analysis.month.shifted(1)
+    elsewhere = kinds_elsewhere(known, stated.get("elsewhere", ()))
+    bays, is_assumed = bays_held(analysis, units, stated.get("bays"), stated.get("depot_bays", {}), elsewhere)
+    days = (date_of(first, day) for day in range((first.shifted(12).start - first.start).days))
+    weekdays, holidays = stated.get("weekdays", WEEKDAYS[:5]), stated.get("holidays", ())
+    is_working = np.array([is_working_day(day, weekdays, holidays) for day in days])
+    planned = {
+        (one["series"], one["unit"], one["kind"]): (date.fromisoformat(one["start"]).day - 1, one["depot"])
+        for one in reversed((peers.result("maintenance-plan") or {}).get("visits", []))
+        if one["start"]
+    }
+    return Shop(bays, elsewhere, is_working, planned), is_assumed
 
 
 def _strategies(known: Catalog, options: Options) -> dict[str, str]:

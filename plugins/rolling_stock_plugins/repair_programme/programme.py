@@ -46,10 +46,11 @@ class HeavyRepair:
     kind: str
     chance: float
     earliest: date
-    start: date
+    due: date
     latest: date
     overdue: bool
-    levelled_start: date
+    start: date
+    """After levelling, and on a working day."""
 
 
 @dataclass(frozen=True)
@@ -265,7 +266,7 @@ def _heavy(
     own = visits[pd.MultiIndex.from_frame(visits[["series", "kind"]]).isin(heavy) & visits["opens"].notna()]
     own = own[own.groupby(["series", "unit", "start"])["count"].transform("sum") > 0.99]
     for one in own.sort_values(["start", "series", "unit", "kind"]).to_dict("records"):
-        earliest, start, latest, levelled = (
+        earliest, due, latest, start = (
             date_of(first, one[name]) for name in ("opens", "start", "closes", "levelled")
         )
         yield HeavyRepair(
@@ -274,8 +275,8 @@ def _heavy(
             one["kind"],
             one["count"],
             earliest,
-            start,
+            due,
             latest,
             one["overdue"],
-            levelled,
+            start,
         )

@@ -29,12 +29,14 @@ _ROWS = 40
 
 def section(programme: Programme, options: Options, catalog: Catalog) -> list[Block]:
     months = [programme.first_month.shifted(n) for n in range(12)]
+    figures = list(_figures(programme, catalog))
     return [
         *what_if(programme, options, catalog),
         *([Heading(tr("As things stand"))] if programme.what_if else []),
         *_waves(programme, catalog),
         *_shortages(programme, months),
-        *_figures(programme, catalog),
+        *figures,
+        _for_the_workbook(figures),
         _chart(programme, months),
         _visits(programme, catalog),
         _by_month(programme, months, catalog),
@@ -97,7 +99,7 @@ def _shortages(programme: Programme, months: Sequence[Month]) -> Iterator[Findin
         yield Finding(text, "action", news=True)
 
 
-def _figures(programme: Programme, catalog: Catalog) -> Iterator[Block]:
+def _figures(programme: Programme, catalog: Catalog) -> Iterator[Figure]:
     ranges = programme.ranges
     note = tr("At norm downtimes: {hours:,.0f}.", hours=programme.planned_hours_at_norm)
     yield Figure(
@@ -138,6 +140,12 @@ def _figures(programme: Programme, catalog: Catalog) -> Iterator[Block]:
     yield Figure(tr("Backlog, visits"), sum(one.overdue for one in programme.visits), ",d", origin="measured")
 
 
+def _for_the_workbook(figures: Sequence[Figure]) -> Table:
+    columns = [Column(title) for title in (tr("Indicator"), tr("Expected"), tr("Range"), tr("Remarks"))]
+    rows = [(one.label, one.value, one.interval, one.note) for one in figures]
+    return Table(tr("The year in figures"), columns, rows, limit=0)
+
+
 def _chart(programme: Programme, months: Sequence[Month]) -> LineChart:
     needed, levelled, held = _bays_in_all(programme)
     lines = [Line(tr("Needed"), months, needed), Line(tr("Held"), months, [held] * 12, style="dashed")]
@@ -145,7 +153,7 @@ def _chart(programme: Programme, months: Sequence[Month]) -> LineChart:
         lines.append(Line(tr("After levelling"), months, levelled))
     note = tr("No number of bays is stated, so the most in use on one day in twelve months is taken.")
     return LineChart(
-        tr("Bays in use on a mean day"),
+        tr("Bays in use in the month's busiest week"),
         lines,
         y_from_zero=True,
         note=note if programme.bays_assumed else None,
@@ -181,8 +189,10 @@ def _visits(programme: Programme, catalog: Catalog) -> Table:
     ]
     note = tr(
         "Each unit's own clocks are run forward. The textbook takes the fleet's ages to be spread evenly. Ranges "
-        "are meant to hold nine years in ten. * Not in the log, and so not in the hours, Ktu, bays or cost."
+        "are meant to hold nine years in ten."
     )
+    if any(one.count and not one.recorded for one in programme.visits):
+        note = tr("{note} * Not in the log, and so not in the hours, Ktu, bays or cost.", note=note)
     return Table(tr("Visits in twelve months"), columns, rows, note=note, limit=_ROWS)
 
 
@@ -225,14 +235,14 @@ def _load(programme: Programme, months: Sequence[Month]) -> Table:
 
 
 def _heavy(programme: Programme, catalog: Catalog) -> Table:
-    titles = (tr("Unit"), tr("Kind"), tr("Start"), tr("Window"), tr("After levelling"), tr("Remarks"))
+    titles = (tr("Unit"), tr("Kind"), tr("Due"), tr("Window"), tr("Start"), tr("Remarks"))
     rows = [
         (
             catalog.unit_label(one.series, one.unit),
             _kind(catalog, one.series, one.kind),
-            one.start,
+            one.due,
             (one.earliest, one.latest),
-            one.levelled_start if one.levelled_start != one.start else None,
+            one.start,
             tr("overdue")
             if one.overdue
             else tr("a chance of {chance:.0%}", chance=one.chance)

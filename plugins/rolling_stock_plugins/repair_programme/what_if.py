@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rolling_stock.plugin_api import Block, Catalog, Column, Table, Text, tr
+from rolling_stock.plugin_api import Block, Catalog, Column, Finding, Table, Text, tr
 from rolling_stock_plugins.repair_programme.estimation import Programme
 from rolling_stock_plugins.repair_programme.params import Options
 from rolling_stock_plugins.repair_programme.programme import Year
@@ -24,11 +24,18 @@ def what_if(programme: Programme, options: Options, catalog: Catalog) -> Iterato
     note = tr("Failures are taken to follow the distance run, and not to depend on the strategy.")
     title = tr("What if: {changes}", changes=list(_changes(options, catalog)))
     yield Table(title, columns, rows, note=note, limit=len(rows))
+    asked = (catalog.require(name, "strategies") for name in options.strategies)
+    if absent := [
+        one.label for one in asked if all(one.name != visits.series for visits in programme.visits)
+    ]:
+        yield Finding(
+            tr("The fleet has no working unit of {series}, so its strategy changes nothing.", series=absent)
+        )
 
 
 def _changes(options: Options, catalog: Catalog) -> Iterator[Text]:
     if options.traffic_percent:
-        yield tr("traffic changes by {percent} %", percent=f"{options.traffic_percent:+g}")
+        yield tr("traffic changes by {percent:+.12g} %", percent=options.traffic_percent)
     for name, typed in options.strategies.items():
         series = catalog.require(name, "strategies")
         strategy = series.strategy_label(series.find_strategy(typed) or typed)

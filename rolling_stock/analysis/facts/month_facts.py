@@ -24,6 +24,12 @@ from rolling_stock.domain.series import Catalog, Series
 from rolling_stock.domain.settings import StatedCoverage
 from rolling_stock.domain.usage import Usage
 
+# A unit that another depot is yet to hand over brings its clocks with it.
+_WITH_CLOCKS = """
+SELECT unit_id FROM units WHERE standing = 'working'
+    OR standing = 'absent' AND unit_id IN (SELECT unit_id FROM postings WHERE since >= TIMESTAMP '{end}')
+"""
+
 
 class Facts:
     """Makes the tables on `db`. The methods take the series by name, with practice where there is no norm."""
@@ -64,6 +70,6 @@ class Facts:
         )
         stretches = self._stretches.since(known, since)
         clocks = Clocks(self.meters, self.coverage, self.usage.km_per_up_hour)
-        units = self.db.arrays("SELECT unit_id FROM units WHERE standing = 'working'")
+        units = self.db.arrays(_WITH_CLOCKS.format(end=self._month.end))
         working = np.isin(np.arange(len(self.usage.km_per_up_hour)), units["unit_id"])
         return clocks.at_end(stretches, working, self._month.end), clocks.at_visits(stretches, since)

@@ -47,7 +47,7 @@ class Entry:
         if self.shape == "text" or not text:
             return text or None
         try:
-            number = float("".join(text.split()).replace(",", "."))
+            number = float("".join(text.split()).replace(",", ".").replace("−", "-"))
         except ValueError:
             number = math.nan
         if not abs(number) < 1e15:

@@ -6,7 +6,9 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from rolling_stock.analysis.facts.books import Scope
 from rolling_stock.plugin_api import Calendar
+from rolling_stock_plugins.ktu_schedule import KtuSchedule
 from rolling_stock_plugins.maintenance_plan import MaintenancePlan
 from rolling_stock_plugins.maintenance_plan.params import Options
 from support.analysis_builder import analyse
@@ -81,6 +83,14 @@ def test_a_plan_keeps_to_bays_windows_one_place_and_working_days(seed):
         assert found.bays_in_use == [in_bays[depot, day] for day in APRIL]
         assert all(in_bays[depot, day] <= max(options.bays, already[depot, day]) for day in APRIL)
     assert all(where[one.unit](max(one.earliest, APRIL[0])) for one in outcome.result.visits)
+    for one in filter(lambda one: one.first_chance, outcome.result.visits):
+        for day in (one.first_chance + timedelta(n) for n in range(one.days)):
+            busy[one.unit, day] += 1
+            in_bays[one.depot, day] += one.kind not in options.elsewhere
+            assert busy[one.unit, day] == 1 and where[one.unit](day) == one.depot, one
+            assert (
+                day not in APRIL or one.kind in options.elsewhere or in_bays[one.depot, day] <= options.bays
+            )
     [calendar] = [block for block in outcome.blocks if isinstance(block, Calendar)]
     numbers = [int(str(label).split()[-1]) for label in calendar.rows]
     assert numbers == sorted(numbers)
@@ -115,3 +125,32 @@ def test_a_visit_follows_its_unit_to_the_new_depot():
     found = plan([repair("TO-3", 24)], register)
     assert [(one.depot, one.start) for one in found.visits] == [("B", date(2025, 4, 22))]
     assert not any(found.depots["A"].bays_in_use)
+
+
+def test_the_new_depots_own_plan_has_the_visit_and_its_month_has_no_part_in_the_delay():
+    entry = {"series": "ChME3"}
+    register = [
+        entry | {"depot": "A", "withdrawn": "2025-04-07"},
+        entry | {"depot": "B", "in_service": "2025-04-07"},
+        entry | {"depot": "B", "unit": "2"},
+    ]
+    log = [repair("TO-3", 60), repair("TO-3", 5) | {"unit": "2"}]
+    analysis = analyse("2025-03", log, register, CATALOG, scope=Scope(["B"]))
+    visits = MaintenancePlan().estimate(analysis, Options(bays=2)).result.visits
+    assert [(one.unit, one.start, one.overdue) for one in visits] == [("1", date(2025, 4, 7), True)]
+    ktu = KtuSchedule()
+    assert [one.planned_work.overdue_units for one in ktu.estimate(analysis, ktu.options()).norms] == [0]
+
+
+def test_an_overhaul_that_a_withdrawal_cancels_gives_the_service_back():
+    log = [repair("KR-1", 3097), repair("PR-3", 100), repair("TO-3", 42)]
+    assert [one.kind for one in plan(log).visits] == ["KR-1"]
+    leaving = plan(log, [{"series": "ChME3", "withdrawn": "2025-04-28"}])
+    assert [(one.kind, one.start) for one in leaving.visits] == [("TO-3", date(2025, 4, 4))]
+
+
+def test_a_visit_that_misses_its_window_is_told_its_first_free_day():
+    # The window closes on 2 April, and the two bays are taken until the 4th.
+    in_a_bay = repair("PR-3", 0) | {"start": END - timedelta(1), "finish": END + timedelta(9)}
+    found = plan([repair("TO-3", 48), in_a_bay | {"unit": "2"}, in_a_bay | {"unit": "3"}])
+    assert [(one.status, one.first_chance) for one in found.visits] == [("does-not-fit", date(2025, 4, 7))]

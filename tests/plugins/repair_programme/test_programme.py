@@ -128,16 +128,39 @@ def test_a_batch_makes_a_wave_and_an_even_fleet_makes_none():
 def test_levelling_keeps_to_the_windows_and_says_what_still_does_not_fit(units, fits):
     found = outcome(overhauled([151] * units), plan={"bays": 2}, extra_bays=30)
     [load] = found.result.depots.values()
-    assert load.needed[5] == pytest.approx(units, abs=0.4) and sum(load.levelled) == pytest.approx(
-        sum(load.needed), rel=0.03
-    )
-    assert (max(load.levelled) <= 2.05) == fits and max(load.levelled) < load.needed[5]
-    assert all(one.earliest <= one.levelled_start <= one.latest for one in found.result.heavy_repairs)
-    assert {one.start for one in found.result.heavy_repairs} <= {
-        date(2025, 5, day) for day in range(1, 32)
-    } | {date(2025, 6, 1)}
+    heavy = {one.unit: one for one in found.result.heavy_repairs}.values()
+    in_the_shop = Counter(one.start + timedelta(day) for one in heavy for day in range(30))
+    assert load.needed[5] == pytest.approx(units, abs=0.4) and len(heavy) == units
+    assert (max(load.levelled) <= 2.05) == (max(in_the_shop.values()) <= 2) == fits
+    # 24 stays of 30 days need three bays in the eleven months that are not yet planned.
+    assert max(in_the_shop.values()) <= 3
+    assert all(one.earliest <= one.start <= one.latest and one.start.weekday() < 5 for one in heavy)
+    assert all(date(2025, 5, 1) <= one.due <= date(2025, 6, 1) for one in heavy)
     assert ("Find more bays" in actions(found)[-1]) != fits
     assert [load.short_months(levelled=False) for load in found.result.what_if.depots.values()] == [[]]
+
+
+def test_the_first_months_heavy_repair_starts_on_the_plans_day():
+    planned = {"series": "ChME3", "unit": "0", "kind": "KR-1", "start": "2025-01-23", "depot": ""}
+    analysis = analyse("2024-12", overhauled([4]), catalog=CATALOG)
+    for plan, start in ((None, date(2025, 1, 3)), ({"visits": [planned]}, date(2025, 1, 23))):
+        peers = Peers(result={"maintenance-plan": plan}.get)
+        [one] = RepairProgramme().estimate_among(analysis, Options(), peers).result.heavy_repairs
+        assert (one.due, one.start) == (date(2025, 1, 5), start)
+
+
+def test_a_heavy_repair_gives_way_to_a_higher_one_that_is_near():
+    # PR-3 falls due on day 200, and KR-1 two months later.
+    records = [done("KR-1", KR_1_DAYS - 260, hours=720), done("PR-3", 2.5 * 365 - 200, hours=120)]
+    assert {one.kind for one in outcome(records).result.heavy_repairs} <= {"KR-1", "KR-2"}
+    assert sum(one.chance for one in outcome(records).result.heavy_repairs) == pytest.approx(1)
+
+
+def test_the_workbook_has_the_years_figures_and_a_strategy_of_no_unit_is_remarked():
+    found = outcome([done("TO-3", 5)], strategies={"TE10": "reference"})
+    [table] = [one for one in found.blocks if str(getattr(one, "title", "")) == "The year in figures"]
+    assert table.rows[0][1] == 8 * 12
+    assert any("no working unit of TE10" in str(one.text) for one in found.blocks if isinstance(one, Finding))
 
 
 def test_repairs_done_elsewhere_need_no_bay():
