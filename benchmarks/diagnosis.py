@@ -24,10 +24,13 @@ def main(depots: int = 100, first_seed: int = 20_000, *names: str) -> None:
             hits = sum(one.is_hit for one in outcomes)
             side, target = TARGETS.get(change, ("at least", 0.9))
             met = hits >= target * depots if side == "at least" else hits <= target * depots
-            told = [one.told_where for one in outcomes if one.told_where is not None]
+            told = [one for one in outcomes if one.told_where is not None]
+            where, when = (
+                sum(one.told_where * one.parts**search < 0.05 for one in told) for search in (0, 1)
+            )
             print(
                 f"{change:14}{hits:4} of {depots}, {side} {target:.0%}: {'met' if met else 'MISSED'}."
-                + (f" Told where to look: {sum(told)}." if told else ""),
+                + (f" Told where and when: {where}. Told only when: {when}." if told else ""),
                 dict(Counter(said for one in outcomes for said in one.besides).most_common(6)),
                 flush=True,
             )

@@ -206,7 +206,10 @@ class Outcome:
     is_hit: bool
     """Whether the change was named for what it is. In a calm depot, whether there was any bad news."""
     besides: list[str]
-    told_where: bool | None = None
+    told_where: float | None = None
+    """The p-value of a test that is told where to look."""
+    parts: int = 1
+    """Among how many like parts the changed one had to be found."""
 
 
 def trial(change, seed):
@@ -246,19 +249,20 @@ def trial(change, seed):
         for one in said
         if not right(*one)
     ]
-    return Outcome(any(right(*one) for one in said), others + besides, _told_where(change, depot))
+    part = {"series": "series", "component": "component", "fall": "component"}.get(change)
+    parts = depot.told[part].nunique() if part else 1
+    return Outcome(any(right(*one) for one in said), others + besides, _told_where(change, depot), parts)
 
 
 def _told_where(change, depot):
-    """One test at 5 %, told the part, the start and that there is no season or trend. None can do better."""
+    """The p-value of one test, told the part, the start and that there is no season or trend. None can do better."""
     if change in ("repair-time", "waiting", "cost"):
         told = depot.told
         logs = np.log(told[change])
         creep = (1 - (told["day"].max() - told["day"]) / 365).clip(lower=0)
-        return (
-            pearsonr(creep, logs - logs.groupby(told["part"]).transform("mean"), alternative="greater").pvalue
-            < 0.05
-        )
+        return pearsonr(
+            creep, logs - logs.groupby(told["part"]).transform("mean"), alternative="greater"
+        ).pvalue
     months = {"series": 6, "component": 8, "fall": 12}.get(change)
     if not months:
         return None
@@ -266,4 +270,4 @@ def _told_where(change, depot):
     analysis = depot.analysis
     late = (own["start"] >= analysis.month.shifted(1 - months).start).sum()
     share = months / analysis.months_covered(None)
-    return binomtest(int(late), len(own), share, "less" if change == "fall" else "greater").pvalue < 0.05
+    return binomtest(int(late), len(own), share, "less" if change == "fall" else "greater").pvalue

@@ -79,8 +79,10 @@ def _is_the_winter(detector: Detector, shift: Shift) -> bool:
     least_z = _HARD_WINTER_Z if shift.row else shift.z - 0.3
     if winter is None or winter.z < least_z or winter.ratio > _HARDEST_WINTER:
         return False
+    # Where the other parts vouch for the winter, what is left must be an alert by itself.
+    exposure = scan.exposure[shift.row] * winter.ratio**winter.shape
     return not _holds(
-        detector, shift, exposure=scan.exposure[shift.row] * winter.ratio**winter.shape, z=_OUTLASTS_Z
+        detector, shift, exposure=exposure, z=_AS_SURE_AS_AN_ALERT_Z if shift.row else _OUTLASTS_Z
     )
 
 
