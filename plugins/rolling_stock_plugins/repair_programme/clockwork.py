@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from rolling_stock_plugins._shared.due import Floats, Positions, next_in_chain
 from rolling_stock_plugins.repair_programme.cohort import Cohort
@@ -13,11 +14,24 @@ from rolling_stock_plugins.repair_programme.cohort import Cohort
 # the lower interval. No depot makes both a week apart.
 _ABSORBED = 0.25
 
+Rows = dict[str, NDArray[Any]]
+"""By column. A depot's tables are so small that a DataFrame's every step would cost more than its arithmetic."""
+_TYPES = {
+    "row": int,
+    "column": int,
+    "turn": int,
+    "start": float,
+    "opens": float,
+    "closes": float,
+    "overdue": bool,
+}
+
 
 @dataclass(frozen=True)
 class Dated:
-    visits: pd.DataFrame
-    """In each unit's order: the cohort's `row` and `column`, the days `start`, `opens` and `closes`, and `overdue`."""
+    visits: Rows
+    """The cohort's `row` and `column`, the days `start`, `opens` and `closes`, and `overdue`. `turn` counts a unit's
+    visits of the kind from 1."""
     known_from: Floats
     """The day on which a higher repair sets an unknown clock going."""
 
@@ -31,7 +45,11 @@ def run_forward(cohort: Cohort, edges: Floats, kinds: Collection[str], traffic: 
     lengths = cohort.lengths(traffic)
     windows[1] = _by_habit(windows[1], np.nan_to_num(lengths, posinf=0) * (cohort.shares[:, 1] - 1), edges)
     fresh = [cohort.lengths(traffic, kind) for kind in cohort.kinds]
-    made = [np.empty((6, 0))]
+    made, turns = [np.empty((7, 0))], np.zeros(opens.shape)
+    restarted = [
+        [at for at, kind in enumerate(cohort.kinds) if kind in rule.restarts and is_followed[at]]
+        for rule in cohort.rules
+    ]
     while cohort.chains:
         column, start, deadline = _next_of_each(cohort, windows, lengths, free, edges)
         if not (row := np.flatnonzero(start < edges[-1])).size:
@@ -39,21 +57,19 @@ def run_forward(cohort: Cohort, edges: Floats, kinds: Collection[str], traffic: 
         column, start, deadline = column[row], start[row], deadline[row]
         end = start + cohort.stay_days[column]
         stays = end <= cohort.leaves[row]
-        made.append(
-            np.array([row, column, start, opens[row, column], closes[row, column], deadline < 0])[:, stays]
-        )
+        turns[row, column] += 1
+        window = opens[row, column], closes[row, column]
+        made.append(np.array([row, column, turns[row, column], start, *window, deadline < 0])[:, stays])
         windows[:, row[~stays], column[~stays]] = np.inf
         free[row[stays]] = end[stays]
         for done in np.unique(column[stays]):
             own = stays & (column == done)
-            for other in np.flatnonzero(
-                np.isin(cohort.kinds, list(cohort.rules[done].restarts)) & is_followed
-            ):
+            for other in restarted[done]:
                 length = fresh[done][row[own], other]
                 windows[:, row[own], other] = end[own] + np.outer(cohort.shares[other], length)
                 known_from[row[own], other] = np.minimum(known_from[row[own], other], start[own])
-    names = {"row": int, "column": int, "start": float, "opens": float, "closes": float, "overdue": bool}
-    return Dated(pd.DataFrame(np.hstack(made).T, columns=list(names)).astype(names), known_from)
+    columns = zip(_TYPES.items(), np.hstack(made), strict=True)
+    return Dated({name: values.astype(kind) for (name, kind), values in columns}, known_from)
 
 
 def _by_habit(day: Floats, shift: Floats, edges: Floats) -> Floats:

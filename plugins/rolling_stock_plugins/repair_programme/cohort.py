@@ -43,6 +43,9 @@ class Cohort:
         self.arrives, self.leaves = np.array(
             [(one.postings[0].first, one.postings[-1].last) for one in units]
         ).T
+        self.numbers = np.array([one.number for one in units], dtype=object)
+        self._first_depots = np.array([one.postings[0].depot for one in units], dtype=object)
+        self._moves = [(row, posting) for row, one in enumerate(units) for posting in one.postings[1:]]
         self.free_from = np.maximum(self.arrives, [one.in_shop[1] if one.in_shop else 0 for one in units])
         self.stay_days = np.array([self.hours_of(kind) / 24 for kind in self.kinds])
         self._planned_share = planned_share
@@ -106,8 +109,7 @@ class Cohort:
         return np.diff(np.clip(edges, self.arrives[:, None], self.leaves[:, None]))
 
     def depots(self, rows: Positions, days: Floats) -> "np.ndarray[tuple[int], np.dtype[np.object_]]":
-        found = np.array([one.postings[0].depot for one in self.units], dtype=object)[rows]
-        for row, unit in enumerate(self.units):
-            for posting in unit.postings[1:]:
-                found[(rows == row) & (days >= posting.first)] = posting.depot
+        found = self._first_depots[rows]
+        for row, posting in self._moves:
+            found[(rows == row) & (days >= posting.first)] = posting.depot
         return found

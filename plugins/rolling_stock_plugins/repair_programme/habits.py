@@ -16,9 +16,11 @@ RANGE_Z = 1.645
 
 # A kind's recent visits are those of twelve months, or its last ten if these are more.
 _KINDS = """
-WITH recent AS (
-    SELECT series, kind, start, cost, if(hours > 0 AND NOT ongoing, hours, NULL) AS hours FROM visits
-    QUALIFY start >= $year OR row_number() OVER (PARTITION BY series, kind ORDER BY start DESC, unit_id) <= 10
+WITH last_ten AS (
+    SELECT series, kind, list_min(max(start, 10)) AS since FROM visits GROUP BY ALL
+), recent AS (
+    SELECT series, kind, start, cost, if(hours > 0 AND NOT ongoing, hours, NULL) AS hours
+    FROM visits JOIN last_ten USING (series, kind) WHERE start >= least(since, $year)
 ), made AS (
     SELECT series, kind, min(start) AS first, count(*) AS visits, count(*) FILTER (start >= $year) AS in_a_year,
            avg(hours) AS work, coalesce(var_samp(hours), 0) AS variance, avg(cost) FILTER (cost > 0) AS price

@@ -133,7 +133,7 @@ def _with_room(wide: pd.DataFrame, edges: Floats) -> pd.DataFrame:
 
     A chance and the visit that it would replace are one stay. Nothing is pushed out of the year.
     """
-    stays = (
+    stays: pd.DataFrame = (
         wide[wide["start"] >= edges[1]]
         .groupby(["series", "unit", "start"], as_index=False)
         .agg(opens=("opens", "max"), closes=("closes", "min"), days=("days", "max"), places=("place", list))

@@ -1,12 +1,13 @@
 """A cohort's visits as rows: those that a clock dates, and those that have only a chance of falling due."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rolling_stock_plugins._shared.due import Floats
-from rolling_stock_plugins.repair_programme.clockwork import Dated, run_forward
+from rolling_stock_plugins.repair_programme.clockwork import Dated, Rows, run_forward
 from rolling_stock_plugins.repair_programme.cohort import Cohort, is_heavy, overhauls_of
 
 COLUMNS = {
@@ -25,29 +26,35 @@ def visits_of(cohort: Cohort, edges: Floats, *, traffic: float = 1, heavy_only: 
     visits, spread = _with_chances(cohort, dated, edges, kinds, recorded, traffic)
     if not heavy_only:
         spread |= dict(_at_their_past_rate(cohort, edges))
-    rows = visits["row"].to_numpy()
-    visits = visits.assign(
-        unit=np.array([one.number for one in cohort.units], dtype=object)[rows],
-        depot=cohort.depots(rows, visits["start"].to_numpy()),
-        kind=np.array(cohort.kinds, dtype=object)[visits["column"]],
-    )
-    found = pd.concat([visits, *(_summed(cohort, kind, counts, edges) for kind, counts in spread.items())])
-    found = pd.concat([found, *(() if heavy_only else _escorts(cohort, found, recorded))], ignore_index=True)
-    codes = found["kind"].unique()
-    found = found.assign(
-        series=cohort.series.name,
-        hours=found["kind"].map({code: cohort.hours_of(code) for code in codes}),
-        norm_hours=found["kind"].map(
-            {code: cohort.norm_hours_of(code) or cohort.hours_of(code) for code in codes}
-        ),
-        recorded=found["kind"].isin(recorded),
-    )
-    return found.loc[found["count"] > 1e-9, list(COLUMNS)].astype(COLUMNS)
+    rows = visits.pop("row")
+    visits["unit"], visits["depot"] = cohort.numbers[rows], cohort.depots(rows, visits["start"])
+    visits["kind"] = np.array(cohort.kinds, dtype=object)[visits.pop("column")]
+    found = _joined([visits, *(_summed(cohort, kind, counts, edges) for kind, counts in spread.items())])
+    found = _joined([found, *(() if heavy_only else _escorts(cohort, found, recorded))])
+    found = _taken(found, found["count"] > 1e-9)
+    places, codes = pd.factorize(found["kind"])
+    found |= {
+        "series": np.full(len(places), cohort.series.name, dtype=object),
+        "hours": np.array([cohort.hours_of(code) for code in codes])[places],
+        "norm_hours": np.array([cohort.norm_hours_of(code) or cohort.hours_of(code) for code in codes])[
+            places
+        ],
+        "recorded": np.array([code in recorded for code in codes])[places],
+    }
+    return pd.DataFrame({name: pd.Series(found[name], dtype=kind) for name, kind in COLUMNS.items()})
+
+
+def _joined(parts: Sequence[Rows]) -> Rows:
+    return {name: np.concatenate([one[name] for one in parts]) for name in parts[0]}
+
+
+def _taken(rows: Rows, chosen: NDArray[np.bool_]) -> Rows:
+    return {name: values[chosen] for name, values in rows.items()}
 
 
 def _recorded(cohort: Cohort, dated: Dated) -> set[str]:
     """The log's kinds. A heavy repair that a clock dates will be in it too, and so will any overhaul if one is."""
-    coming = (cohort.kinds[column] for column in dated.visits["column"].unique())
+    coming = (cohort.kinds[column] for column in np.unique(dated.visits["column"]))
     kinds = {part for code in cohort.logged for part in (code, *code.split("+"))}
     kinds |= {kind for kind in coming if is_heavy(cohort.series, kind)}
     overhauls = overhauls_of(cohort.series)
@@ -61,20 +68,24 @@ def _with_chances(
     kinds: Collection[str],
     recorded: Collection[str],
     traffic: float,
-) -> tuple[pd.DataFrame, dict[str, Floats]]:
+) -> tuple[Rows, dict[str, Floats]]:
     """The dated visits with their counts, and by kind the chances that are spread over each unit's months.
 
     A kind whose clock is unknown comes in place of a visit of the next lower kind that is known. The first month
     is left as the plan has it. With no such kind, or if the log never records it, its chance is spread.
     """
     visits, lengths = dated.visits, cohort.lengths(traffic) + cohort.stay_days
-    row, column, start = (visits[name].to_numpy() for name in ("row", "column", "start"))
-    turn = visits.groupby(["row", "column"]).cumcount().to_numpy() + 1
-    replaced, parts, spread = np.zeros(len(visits)), [], {}
+    row, column, start, turn = (visits[name] for name in ("row", "column", "start", "turn"))
+    # Each visit's forerunner is its unit's last one of the kind.
+    order, forerunner = np.lexsort((turn, column, row)), np.zeros(len(row), np.intp)
+    forerunner[order] = np.roll(order, 1)
+    replaced, parts, spread = np.zeros(len(row)), [], {}
     for chain in ([one for one in chain if cohort.kinds[one] in kinds] for chain in cohort.chains):
         higher = np.zeros((len(cohort.units), len(edges) - 1))
         for place, own in reversed(list(enumerate(chain))):
             kind, is_unknown = cohort.kinds[own], ~cohort.is_known[:, own] & np.isfinite(lengths[:, own])
+            if not is_unknown.any():
+                continue
             length = np.where(is_unknown, lengths[:, own], 1)
             # The log has seen none for so long, so it falls due in what is left of its interval.
             seen_none = cohort.watched_days * (kind in recorded)
@@ -88,9 +99,14 @@ def _with_chances(
             by_then = _falling_due(
                 turn * np.where(hosts, lengths[row, column], 0).clip(max=1e6), length[row], left[row]
             )
-            so_far = pd.Series(by_then * (start >= edges[1]))
-            chance = (so_far - so_far.groupby([row, column]).shift(fill_value=0)).clip(0, 1).to_numpy()
-            parts.append(visits.assign(column=own, count=chance - replaced, overdue=False)[chance > replaced])
+            so_far = by_then * (start >= edges[1])
+            chance = (so_far - so_far[forerunner] * (turn > 1)).clip(0, 1)
+            instead = {
+                "column": np.full_like(row, own),
+                "count": chance - replaced,
+                "overdue": np.zeros(len(row), bool),
+            }
+            parts.append(_taken(visits | instead, chance > replaced))
             replaced = np.maximum(replaced, chance)
 
             until = np.minimum(cohort.leaves, dated.known_from[:, own])[:, None]
@@ -100,7 +116,9 @@ def _with_chances(
                 * (is_unknown & ~is_hosted)[:, None]
             )
             spread[kind], higher = (at_least - higher).clip(0), np.maximum(higher, at_least)
-    return pd.concat([visits.assign(count=1 - replaced), *parts], ignore_index=True), spread
+    found = _joined([visits | {"count": 1 - replaced}, *parts])
+    del found["turn"]
+    return found, spread
 
 
 def _falling_due(days: Floats, length: Floats, left: Floats) -> Floats:
@@ -118,23 +136,32 @@ def _at_their_past_rate(cohort: Cohort, edges: Floats) -> Iterator[tuple[str, Fl
             yield code, habit.a_unit_day * cohort.days_on_books(edges)
 
 
-def _escorts(cohort: Cohort, visits: pd.DataFrame, recorded: Collection[str]) -> Iterator[pd.DataFrame]:
+def _escorts(cohort: Cohort, visits: Rows, recorded: Collection[str]) -> Iterator[Rows]:
     """The visits that come before and after a repair at the works."""
     for code, kind in cohort.series.kinds.items():
         if kind.around and code in cohort.logged:
-            hosts = visits[visits["kind"].isin(set(kind.around).intersection(recorded))]
-            yield hosts.assign(
-                kind=code, count=2 * hosts["count"], overdue=False, opens=np.nan, closes=np.nan
-            )
+            hosts = _taken(visits, np.isin(visits["kind"], list(set(kind.around).intersection(recorded))))
+            yield hosts | _without_windows(code, 2 * hosts["count"])
 
 
-def _summed(cohort: Cohort, kind: str, counts: Floats, edges: Floats) -> pd.DataFrame:
+def _summed(cohort: Cohort, kind: str, counts: Floats, edges: Floats) -> Rows:
     rows, months = np.nonzero(counts)
-    middles = (edges[months] + edges[months + 1]) / 2
-    each = pd.DataFrame(
-        {"depot": cohort.depots(rows, middles), "start": middles, "count": counts[rows, months]}
-    )
-    return each.groupby(["depot", "start"], as_index=False).sum().assign(kind=kind, overdue=False)
+    middles = (edges[:-1] + edges[1:]) / 2
+    places, depots = pd.factorize(cohort.depots(rows, middles[months]), sort=True)
+    sums = np.bincount(places * len(middles) + months, counts[rows, months], len(depots) * len(middles))
+    return _without_windows(kind, sums.astype(float)) | {
+        "unit": np.full(len(sums), None),
+        "depot": np.repeat(depots, len(middles)),
+        "start": np.tile(middles, len(depots)),
+    }
+
+
+def _without_windows(kind: str, counts: Floats) -> Rows:
+    alike = {"opens": np.nan, "closes": np.nan, "overdue": False}
+    return {name: np.full(len(counts), value) for name, value in alike.items()} | {
+        "kind": np.full(len(counts), kind, dtype=object),
+        "count": counts,
+    }
 
 
 def days_in_months(visits: pd.DataFrame, days: Floats, edges: Floats) -> Floats:

@@ -10,6 +10,7 @@ from rolling_stock.analysis.diagnosis.detector import Detector
 from rolling_stock.analysis.diagnosis.quantities import Mean, failure_rates, mean_sizes
 from rolling_stock.analysis.diagnosis.watched import Subject, Watched
 from rolling_stock.stats.arrays import Floats
+from rolling_stock.stats.monitoring.baseline import never_falling
 from rolling_stock.stats.monitoring.shifts import Scan, Shift, is_testable
 
 Cause = Literal["traffic", "respelling", "split rows", "winter", "ageing", "mix", "inflation", "recording"]
@@ -191,8 +192,6 @@ def prices(analysis: Analysis, watched: Watched) -> Floats:
     )
     if not visits.any():
         return np.ones(watched.width)
-    from scipy.optimize import isotonic_regression
-
     around = [1, 2, 3, 2, 1]
     index = np.exp(np.convolve(total, around)[2:-2] / (np.convolve(visits, around)[2:-2] + 3))
-    return np.asarray(isotonic_regression(index, weights=visits + 1e-3).x)
+    return never_falling(index, visits + 1e-3)

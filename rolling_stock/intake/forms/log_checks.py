@@ -125,4 +125,4 @@ def close_open_rows(stage: Stage, table: str) -> list[str]:
         SELECT one.sheet, one.row FROM {opened} AS one JOIN {table} AS other USING (series, unit, work_order)
         WHERE other.cancelled AND other.fault IS NULL AND (other.sheet, other.row) > (one.sheet, one.row)
             AND (one.start <> other.start OR one.component <> other.component) IS NOT TRUE""")
-    return [f"FROM {superseded}"]
+    return [f"FROM {superseded}"] if stage.rows(f"FROM {superseded} LIMIT 1") else []

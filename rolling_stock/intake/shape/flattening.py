@@ -99,9 +99,11 @@ class Flattener:
         whens = (f"WHEN {among(numbers)} THEN '{name}'" for name, numbers in roles.items() if numbers)
         role = f"CASE {' '.join(whens)} ELSE 'record' END" if apart else "'record'"
         rows = f"row > {max(block.levels)}" + (f" AND row <= {block.last_row}" if block.last_row else "")
-        body = f"""(
-            SELECT *, 0 AS piece, 1 AS share, {role} AS role FROM {grid.relation}
-            WHERE {rows} AND coalesce({", ".join(f"c{at}" for at in block.span)}) IS NOT NULL)"""
+        # With this test each later query reads every column, which a table with no blank row is spared.
+        filled = f"coalesce({', '.join(f'c{at}' for at in block.span)}) IS NOT NULL"
+        if self.stage.rows(f"SELECT 1 FROM {grid.relation} WHERE {rows} AND NOT {filled} LIMIT 1"):
+            rows += f" AND {filled}"
+        body = f"(SELECT *, 0 AS piece, 1 AS share, {role} AS role FROM {grid.relation} WHERE {rows})"
         from_file = labels_in(self.stage.file.rpartition(".")[0], self.catalog)
         shared = {**self._said(first.title), **from_file, "status": ""} if block is not first else from_file
         table = Table(

@@ -124,3 +124,14 @@ def at_least(count: Floats, mean: Floats, variance: Floats) -> Floats:
     mean = mean.clip(1e-9)
     extra = (variance / mean - 1).clip(1e-6)
     return np.where(count > 0, betainc(count.clip(1e-9), mean / extra, extra / (1 + extra)), 1.0)
+
+
+def never_falling(values: Floats, weights: Floats) -> Floats:
+    """Isotonic regression by the max-min formula. scipy's would be slow to import."""
+    total, weight = (np.r_[0, np.cumsum(one)] for one in (values * weights, weights))
+    first, last = np.ogrid[: len(values), : len(values)]
+    means = (total[last + 1] - total[first]) / np.where(
+        last >= first, weight[last + 1] - weight[first], np.nan
+    )
+    least_ahead = np.minimum.accumulate(means[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray(np.nanmax(least_ahead, axis=0))

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.optimize import isotonic_regression
 from scipy.stats import binom, nbinom
 
-from rolling_stock.stats.monitoring.baseline import at_least
+from rolling_stock.stats.monitoring.baseline import at_least, never_falling
 from rolling_stock.stats.monitoring.excess import early_excess
 from rolling_stock.stats.monitoring.shifts import Scan
 
@@ -77,3 +78,10 @@ def test_the_excess_has_a_binomial_p_value_and_one_burst_is_no_evidence():
     assert binom.sf(30, 60, 0.25) < found.p_value < binom.sf(29, 60, 0.25)
     burst = np.append(30.0, np.zeros(30))
     assert early_excess(burst, 1.0 * (burst == 0), share[:31], share[:31]).p_value > 0.05
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_price_index_is_scipys_isotonic_regression(seed):
+    rng = np.random.default_rng(seed)
+    values, weights = rng.normal(np.arange(1 + 15 * seed) / 20), rng.uniform(0.001, 9, 1 + 15 * seed)
+    assert never_falling(values, weights) == pytest.approx(isotonic_regression(values, weights=weights).x)
