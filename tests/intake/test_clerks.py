@@ -27,7 +27,6 @@ def test_habits_combined(seed):
     check(Clerk(LANGUAGES[seed % 3], some_habits(random.Random(seed)), random.Random(seed)))
 
 
-# A time of day with no date says nothing of the days between, so that file is like a clean one.
-@pytest.mark.parametrize("habit", [one for one in STRANGE if one != "the end as a bare time, days later"])
+@pytest.mark.parametrize("habit", STRANGE)
 def test_a_habit_that_was_not_built_for_is_never_wrong_in_silence(habit):
     assert outcome(*write_strangely(habit, random.Random(1)))[0] in ("right", "doubted", "refused")

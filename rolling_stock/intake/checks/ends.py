@@ -42,6 +42,19 @@ def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str
         )
 
 
+def check_ends_without_days(cells: Cells, parsed: str) -> None:
+    """One date for two times says that they share it. A start with a date of its own says nothing of the end's."""
+    if cells.has("start_time") or not cells.has("end", "end_time"):
+        return
+    if found := cells.find("fault IS NULL AND day_guessed", source=parsed):
+        finding = tr(
+            "the end has a time and no date, so the repair was taken to last less than a day. Add the date if it "
+            "lasted longer. Rows like it: {count:,d}.",
+            count=found.count,
+        )
+        cells.stage.remark("ends with no date", found.place, finding, rows=found.rows)
+
+
 def check_open_ends(cells: Cells, parsed: str, catalog: Catalog) -> None:
     """An open row that a later visit follows is a problem of that row, which the store finds."""
     stage = cells.stage

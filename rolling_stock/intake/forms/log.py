@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rolling_stock.intake.checks.dates import check_dates
-from rolling_stock.intake.checks.ends import check_ends_against_downtimes, check_open_ends
+from rolling_stock.intake.checks.ends import (
+    check_ends_against_downtimes,
+    check_ends_without_days,
+    check_open_ends,
+)
 from rolling_stock.intake.checks.meters import check_last_readings
 from rolling_stock.intake.checks.repeats import check_repeats
 from rolling_stock.intake.checks.totals import check_totals
@@ -71,6 +75,7 @@ def read_log(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known
         cells, table, cells.per_table(lambda one: 24 * (downtime_unit(one, layout) == "days"))
     )
     superseded = [*join_days(cells, table), *close_open_rows(stage, table)]
+    check_ends_without_days(cells, table)
     check_open_ends(cells, table, known.catalog)
     check_dates(cells, table)
     check_repeats(cells, table)

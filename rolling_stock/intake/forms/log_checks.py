@@ -28,6 +28,7 @@ def checked(values: str, layout: Layout) -> str:
             status IS NOT DISTINCT FROM 'in progress' AS in_progress,
             wanted AND NOT shifted AND status IS NOT DISTINCT FROM 'planned' AS only_planned,
             overnight AND finish = end_at AND NOT is_cancelled AS overnight,
+            end_lacks_day AND finish = end_at AND hours IS NULL AND NOT is_cancelled AS day_guessed,
             CASE
                 WHEN NOT wanted THEN 'filtered'
                 WHEN is_cancelled THEN CASE
