@@ -14,7 +14,7 @@ from support.changing_depot import CALM, CHANGES, trial
 TARGETS = {"idle measure": ("at most", 0.1), **dict.fromkeys(CALM, ("at most", 0.05))}
 
 
-def main(depots: int = 100, first_seed: int = 20_000, *names: str) -> None:
+def main(depots: int = 100, first_seed: int = 80_000, *names: str) -> None:
     with ProcessPoolExecutor() as pool:
         for number, change in enumerate([*CHANGES, "idle measure", *CALM]):
             if names and change not in names:

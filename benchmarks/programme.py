@@ -15,7 +15,12 @@ import pandas as pd
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.year_ahead import compare
 
-DEPOTS = {"With scatter": {}, "To the letter": {"punctual": True}, "In batches": {"batches": True}}
+DEPOTS = {
+    "With scatter": {},
+    "To the letter": {"punctual": True},
+    "In batches": {"batches": True},
+    "In batches, to the letter": {"batches": True, "punctual": True},
+}
 
 
 def trial(seed: int, **options: bool):
@@ -23,7 +28,7 @@ def trial(seed: int, **options: bool):
         return compare(Path(folder), seed, **options)
 
 
-def main(depots: int = 40, first_seed: int = 40_000) -> None:
+def main(depots: int = 40, first_seed: int = 60_000) -> None:
     with ProcessPoolExecutor() as pool:
         for number, (name, options) in enumerate(DEPOTS.items()):
             seeds = range(first_seed + number * depots, first_seed + (number + 1) * depots)
@@ -35,7 +40,8 @@ def main(depots: int = 40, first_seed: int = 40_000) -> None:
             )
             for kind, errors in counts.items():
                 print(
-                    f"    {kind:12} mean {errors.mean():+.1%}, worst {errors.abs().max():.1%}, of {errors.count()}"
+                    f"    {kind:12} mean {errors.mean():+.1%}, worst {errors.abs().max():.1%}; "
+                    f"within 8 %: {(errors.abs() <= 0.08).sum()} of {errors.count()}"
                 )
             drift, ktu = found["heavy_drift"], found["ktu_error"]
             print(f"  Heavy repairs never more than 2 off: {(drift <= 2).sum()}; worst {drift.max():.1f}")

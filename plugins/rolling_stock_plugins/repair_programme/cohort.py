@@ -80,6 +80,12 @@ class Cohort:
                 shares[column] = opens, min(max(used, opens), closes), closes
         return shares
 
+    @cached_property
+    def spreads(self) -> Floats:
+        """The share of its interval by which each kind strays from its day: at least as if anywhere in its window."""
+        seen = [self.logged.get(kind, Habit()).spread or 0 for kind in self.kinds]
+        return np.maximum(seen, (self.shares[:, 2] - self.shares[:, 0]) / 12**0.5)
+
     def windows(self, traffic: float) -> Floats:
         """The days on which each opens, falls due and closes, if the units run so many times as much."""
         days, by_run = self._windows[..., :3], self._windows[..., 3:] == 1

@@ -29,7 +29,7 @@ WITH last_ten AS (
     SELECT series, kind, sum(epoch(finish - start)) / 3600 AS waiting
     FROM spans JOIN units USING (unit_id) JOIN made USING (series, kind) WHERE waiting AND finish >= first GROUP BY ALL
 )
-SELECT series, kind, in_a_year, work + coalesce(waiting, 0) / visits AS hours, variance, price
+SELECT series, kind, in_a_year, work + coalesce(waiting, 0) / visits AS hours, variance, visits, price
 FROM made LEFT JOIN waited USING (series, kind) ORDER BY ALL
 """
 _PACE = """
@@ -46,9 +46,13 @@ class Habit:
     hours: float | None = None
     """The mean stay, with its waiting."""
     variance: float = 0
+    visits: int = 1
+    """How many stays those two rest on."""
     price: float | None = None
     used: float | None = None
     """The share of its interval at which the depot makes it, where there are visits enough to tell."""
+    spread: float | None = None
+    """The standard deviation of that share."""
 
 
 @dataclass(frozen=True)
@@ -86,15 +90,19 @@ class Habits:
         self.traffic_doubt = _traffic_doubt(analysis)
         """By what share the year's distance may differ from the last one's."""
 
+    def of(self, series: str, kind: str) -> Habit:
+        return self.logged.get(series, {}).get(kind, Habit())
+
 
 def _shares_used(analysis: Analysis) -> pd.DataFrame:
     made = analysis.clocks_at_visits().merge(analysis.query("SELECT unit_id, series FROM units"))
     shares = made.groupby(["series", "kind"], as_index=False).agg(
-        visits=("used", "count"), used=("used", "median")
+        visits=("used", "count"), used=("used", "median"), spread=("used", "std")
     )
     # A share far from 1 tells of rows that are missing, and of no habit.
     return shares.loc[
-        (shares["visits"] >= _FEWEST_VISITS) & shares["used"].between(0.7, 1.3), ["series", "kind", "used"]
+        (shares["visits"] >= _FEWEST_VISITS) & shares["used"].between(0.7, 1.3),
+        ["series", "kind", "used", "spread"],
     ]
 
 

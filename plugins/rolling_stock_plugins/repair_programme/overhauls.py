@@ -11,7 +11,6 @@ from rolling_stock.plugin_api import Month
 from rolling_stock_plugins._shared.due import Floats
 from rolling_stock_plugins.repair_programme.calculation import less_the_higher
 from rolling_stock_plugins.repair_programme.cohort import Cohort, overhauls_of
-from rolling_stock_plugins.repair_programme.visits import visits_of
 
 YEARS = 5
 # Evenly spread ages still clump by chance, and any twelve months of sixty may be picked.
@@ -49,12 +48,13 @@ def textbook_counts(cohorts: Sequence[Cohort], days: float) -> dict[str, float]:
     return counts
 
 
-def overhauls_ahead(cohorts: Sequence[Cohort], first: Month, edges: Floats) -> Iterator[Overhauls]:
+def overhauls_ahead(
+    cohorts: Sequence[Cohort], heavy: pd.DataFrame, first: Month, edges: Floats
+) -> Iterator[Overhauls]:
     """For cohorts of one series, if it has overhauls that can be counted."""
     kinds, even = overhauls_of(cohorts[0].series), textbook_counts(cohorts, edges[-1])
     if textbook := sum(even.get(kind, 0) for kind in kinds) / YEARS:
-        visits = pd.concat(visits_of(cohort, edges, heavy_only=True) for cohort in cohorts)
-        own = visits[visits["kind"].isin(kinds)]
+        own = heavy[(heavy["series"] == cohorts[0].series.name) & heavy["kind"].isin(kinds)]
         # A chance that takes a lighter repair's place has no date of its own, and makes no wave.
         is_sure = own.groupby(["unit", "start"])["count"].transform("sum") > 0.99
         by_month, sure = (

@@ -10,20 +10,18 @@ import pandas as pd
 from rolling_stock.plugin_api import Month
 from rolling_stock_plugins._shared.due import Floats, date_of
 from rolling_stock_plugins.repair_programme.cohort import Cohort, is_heavy
-from rolling_stock_plugins.repair_programme.habits import RANGE_Z, Habit, Habits
+from rolling_stock_plugins.repair_programme.habits import RANGE_Z, Habits
 from rolling_stock_plugins.repair_programme.overhauls import (
     YEARS,
     Overhauls,
     overhauls_ahead,
     textbook_counts,
 )
+from rolling_stock_plugins.repair_programme.ranges import Range, range_of, uncertainties
 from rolling_stock_plugins.repair_programme.shop import Load, Shop
 from rolling_stock_plugins.repair_programme.visits import COLUMNS, days_in_months, visits_of
 
-Range = tuple[float, float]
 _MOST_UNPRICED = 0.2
-# A repair comes this share of its window's width from its due day, in the mean square.
-_SLIP = 0.25
 
 
 @dataclass(frozen=True)
@@ -93,38 +91,41 @@ def draw_up(cohorts: Sequence[Cohort], first: Month, habits: Habits, shop: Shop,
     )
     planned = float(by_month.sum())
     by_traffic = abs(_hours(swings[1], "hours", edges).sum() - _hours(swings[0], "hours", edges).sum()) / 2
-    planned_doubt = np.hypot(
-        by_traffic,
-        RANGE_Z * np.sqrt(_variance(visits, "hours", edges) + visits["variance"] @ visits["count"]),
-    )
+    by_stays = RANGE_Z * np.sqrt(_variance_of_stays(visits, habits))
+    heavy = pd.concat([visits_of(one, all_edges, heavy_only=True) for one in cohorts], ignore_index=True)
+    unsure = uncertainties(visits, _priced(heavy, habits), edges[-1])
+    hours_each = unsure["hours"] * unsure["recorded"]
 
     unit_days = sum(one.days_on_books(edges).sum() for one in cohorts)
     failures = habits.failures.a_unit_day * unit_days * traffic
     unplanned = failures * habits.failures.hours_each
-    lost_doubt = np.hypot(planned_doubt, RANGE_Z * habits.failures.doubt * unplanned)
+    by_failures = RANGE_Z * habits.failures.doubt * unplanned
+    lost = range_of(planned + unplanned, unsure, hours_each, by_traffic, by_stays, by_failures)
 
-    def ktu(planned_hours: float) -> float:
-        return float(np.clip(1 - (planned_hours + unplanned) / (24 * unit_days), 0, 1))
+    def ktu(lost_hours: float) -> float:
+        return float(np.clip(1 - lost_hours / (24 * unit_days), 0, 1))
 
-    cost, cost_range, unpriced = _cost(visits, swings, edges)
+    cost, cost_range, unpriced = _cost(visits, swings, unsure)
     depots, starts = shop.level(pd.concat([visits, under_way], ignore_index=True), edges)
     return Year(
-        visits=list(_counts(visits, swings, by_series, edges)),
+        visits=list(_counts(visits, swings, unsure, by_series, edges)),
         heavy_repairs=list(_heavy(visits.assign(levelled=starts), by_series, first)),
         planned_hours=planned,
         planned_hours_at_norm=float(at_norm.sum()),
-        ktu=ktu(planned) if habits.has_durations else None,
-        ktu_at_norm=ktu(at_norm.sum()) if habits.has_durations else None,
+        ktu=ktu(planned + unplanned) if habits.has_durations else None,
+        ktu_at_norm=ktu(at_norm.sum() + unplanned) if habits.has_durations else None,
         cost=cost,
         ranges={
-            "planned_hours": _around(planned, planned_doubt),
-            "ktu": (ktu(planned + lost_doubt), ktu(planned - lost_doubt)) if habits.has_durations else None,
+            "planned_hours": range_of(planned, unsure, hours_each, by_traffic, by_stays),
+            "ktu": (ktu(lost[1]), ktu(lost[0])) if habits.has_durations else None,
             "cost": cost_range,
         },
         failures=float(failures),
         in_repair=(by_month / 24 / np.diff(edges)).tolist(),
         depots=depots,
-        overhauls=[one for own in by_series.values() for one in overhauls_ahead(own, first, all_edges)],
+        overhauls=[
+            one for own in by_series.values() for one in overhauls_ahead(own, heavy, first, all_edges)
+        ],
         _unpriced=unpriced,
     )
 
@@ -136,19 +137,22 @@ def _by_series(cohorts: Sequence[Cohort]) -> dict[str, list[Cohort]]:
     return found
 
 
-def _around(value: float, reach: float) -> Range:
-    return float(max(0, value - reach)), float(value + reach)
-
-
 def _priced(visits: pd.DataFrame, habits: Habits) -> pd.DataFrame:
     kinds = visits[["series", "kind"]].drop_duplicates()
-    own = {
-        key: habits.logged.get(key[0], {}).get(key[1], Habit())
+    prices = [
+        habits.stated_prices.get(key, habits.of(*key).price)
         for key in kinds.itertuples(index=False, name=None)
-    }
-    prices = np.array([habits.stated_prices.get(key, one.price) for key, one in own.items()], dtype=float)
-    variances = np.array([one.variance for one in own.values()], dtype=float)
-    return visits.merge(kinds.assign(price=prices, variance=variances), "left", ["series", "kind"])
+    ]
+    return visits.merge(kinds.assign(price=np.array(prices, dtype=float)), "left", ["series", "kind"])
+
+
+def _variance_of_stays(visits: pd.DataFrame, habits: Habits) -> float:
+    """Each stay varies, and all of a kind share the error of its mean."""
+    counts = (
+        visits.groupby(["series", "kind"], as_index=False)["count"].sum().itertuples(index=False, name=None)
+    )
+    own = [(habits.of(series, kind), count) for series, kind, count in counts]
+    return float(sum(one.variance * (count + count**2 / one.visits) for one, count in own))
 
 
 def _under_way(cohorts: Sequence[Cohort]) -> pd.DataFrame:
@@ -160,6 +164,7 @@ def _under_way(cohorts: Sequence[Cohort]) -> pd.DataFrame:
             unit.postings[0].depot,
             unit.in_shop[0],
             0,
+            None,
             None,
             None,
             1,
@@ -180,20 +185,8 @@ def _hours(visits: pd.DataFrame, name: str, edges: Floats) -> Floats:
     return np.asarray(24 * days_in_months(recorded, recorded[name].to_numpy() / 24, edges).sum(axis=0))
 
 
-def _count_variances(visits: pd.DataFrame, edges: Floats) -> "pd.Series[float]":
-    """A chance may not come, and a repair near the year's end may slip over it, as one just after may slip in."""
-    slip = (_SLIP * (visits["closes"] - visits["opens"])).clip(lower=1e-9)
-    at_the_edge = np.exp(-(((edges[-1] - visits["start"]) / slip) ** 2) / 2).fillna(0) / 2
-    by_chance = visits["count"] * (1 - visits["count"].where(visits["unit"].notna(), 0)).clip(lower=0)
-    return pd.Series(by_chance + at_the_edge * visits["count"])
-
-
-def _variance(visits: pd.DataFrame, name: str, edges: Floats) -> float:
-    return float((_count_variances(visits, edges) * visits["recorded"] * visits[name].fillna(0) ** 2).sum())
-
-
 def _cost(
-    visits: pd.DataFrame, swings: Sequence[pd.DataFrame], edges: Floats
+    visits: pd.DataFrame, swings: Sequence[pd.DataFrame], unsure: pd.DataFrame
 ) -> tuple[float | None, Range | None, list[tuple[str, str]]]:
     """Also gives the kinds that have no price. By their hours they are a large part, or else they are left out."""
     recorded = visits[visits["recorded"]]
@@ -206,7 +199,7 @@ def _cost(
     )
     return (
         cost,
-        _around(cost, np.hypot((high - low) / 2, RANGE_Z * _variance(visits, "price", edges) ** 0.5)),
+        range_of(cost, unsure, unsure["price"].fillna(0) * unsure["recorded"], (high - low) / 2),
         unpriced,
     )
 
@@ -214,42 +207,32 @@ def _cost(
 def _counts(
     visits: pd.DataFrame,
     swings: Sequence[pd.DataFrame],
+    unsure: pd.DataFrame,
     by_series: Mapping[str, Sequence[Cohort]],
     edges: Floats,
 ) -> Iterator[Visits]:
-    groups = dict(iter(visits.assign(doubt=_count_variances(visits, edges)).groupby(["series", "kind"])))
+    groups, doubts = (dict(iter(one.groupby(["series", "kind"]))) for one in (visits, unsure))
     low, high = (one.groupby(["series", "kind"])["count"].sum().to_dict() for one in swings)
     for name, cohorts in by_series.items():
         textbook, logged = textbook_counts(cohorts, edges[-1]), cohorts[0].logged
         for kind in dict.fromkeys([*textbook, *logged]):
-            own = groups.get((name, kind))
-            if own is None:
-                if kind in textbook:
-                    yield Visits(
-                        name,
-                        kind,
-                        0,
-                        0,
-                        [0.0] * 12,
-                        (0, high.get((name, kind), 0)),
-                        textbook[kind],
-                        kind in logged,
-                    )
+            own = groups.get((name, kind), visits[:0])
+            if own.empty and kind not in textbook:
                 continue
             by_month = np.histogram(own["start"], edges, weights=own["count"])[0].round(9)
-            by_traffic = (high.get((name, kind), 0) - low.get((name, kind), 0)) / 2
-            reach = np.hypot(by_traffic, RANGE_Z * np.sqrt(own["doubt"].sum()))
-            count, overdue = float(by_month.sum()), int(own["overdue"].sum())
-            is_recorded = bool(own["recorded"].any())
+            count, by_traffic = (
+                float(by_month.sum()),
+                (high.get((name, kind), 0) - low.get((name, kind), 0)) / 2,
+            )
             yield Visits(
                 name,
                 kind,
                 count,
-                overdue,
+                int(own["overdue"].sum()),
                 by_month.tolist(),
-                _around(count, reach),
+                range_of(count, doubts.get((name, kind), unsure[:0]), 1, by_traffic),
                 textbook.get(kind),
-                is_recorded,
+                kind in logged or bool(own["recorded"].any()),
             )
 
 

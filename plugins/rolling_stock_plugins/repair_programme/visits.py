@@ -12,10 +12,12 @@ from rolling_stock_plugins.repair_programme.cohort import Cohort, is_heavy, over
 
 COLUMNS = {
     **dict.fromkeys(["series", "unit", "depot", "kind"], object),
-    **dict.fromkeys(["start", "opens", "closes", "count", "hours", "norm_hours"], float),
+    **dict.fromkeys(["start", "opens", "closes", "slip", "count", "hours", "norm_hours"], float),
     **dict.fromkeys(["overdue", "recorded"], bool),
 }
-"""`count` is below 1 for a chance. A row with no `unit` is a month's sum over several, and `start` is its middle."""
+"""`count` is below 1 for a chance. A row with no `unit` is a month's sum over several, and `start` is its middle.
+
+`slip` is the standard deviation of the day."""
 _NEAR_ITS_END = 0.1
 
 
@@ -76,6 +78,7 @@ def _with_chances(
     """
     visits, lengths = dated.visits, cohort.lengths(traffic) + cohort.stay_days
     row, column, start, turn = (visits[name] for name in ("row", "column", "start", "turn"))
+    visits = visits | {"slip": lengths[row, column] * cohort.spreads[column]}
     # Each visit's forerunner is its unit's last one of the kind.
     order, forerunner = np.lexsort((turn, column, row)), np.zeros(len(row), np.intp)
     forerunner[order] = np.roll(order, 1)
@@ -157,7 +160,7 @@ def _summed(cohort: Cohort, kind: str, counts: Floats, edges: Floats) -> Rows:
 
 
 def _without_windows(kind: str, counts: Floats) -> Rows:
-    alike = {"opens": np.nan, "closes": np.nan, "overdue": False}
+    alike = {"opens": np.nan, "closes": np.nan, "slip": np.nan, "overdue": False}
     return {name: np.full(len(counts), value) for name, value in alike.items()} | {
         "kind": np.full(len(counts), kind, dtype=object),
         "count": counts,

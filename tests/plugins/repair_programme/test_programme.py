@@ -163,6 +163,16 @@ def test_the_workbook_has_the_years_figures_and_a_strategy_of_no_unit_is_remarke
     assert any("no working unit of TE10" in str(one.text) for one in found.blocks if isinstance(one, Finding))
 
 
+def test_a_wave_at_the_years_end_widens_the_range_only_on_its_own_side():
+    def overhauls(day):
+        records = [*overhauled([day] * 10), *(done("KR-2", 3300, str(unit), 720) for unit in range(10))]
+        return visits(outcome(records).result)["KR-1"]
+
+    before, after = overhauls(330), overhauls(400)
+    assert (before.count, before.range[1]) == (10, 10) and before.range[0] < 6
+    assert (after.count, after.range[0]) == (0, 0) and 4 < after.range[1] <= 10
+
+
 def test_repairs_done_elsewhere_need_no_bay():
     found = outcome(overhauled([151] * 2), plan={"bays": 1, "elsewhere": ["KR-1", "KR-2"]})
     assert actions(found) == []
