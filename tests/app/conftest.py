@@ -14,3 +14,10 @@ def browser():
 def app(tmp_path_factory):
     with Running(tmp_path_factory.mktemp("app") / "Депо 1", "--lang", "en") as running:
         yield running
+
+
+@pytest.fixture
+def new_app(tmp_path):
+    """For a test that needs an empty folder, whichever tests ran before it."""
+    with Running(tmp_path / "Депо 2", "--lang", "en") as running:
+        yield running

@@ -1,4 +1,4 @@
-"""A Ukrainian user's first day, in a real Chromium. The tests follow each other in one folder."""
+"""A Ukrainian user's first day, in a real Chromium. The steps follow each other in one folder, so they are one test."""
 
 import tomllib
 from datetime import datetime, timedelta
@@ -48,14 +48,14 @@ def download(page, name):
     return started.value.path().read_bytes()
 
 
-def test_an_empty_folder_offers_the_demo_and_the_blank_workbook(page):
+def an_empty_folder_offers_the_demo_and_the_blank_workbook(page):
     assert "token" not in page.url
     assert page.get_by_role("button", name="Показати демонстраційний звіт").is_visible()
     assert download(page, "Завантажити бланк журналу").startswith(b"PK")
     check_access(page)
 
 
-def test_one_click_leads_from_a_dropped_log_to_the_last_whole_months_report(page, app):
+def one_click_leads_from_a_dropped_log_to_the_last_whole_months_report(page, app):
     with page.expect_navigation():
         page.evaluate(DROP, ["журнал.csv", list(usual_log())])
     settle(page)
@@ -72,7 +72,7 @@ def test_one_click_leads_from_a_dropped_log_to_the_last_whole_months_report(page
     check_access(page)
 
 
-def test_settings_are_checked_and_keep_comments(page, app):
+def settings_are_checked_and_keep_comments(page, app):
     file = app.folder / "rolling-stock.toml"
     file.write_text(before := "# Наше депо\n[norms]\nktu = 0.9 # наказ 12\n", encoding="utf-8")
     page.get_by_role("link", name="Налаштування").click()
@@ -95,7 +95,7 @@ def test_settings_are_checked_and_keep_comments(page, app):
     }
 
 
-def test_a_series_starts_from_the_figures_in_force_and_keeps_those_not_edited(page, app, monkeypatch):
+def a_series_starts_from_the_figures_in_force_and_keeps_those_not_edited(page, app, monkeypatch):
     page.get_by_role("link", name="ЧМЕ3").click()
     interval = page.get_by_label("ТО-3: Період", exact=True).first
     assert interval.input_value() == "45" and "Період: 19,6 діб" in page.inner_text("table")
@@ -114,7 +114,7 @@ def test_a_series_starts_from_the_figures_in_force_and_keeps_those_not_edited(pa
     assert run("plugins").exit_code == 0
 
 
-def test_a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monkeypatch):
+def a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monkeypatch):
     header, first, second, _, *rest = usual_log().split(b"\r\n")
     (tmp_path / "журнал.csv").write_bytes(
         b"\r\n".join([header, first, second.replace(b"18:00", b"19:00"), *rest])
@@ -135,8 +135,17 @@ def test_a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monk
     assert "19:00" not in run("export").stdout
 
 
-def test_the_language_can_be_changed_and_the_program_closed(page, app):
+def the_language_can_be_changed_and_the_program_closed(page, app):
     press(page, "English")
     assert page.inner_text("h1") == "Imports and backups"
     press(page, "Close the program")
     assert app.process.wait(20) == 0
+
+
+def test_the_first_day(page, app, tmp_path, monkeypatch):
+    an_empty_folder_offers_the_demo_and_the_blank_workbook(page)
+    one_click_leads_from_a_dropped_log_to_the_last_whole_months_report(page, app)
+    settings_are_checked_and_keep_comments(page, app)
+    a_series_starts_from_the_figures_in_force_and_keeps_those_not_edited(page, app, monkeypatch)
+    a_correction_is_shown_first_and_can_be_undone(page, app, tmp_path, monkeypatch)
+    the_language_can_be_changed_and_the_program_closed(page, app)

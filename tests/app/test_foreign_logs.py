@@ -17,7 +17,8 @@ def foreign_log(path, month):
     return path
 
 
-def test_foreign_headers_and_kinds_are_asked_about_once(browser, app, tmp_path, monkeypatch):
+def test_foreign_headers_and_kinds_are_asked_about_once(browser, new_app, tmp_path, monkeypatch):
+    app = new_app
     with visiting(browser, app) as page:
         give(page, foreign_log(tmp_path / "marzec.csv", 3))
         fields = ("Unit number", "Kind of repair", "Start", "End", "Fault")

@@ -119,7 +119,8 @@ def test_a_port_in_use_is_explained(app, tmp_path):
     assert result.exit_code == 2 and "Choose another" in result.stderr
 
 
-def test_two_tabs_store_once_and_stale_answers_are_not_applied(app):
+def test_two_tabs_store_once_and_stale_answers_are_not_applied(new_app):
+    app = new_app
     preview = app.upload("register.csv", REGISTER)
     assert "Fleet register" in preview.text
     assert "read again meanwhile" in app.follow(preview.path, {"action": "store", "version": "old"}).text

@@ -59,6 +59,8 @@ class Judged:
     """Where it is too early. None if the past has too few of its failures ever to tell."""
     unrecorded_months: int = 0
     """Since the measure, in which the log has no failures or names no components. They do not count."""
+    components: Sequence[str] = ()
+    """The log's names for the component that it was aimed at."""
 
 
 def judge_measures(
@@ -102,9 +104,8 @@ def _judged(analysis: Analysis, measure: Measure, season: Floats, respelt: Mappi
         else None
     )
     unrecorded = int((recorded[before < 1] == 0).sum())
-    return Judged(
-        measure, effect.verdict, observed, effect.expected, saved, when.date() if when else None, unrecorded
-    )
+    by = when.date() if when else None
+    return Judged(measure, effect.verdict, observed, effect.expected, saved, by, unrecorded, labels or ())
 
 
 def _recorded_shares(months: pd.DataFrame, by_component: bool) -> Floats:

@@ -11,7 +11,6 @@ from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.alerts import Alerts
 from rolling_stock.analysis.diagnosis.measures import Judged
 from rolling_stock.analysis.diagnosis.month_events import month_events
-from rolling_stock.domain.codes import fold
 from rolling_stock.domain.month import Month
 from rolling_stock.language.text import Text, first_few, sentences, shortened, tr, trn
 from rolling_stock.plugin_api.blocks import Finding, Line, LineChart
@@ -45,11 +44,11 @@ def _news(analysis: Analysis, alerts: Alerts, measures: Sequence[Judged]) -> lis
         measures, key=lambda one: -abs(math.log(((one.observed or 0) + 1) / ((one.expected or 0) + 1)))
     )
     told = [(one, text) for one in ranked if (text := measure_in_brief(one))][:1]
-    mended = {fold(one.measure.component or "") for one, _ in told if one.verdict == "worked"}
+    mended = {name for one, _ in told if one.verdict == "worked" for name in one.components or [None]}
     news = [
         in_brief(analysis, one)
         for one in alerts.raised
-        if one.kind != "fall" or fold(one.subject.component or "") not in mended
+        if one.kind != "fall" or one.subject.component not in mended
     ]
     news[_NAMED - 1 : _NAMED - 1] = [text for _, text in told]
     if others := len(news[_NAMED:]):

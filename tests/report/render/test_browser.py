@@ -98,6 +98,11 @@ def test_tables_sort_by_value_and_filter(browser, demo):
         assert cells.count() == 1
 
 
+def test_a_fall_that_a_measure_explains_is_no_further_news(demos):
+    english, ukrainian = (demos[code].read_text(encoding="utf-8") for code in ("en", "uk"))
+    assert "has worked. " in english and "дав результат. " in ukrainian
+
+
 def test_reads_the_same_without_javascript(browser, demo):
     texts = []
     for enabled in (True, False):
