@@ -31,6 +31,8 @@ _RISE_CHANCE, _MEAN_CHANCE, _AFTER_REPAIR_CHANCE, _REPAIRER_CHANCE = 0.022, 0.00
 _FALL_CHANCE = 0.04
 _LEAST_AFTER_REPAIR_RATIO = 1.3
 _NOTED_INFLATION = 1.1
+# A drift's mean shows half of its end. Less than that comes from a change in the small repairs alone.
+_LEAST_SHOWN_EXCESS = 0.075
 CHARTED_MONTHS = 24
 
 Kind = Literal["rise", "repairer", "after-repair", "repair-time", "waiting", "cost", "fall"]
@@ -210,7 +212,7 @@ def _in_its_own_units(analysis: Analysis, detector: Detector, name: Mean, shift:
         np.bincount(month[own], one[own], watched.width) for one in (np.ones(len(own)), values, usual)
     )
     count, excess = repairs[first:].sum(), (seen - expected)[first:].sum()
-    if excess <= 0:
+    if excess <= _LEAST_SHOWN_EXCESS * expected[first:].sum():
         return None
     since = analysis.month.shifted(1 - shift.months)
     stake = float(excess) / analysis.coverage.months(since, analysis.month)
