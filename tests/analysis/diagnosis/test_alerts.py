@@ -49,8 +49,8 @@ def test_the_band_of_chance_holds_about_nineteen_steady_months_of_twenty():
 def test_dearer_small_repairs_are_no_news_while_the_mean_stays(large, kinds):
     rows = []
     for month in range(36):
-        for number in range(25):
-            start = datetime(2023 + month // 12, month % 12 + 1, number + 1, 8)
+        for number in range(250):
+            start = datetime(2023 + month // 12, month % 12 + 1, number % 25 + 1, 8)
             small, dear = (10, 1000) if month < 28 else (20, large)
             cost = small if number % 5 else dear
             rows.append({"unit": str(number), "start": start, "finish": start.replace(hour=12), "cost": cost})
