@@ -8,7 +8,6 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest, pearsonr
 
 from rolling_stock.analysis import Analysis
 from rolling_stock.analysis.diagnosis.alerts import find_alerts
@@ -206,10 +205,6 @@ class Outcome:
     is_hit: bool
     """Whether the change was named for what it is. In a calm depot, whether there was any bad news."""
     besides: list[str]
-    told_where: float | None = None
-    """The p-value of a test that is told where to look."""
-    parts: int = 1
-    """Among how many like parts the changed one had to be found."""
 
 
 def trial(change, seed):
@@ -249,25 +244,4 @@ def trial(change, seed):
         for one in said
         if not right(*one)
     ]
-    part = {"series": "series", "component": "component", "fall": "component"}.get(change)
-    parts = depot.told[part].nunique() if part else 1
-    return Outcome(any(right(*one) for one in said), others + besides, _told_where(change, depot), parts)
-
-
-def _told_where(change, depot):
-    """The p-value of one test, told the part, the start and that there is no season or trend. None can do better."""
-    if change in ("repair-time", "waiting", "cost"):
-        told = depot.told
-        logs = np.log(told[change])
-        creep = (1 - (told["day"].max() - told["day"]) / 365).clip(lower=0)
-        return pearsonr(
-            creep, logs - logs.groupby(told["part"]).transform("mean"), alternative="greater"
-        ).pvalue
-    months = {"series": 6, "component": 8, "fall": 12}.get(change)
-    if not months:
-        return None
-    own = depot.told.query("series == 'A'" if change == "series" else f"component == '{depot.component}'")
-    analysis = depot.analysis
-    late = (own["start"] >= analysis.month.shifted(1 - months).start).sum()
-    share = months / analysis.months_covered(None)
-    return binomtest(int(late), len(own), share, "less" if change == "fall" else "greater").pvalue
+    return Outcome(any(right(*one) for one in said), others + besides)
