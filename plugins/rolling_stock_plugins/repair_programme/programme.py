@@ -182,7 +182,7 @@ def _under_way(cohorts: Sequence[Cohort]) -> pd.DataFrame:
 
 def _hours(visits: pd.DataFrame, name: str, edges: Floats) -> Floats:
     recorded = visits[visits["recorded"]]
-    return np.asarray(24 * days_in_months(recorded, recorded[name].to_numpy() / 24, edges).sum(axis=0))
+    return 24 * days_in_months(recorded, recorded[name].to_numpy() / 24, edges)
 
 
 def _cost(

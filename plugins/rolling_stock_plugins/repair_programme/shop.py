@@ -83,7 +83,7 @@ class Shop:
         """Evenly over each month. A visit of one day needs a working one."""
         days = visits["days"].to_numpy()
         days = np.where(days == 1, 1 / max(self.is_working.mean(), 1 / _WEEK), days)
-        a_day = days_in_months(visits, days, edges).sum(axis=0) / np.diff(edges)
+        a_day = days_in_months(visits, days, edges) / np.diff(edges)
         return np.repeat(a_day, np.diff(edges).astype(int))
 
     def _levelled(

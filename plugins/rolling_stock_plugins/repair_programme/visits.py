@@ -168,10 +168,10 @@ def _without_windows(kind: str, counts: Floats) -> Rows:
 
 
 def days_in_months(visits: pd.DataFrame, days: Floats, edges: Floats) -> Floats:
-    """A row a visit: the days that it is expected to take in each month, if one takes so many."""
-    start = visits["start"].to_numpy()[:, None]
-    inside = np.diff(np.clip(edges, start, start + days[:, None]))
-    summed = np.diff(1.0 * (edges > start)) * days[:, None]
-    return np.asarray(
-        np.where(visits["unit"].isna().to_numpy()[:, None], summed, inside) * visits[["count"]].to_numpy()
-    )
+    """The days that the visits are expected to take in each month, if one takes so many."""
+    start, count = visits["start"].to_numpy(), visits["count"].to_numpy()
+    is_summed = visits["unit"].isna().to_numpy()
+    so_far = [
+        count @ np.where(is_summed, days * (edge > start), np.clip(edge - start, 0, days)) for edge in edges
+    ]
+    return np.diff(so_far)

@@ -4,10 +4,14 @@
 are kept as runs, so that memory follows the log's rows and not its years.
 """
 
+import numpy as np
 import pandas as pd
 
 from rolling_stock.analysis.facts.meters import Meters
 from rolling_stock.analysis.facts.workspace import Workspace
+
+# Reading a meter takes some twenty arrays of this length, which for a nation's months would be gigabytes.
+_PARTS_AT_ONCE = 100_000
 
 _CALENDAR = """
 -- A row is a stretch of one month that the log covers.
@@ -132,10 +136,14 @@ def _keep_distances(db: Workspace, meters: Meters) -> None:
     mileage sheet leaves out has no such bias, and stays unknown.
     """
     parts = db.arrays(_METERED_PARTS)
-    first, last = (meters.up.at(parts["unit_id"], parts[edge]) for edge in ("first", "last"))
-    run = meters.km.between(first, last)
-    is_measured = (run.unmeasured_hours < first.hours_until(last)) | (run.unmeasured_hours == 0)
-    rows = {"posting": parts["posting"], "idx": parts["idx"], "km": run.best, "is_measured": is_measured}
+    km, is_measured = np.empty(count := len(parts["idx"])), np.empty(count, bool)
+    for at in range(0, count, _PARTS_AT_ONCE):
+        some = slice(at, at + _PARTS_AT_ONCE)
+        first, last = (meters.up.at(parts["unit_id"][some], parts[edge][some]) for edge in ("first", "last"))
+        run = meters.km.between(first, last)
+        km[some] = run.best
+        is_measured[some] = (run.unmeasured_hours < first.hours_until(last)) | (run.unmeasured_hours == 0)
+    rows = {"posting": parts["posting"], "idx": parts["idx"], "km": km, "is_measured": is_measured}
     db.run(_METERED_MONTHS, metered_parts=pd.DataFrame(rows, copy=False))
     logged = db.arrays("SELECT DISTINCT unit_id FROM legs WHERE from_log")["unit_id"]
     paces = pd.DataFrame({"unit_id": logged, "km_per_up_hour": meters.km.pace[logged]})

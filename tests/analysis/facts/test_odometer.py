@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from rolling_stock.analysis.facts import unit_months
 from support.analysis_builder import analyse
 
 FIRST = datetime(2025, 1, 1)
@@ -34,3 +35,11 @@ def test_a_new_meter_with_a_high_reading_leaves_a_gap():
 
 def test_a_slip_in_the_first_or_last_reading_is_dropped():
     assert legs([9_900, 100_000, 101_000, 1_020_000]) == [(1, 2, 1000)]
+
+
+def test_months_that_are_read_in_several_slices_each_keep_their_own_distance(monkeypatch):
+    monkeypatch.setattr(unit_months, "_PARTS_AT_ONCE", 2)
+    readings = [1000, 2000, 4000, 7000, 11_000, 16_000]
+    rows = [{"start": datetime(2025, n, 1), "odometer_km": km} for n, km in enumerate(readings, 1)]
+    found = analyse("2025-06", rows).query("SELECT km FROM unit_months ORDER BY month LIMIT 5")
+    assert list(found["km"]) == pytest.approx([1000, 2000, 3000, 4000, 5000])
