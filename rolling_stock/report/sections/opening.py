@@ -44,7 +44,7 @@ def _news(analysis: Analysis, alerts: Alerts, measures: Sequence[Judged]) -> lis
         measures, key=lambda one: -abs(math.log(((one.observed or 0) + 1) / ((one.expected or 0) + 1)))
     )
     told = [(one, text) for one in ranked if (text := measure_in_brief(one))][:1]
-    mended = {name for one, _ in told if one.verdict == "worked" for name in one.components or [None]}
+    mended = {name for one, _ in told if one.verdict == "worked" for name in one.components or (None,)}
     news = [
         in_brief(analysis, one)
         for one in alerts.raised
