@@ -79,18 +79,19 @@ def draw_up(cohorts: Sequence[Cohort], first: Month, habits: Habits, shop: Shop,
         [(first.shifted(n).start - first.start).days for n in range(12 * YEARS + 1)], dtype=float
     )
     edges, by_series = all_edges[:13], _by_series(cohorts)
-    visits, *swings = (
-        _priced(
-            pd.concat([visits_of(one, edges, traffic=pace) for one in cohorts], ignore_index=True), habits
-        )
-        for pace in (1, 1 - habits.traffic_doubt, 1 + habits.traffic_doubt)
-    )
+
+    def at_pace(pace: float) -> pd.DataFrame:
+        each = [visits_of(one, edges, traffic=pace) for one in cohorts]
+        return _priced(pd.concat(each, ignore_index=True), habits)
+
+    swings = [_by_kind(at_pace(1 + side * habits.traffic_doubt), edges) for side in (-1, 1)]
+    visits = at_pace(1)
     under_way = _under_way(cohorts)
     by_month, at_norm = (
         _hours(pd.concat([visits, under_way]), name, edges) for name in ("hours", "norm_hours")
     )
     planned = float(by_month.sum())
-    by_traffic = abs(_hours(swings[1], "hours", edges).sum() - _hours(swings[0], "hours", edges).sum()) / 2
+    by_traffic = abs(swings[1]["year_hours"].sum() - swings[0]["year_hours"].sum()) / 2
     by_stays = RANGE_Z * np.sqrt(_variance_of_stays(visits, habits))
     heavy = pd.concat([visits_of(one, all_edges, heavy_only=True) for one in cohorts], ignore_index=True)
     unsure = uncertainties(visits, _priced(heavy, habits), edges[-1])
@@ -144,6 +145,13 @@ def _priced(visits: pd.DataFrame, habits: Habits) -> pd.DataFrame:
         for key in kinds.itertuples(index=False, name=None)
     ]
     return visits.merge(kinds.assign(price=np.array(prices, dtype=float)), "left", ["series", "kind"])
+
+
+def _by_kind(visits: pd.DataFrame, edges: Floats) -> pd.DataFrame:
+    """All that a range needs of another traffic's visits, which in a vast fleet are too many to keep."""
+    kinds = visits.groupby(["series", "kind", "recorded", "price"], dropna=False)
+    rows = [(*key, own["count"].sum(), _hours(own, "hours", edges).sum()) for key, own in kinds]
+    return pd.DataFrame(rows, columns=["series", "kind", "recorded", "price", "count", "year_hours"])
 
 
 def _variance_of_stays(visits: pd.DataFrame, habits: Habits) -> float:
