@@ -23,7 +23,7 @@ from rolling_stock.store.file import faults, schema
 # Leaves room for Python within 4 GB. DuckDB spills the rest to disk.
 _DEFAULT_MEMORY_LIMIT = "2GB"
 # A report keeps about this much in Python for each unit, which in a vast fleet leaves DuckDB less.
-_BYTES_A_UNIT, _BYTES_IN_ALL, _SHARE_BYTES = 11_000, 3.7e9, (1e9, 2e9)
+_BYTES_A_UNIT, _BYTES_IN_ALL, _SHARE_BYTES = 15_000, 3.7e9, (1e9, 2e9)
 _OLDEST_DUCKDB = "v1.4.0"
 
 
