@@ -13,7 +13,7 @@ from rolling_stock.language.text import Text, tr
 
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'([<>:"|?*])')
-_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9])(\..*)?", re.IGNORECASE)
+WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _PAUSES_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2)
 
 
@@ -56,7 +56,7 @@ def check_name(path: Path, error: OSError | None = None) -> None:
         raise InputError(_escaped(path))
     whole = PureWindowsPath(path)
     for part in whole.parts[bool(whole.anchor) :]:
-        if found := _FORBIDDEN_ON_WINDOWS.search(part) or _DEVICE.fullmatch(part):
+        if found := _FORBIDDEN_ON_WINDOWS.search(part) or WINDOWS_DEVICE.fullmatch(part):
             raise InputError(
                 tr(
                     "{file} is not a possible file name: Windows does not allow {part} in one. "

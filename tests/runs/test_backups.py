@@ -110,6 +110,7 @@ def test_stopped_after_any_move_it_is_the_new_depot_when_next_opened(backup, mon
         ({"../escaped.txt": b""}, "outside"),
         ({"C:/escaped.txt": b""}, "outside"),
         ({"files\\..\\..\\escaped.txt": b""}, "outside"),
+        ({"files/Nul .csv": b""}, "outside"),
         ({".restoring/plan.json": b""}, "outside"),
         ({"rolling-stock.toml": b'plugins_dirs = [".."]'}, "outside"),
         ({"rolling-stock.toml": b'db = "/elsewhere.duckdb"'}, "outside"),

@@ -6,14 +6,14 @@ import shutil
 import stat
 import unicodedata
 import zlib
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from rolling_stock.domain.settings import SETTINGS_FILE, Settings
 from rolling_stock.domain.validation import validated
 from rolling_stock.intake.files.documents import read_document
 from rolling_stock.language.errors import InputError
-from rolling_stock.language.file_errors import opening
+from rolling_stock.language.file_errors import WINDOWS_DEVICE, opening
 from rolling_stock.language.text import Text, tr
 from rolling_stock.runs.backups.contents import FORMAT, MANIFEST, PATH_KEYS, paths_under
 from rolling_stock.runs.open_depot.folder import BACKUPS
@@ -102,7 +102,7 @@ def _is_safe(name: str) -> bool:
     """On any system: no root, drive, stream, device or step up, and none of the program's own working places."""
     parts = name.split("/")
     are_plain = all(
-        part and part[0] != "." and part[-1] not in ". " and not PureWindowsPath(part).is_reserved()
+        part and part[0] != "." and part[-1] not in ". " and not WINDOWS_DEVICE.fullmatch(part)
         for part in parts
     )
     return are_plain and not set(name) & set("\\:\0") and parts[0].casefold() != BACKUPS.name

@@ -13,12 +13,12 @@ from typing import IO
 from rolling_stock.domain.imports import Mode
 from rolling_stock.intake.text.dates import read_moment
 from rolling_stock.language.errors import InputError
+from rolling_stock.language.file_errors import WINDOWS_DEVICE
 from rolling_stock.language.text import tr
 from rolling_stock.runs.guided_import.answers import Answers
 from rolling_stock.runs.open_depot.folder import FILES, INCOMING
 from rolling_stock.store.reconcile.open_repairs import TYPED_ENDS, OpenRepair
 
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _NAME_BYTES = 200
 
 
@@ -75,7 +75,7 @@ def safe_name(given: str) -> str:
     name = name.encode(errors="ignore").decode().strip(". ")
     if len(name.encode()) > _NAME_BYTES:
         name = name.encode()[: _NAME_BYTES - 40].decode(errors="ignore") + name[-8:]
-    return f"_{name}" if not name or _DEVICE.fullmatch(name) else name
+    return f"_{name}" if not name or WINDOWS_DEVICE.fullmatch(name) else name
 
 
 def end_of(repair: OpenRepair, text: str) -> datetime:
