@@ -144,16 +144,18 @@ class _Shop:
                 self._started[start] += 1
         return starts
 
-    def take_late(self, request: _Request, busy: Collection[int]) -> int | None:
+    def take_late(self, request: _Request) -> int | None:
         """The first start after the window, in the bays that the plan and the earlier late visits leave."""
         visit, needs_a_bay = request.visit, request.due.rule.kind not in self._elsewhere
+        busy = request.track.busy
         leaves = next(one.last for one in request.track.unit.postings if one.depot == request.depot)
         for start in range(max(visit.first, visit.last + 1), self._days.count):
             days = slice(start, start + visit.days)
             has_room = not needs_a_bay or (self._in_use[days] + self._late[days] < self._bays).all()
-            is_free = days.stop <= leaves and not any(start <= day < days.stop for day in busy)
+            is_free = days.stop <= leaves and busy.isdisjoint(range(start, days.stop))
             if has_room and is_free and start not in self._days.off:
                 self._late[days] += needs_a_bay
+                busy.update(range(start, days.stop))
                 return start
         return None
 
@@ -182,8 +184,7 @@ def plan_fleet(
                     missed[len(planned) - 1] = one
                 _advance(one, start)
     for at, one in missed.items():
-        if (start := shops[one.depot].take_late(one, one.track.busy)) is not None:
-            one.track.busy.update(range(start, start + one.visit.days))
+        if (start := shops[one.depot].take_late(one)) is not None:
             planned[at] = replace(planned[at], _first_chance=date_of(days.month, start))
     return {depot: shop.plan() for depot, shop in shops.items()}, planned
 

@@ -86,10 +86,10 @@ def draw_up(cohorts: Sequence[Cohort], first: Month, habits: Habits, shop: Shop,
 
     swings = [_by_kind(at_pace(1 + side * habits.traffic_doubt), edges) for side in (-1, 1)]
     visits = at_pace(1)
-    under_way = _under_way(cohorts)
-    by_month, at_norm = (
-        _hours(pd.concat([visits, under_way]), name, edges) for name in ("hours", "norm_hours")
-    )
+    stays = pd.concat([visits, _under_way(cohorts)], ignore_index=True)
+    by_month, at_norm = _hours(stays, "hours", edges), _hours(stays, "norm_hours", edges)
+    depots, starts = shop.level(stays, edges)
+    del stays  # A vast fleet's copy is too large to keep.
     planned = float(by_month.sum())
     by_traffic = abs(swings[1]["year_hours"].sum() - swings[0]["year_hours"].sum()) / 2
     by_stays = RANGE_Z * np.sqrt(_variance_of_stays(visits, habits))
@@ -107,7 +107,6 @@ def draw_up(cohorts: Sequence[Cohort], first: Month, habits: Habits, shop: Shop,
         return float(np.clip(1 - lost_hours / (24 * unit_days), 0, 1))
 
     cost, cost_range, unpriced = _cost(visits, swings, unsure)
-    depots, starts = shop.level(pd.concat([visits, under_way], ignore_index=True), edges)
     return Year(
         visits=list(_counts(visits, swings, unsure, by_series, edges)),
         heavy_repairs=list(_heavy(visits.assign(levelled=starts), by_series, first)),
@@ -166,21 +165,18 @@ def _variance_of_stays(visits: pd.DataFrame, habits: Habits) -> float:
 def _under_way(cohorts: Sequence[Cohort]) -> pd.DataFrame:
     """What is left of the repairs that began before the year."""
     rows = [
-        (
-            one.series.name,
-            unit.number,
-            unit.postings[0].depot,
-            unit.in_shop[0],
-            0,
-            None,
-            None,
-            None,
-            1,
-            left,
-            left,
-            False,
-            True,
-        )
+        {
+            "series": one.series.name,
+            "unit": unit.number,
+            "depot": unit.postings[0].depot,
+            "kind": unit.in_shop[0],
+            "start": 0,
+            "count": 1,
+            "hours": left,
+            "norm_hours": left,
+            "overdue": False,
+            "recorded": True,
+        }
         for one in cohorts
         for unit in one.units
         if unit.in_shop and (left := min(24 * unit.in_shop[1], one.hours_of(unit.in_shop[0])))

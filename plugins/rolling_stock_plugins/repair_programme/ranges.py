@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from rolling_stock_plugins.repair_programme.habits import RANGE_Z
 
 Range = tuple[float, float]
-_STAY = ["series", "unit", "kind"]
+_KIND, _STAY = ["series", "kind"], ["series", "unit", "kind"]
 
 
 def uncertainties(visits: pd.DataFrame, heavy: pd.DataFrame, year_days: float) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def uncertainties(visits: pd.DataFrame, heavy: pd.DataFrame, year_days: float) -
         return pd.Series(rows["count"] * ndtr(-distance.fillna(np.inf)))
 
     leave = crossing(visits)
-    is_heavy = pd.MultiIndex.from_frame(visits[_STAY[::2]]).isin(pd.MultiIndex.from_frame(heavy[_STAY[::2]]))
+    is_heavy = pd.MultiIndex.from_frame(visits[_KIND]).isin(pd.MultiIndex.from_frame(heavy[_KIND]))
     by_chance = visits["count"] * (1 - visits["count"].where(visits["unit"].notna(), 0)).clip(lower=0)
     # Light visits come evenly, so as many slip into the year as out of it.
     inside = visits.assign(leave=leave, enter=leave * ~is_heavy, by_chance=by_chance)

@@ -71,5 +71,5 @@ class Facts:
         stretches = self._stretches.since(known, since)
         clocks = Clocks(self.meters, self.coverage, self.usage.km_per_up_hour)
         units = self.db.arrays(_WITH_CLOCKS.format(end=self._month.end))
-        working = np.isin(np.arange(len(self.usage.km_per_up_hour)), units["unit_id"])
-        return clocks.at_end(stretches, working, self._month.end), clocks.at_visits(stretches, since)
+        with_clocks = np.isin(np.arange(len(self.usage.km_per_up_hour)), units["unit_id"])
+        return clocks.at_end(stretches, with_clocks, self._month.end), clocks.at_visits(stretches, since)
