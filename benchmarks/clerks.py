@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.clerks import HABITS, LANGUAGES, Clerk, outcome, some_habits
+from support.clerk_outcome import outcome
+from support.clerks import HABITS, LANGUAGES, Clerk, some_habits
 from support.strange_clerks import STRANGE, write_strangely
 
 COMBINATIONS, FIRST_SEED = 300, 5000

@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from support.clerks import HABITS, LANGUAGES, Clerk, outcome, some_habits
+from support.clerk_outcome import outcome
+from support.clerks import HABITS, LANGUAGES, Clerk, some_habits
 from support.strange_clerks import STRANGE, write_strangely
 
 DOUBTED = {"remarks", "misspelt", "plan sheet"}
