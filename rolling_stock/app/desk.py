@@ -61,9 +61,14 @@ def first_language(chosen: str | None) -> Language:
     return load_language(chosen or system_language()).plain
 
 
+def job_before() -> Job | None:
+    """The job that led to this page."""
+    return current_desk().jobs.get(request.args.get("after", ""))
+
+
 def page(template: str, *faults: Text, **values: Any) -> str:
     """With what the job that led here has to say."""
-    job = current_desk().jobs.get(request.args.get("after", ""))
+    job = job_before()
     notes, earlier = (job.notes, job.faults) if job else ([], [])
     faults = tuple(one for one in faults if one not in earlier)
     return render_template(template, notes=notes, faults=[*earlier, *faults], **values)

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
 
-from rolling_stock.app.desk import begin, current_desk, download, from_the_store, page
+from rolling_stock.app.desk import begin, current_desk, download, from_the_store, job_before, page
 from rolling_stock.app.jobs import Job
 from rolling_stock.domain.names import ROLES
 from rolling_stock.importing.month_changes import sentences
@@ -55,7 +55,7 @@ def undo_or_redo(number: int, step: str) -> ResponseReturnValue:
 
 @routes.get("/imports/<int:number>/<any(undo, redo):step>")
 def ask_first(number: int, step: str) -> str:
-    job = current_desk().jobs.get(request.args.get("after", ""))
+    job = job_before()
     if not job or job.leads_to != request.path:
         abort(404)
     return page("reversal.html", number=number, step=step, reversal=job.result, roles=ROLES)

@@ -100,7 +100,7 @@ def _apply(desk: Desk, name: str, form: "MultiDict[str, str]", job: Job) -> None
     if not stores or now.refusal:
         return
     if now.review.strangers and "ours" not in form:
-        job.faults.append(tr("Nothing is stored yet. First say whether these files belong here."))
+        job.faults.append(tr("First say whether these files belong here."))
     elif list(now.review.months) != list(shown.review.months):
         job.faults.append(
             tr("Nothing is stored yet. Your answers change earlier months: check them, and store again.")

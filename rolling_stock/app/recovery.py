@@ -6,7 +6,7 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, redirect, request, send_file
 from flask.typing import ResponseReturnValue
 
-from rolling_stock.app.desk import Desk, begin, current_desk, dropped_files, from_the_store, page
+from rolling_stock.app.desk import Desk, begin, current_desk, dropped_files, from_the_store, job_before, page
 from rolling_stock.app.jobs import Job
 from rolling_stock.language.errors import InputError
 from rolling_stock.language.text import Text, tr
@@ -110,7 +110,7 @@ def bring_backup() -> ResponseReturnValue:
 
 @routes.get("/restore/<name>")
 def ask_first(name: str) -> str:
-    job = current_desk().jobs.get(request.args.get("after", ""))
+    job = job_before()
     return page("restore.html", name=name, file=_backup(name).name, code=job and job.result)
 
 

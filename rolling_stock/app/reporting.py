@@ -7,7 +7,15 @@ from flask import Blueprint, Response, abort, request
 from flask.typing import ResponseReturnValue
 
 from rolling_stock.analysis.facts.books import Scope
-from rolling_stock.app.desk import begin, current_desk, download, dropped_files, from_the_store, page
+from rolling_stock.app.desk import (
+    begin,
+    current_desk,
+    download,
+    dropped_files,
+    from_the_store,
+    job_before,
+    page,
+)
 from rolling_stock.app.guards import REPORT_POLICY
 from rolling_stock.app.jobs import Job
 from rolling_stock.domain.month import Month
@@ -94,9 +102,9 @@ def demo() -> ResponseReturnValue:
 @routes.get("/year-ahead")
 def year_ahead() -> str:
     shown, faults = from_the_store(overview)
-    return page(
-        "year_ahead.html", *faults, overview=shown, entries=what_if_form(shown.series if shown else ())
-    )
+    entries, refused = what_if_form(shown.series if shown else ()), job_before()
+    typed = refused.result if refused and isinstance(refused.result, dict) else {}
+    return page("year_ahead.html", *faults, overview=shown, entries=entries, typed=typed)
 
 
 @routes.post("/year-ahead")
@@ -108,7 +116,8 @@ def draw_up() -> ResponseReturnValue:
         write_year_ahead(month, typed, language, _OTHER_PAGES["year-ahead"])
         job.leads_to = "/reports/year-ahead"
 
-    return begin(Job(f"year {typed} {language}", tr("Drawing up the programme…"), "/year-ahead"), work)
+    job = Job(f"year {typed} {language}", tr("Drawing up the programme…"), "/year-ahead", result=typed)
+    return begin(job, work)
 
 
 @routes.get("/lives")

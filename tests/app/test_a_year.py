@@ -199,10 +199,12 @@ def a_measure_is_noted_from_the_report_and_judged_in_the_next(page, app):
 def the_year_ahead_is_drawn_up_with_a_what_if(page, app):
     visit(page, app, "/year-ahead")
     page.locator("#traffic_percent").fill("1000")
-    press(page, "Draw up the programme")
-    assert said("Change in traffic, %") in page.inner_text("[role=alert]")
     page.locator("#month").select_option("2025-09")
     page.locator("[id='strategies.ChME3']").select_option("3")
+    press(page, "Draw up the programme")
+    assert said("Change in traffic, %") in page.inner_text("[role=alert]")
+    assert (page.input_value("#month"), page.input_value("#traffic_percent")) == ("2025-09", "1000")
+    page.locator("#traffic_percent").fill("")
     press(page, "Draw up the programme")
     assert "модернізований" in look(page) and "ТО-3" in look(page)
     assert app.ask("/reports/year-ahead/xlsx").status == 200
