@@ -97,6 +97,10 @@ CASES = {
         beside("Трудомісткість, люд.-год", [5, 6]),
     ),
     "unit of": (beside("Вартість, у.о.", [100]), beside("Вартість, тис. грн", [100])),
+    "may give the unit": (
+        [*beside("Вартість", [5, 6]), "", "Суми подано в тис. грн"],
+        [*beside("Вартість", [5, 6]), "", "Ремонти понад 50 тис. грн погоджено"],
+    ),
     "not posted": (beside("Виконано", ["так", "ні"]), beside("Проведено", ["так", "так"])),
     "a note says": (
         beside("Примітка", ["", "помилковий запис"]),
@@ -148,6 +152,57 @@ def test_one_habit_is_one_doubt_and_each_answer_settles_it(words):
         assert words not in answered.warnings
         outcomes.add(repr(answered.kept))
     assert len(outcomes) == len(doubt.choices)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "cost"),
+    [
+        ("Labour £;Materials £;Contractor £", "30;50;20", 100),
+        ("Зарплата, грн;Стоимость материалов, грн;Накладные, грн", "30;50;20", 100),
+        ("Зарплата ₴;Запчастини ₴", "30;45", 75),
+        ("Сума, грн;Сума, коп.", "120;50", 120.5),
+    ],
+)
+def test_every_part_of_a_cost_is_added(headers, cells, cost):
+    read = understand(write("log.csv", *beside(headers, [cells] * 3)))
+    assert read["cost"] == [cost] * 3 and "parts of" in read.warnings
+
+
+@pytest.mark.parametrize("units", ["dd/mm/yy;days;'000", "дд.мм.рррр;діб;тис. грн", ";days;£000"])
+def test_a_row_of_units_belongs_to_the_header(units):
+    read = understand(
+        write("log.csv", "Unit;Kind;Start;Downtime;Cost", f";;{units}", "7;НР;13.03.2025 08:00;2;1,5")
+    )
+    assert (read["cost"], [str(one) for one in read["finish"]]) == ([1500], ["2025-03-15 08:00:00"])
+
+
+def test_a_further_line_with_a_cost_is_set_aside_and_a_sum_carried_forward_is_not():
+    lines = beside("Вартість;Запчастини", ["10;форсунка", "20;фільтр"])
+    assert understand(write("log.csv", *lines, ";;;;;;7;прокладка")).problems == [(4, "no-unit")]
+    read = understand(write("log.csv", *lines, "Перенос на наступну сторінку;;;;;;30", lines[1]))
+    assert (read.problems, read.warnings) == ([], "")
+
+
+@pytest.mark.parametrize(
+    ("remark", "day"),
+    [
+        ("Sold to quarry, June 2022", "2022-06-01"),
+        ("Cut up 2021", "2021-01-01"),
+        ("утилізовано у квітні 2020", "2020-04-01"),
+        ("списан 17 мая 2019 г.", "2019-05-17"),
+    ],
+)
+def test_a_remark_withdraws_a_unit_aloud(remark, day):
+    path = write("fleet.csv", "Номер;Рік побудови;Примітка", "7;1990;КР 2019", f"8;1975;{remark}")
+    read = understand(path, register=True)
+    assert [one and str(one.date()) for one in read["withdrawn"]] == [None, day] and remark in read.warnings
+    kept = understand(path, 'answers."withdrawn by a remark" = "read"', register=True)
+    assert (kept["withdrawn"], kept.warnings) == ([None, None], "")
+
+
+def test_each_heading_that_is_not_understood_is_quoted():
+    lines = ["Номер;Рік побудови", "Експлуатований парк", "7;1990", "Виключені з інвентарю", "8;1975"]
+    assert "Виключені з інвентарю" in understand(write("fleet.csv", *lines), register=True).warnings
 
 
 def test_a_habit_on_every_sheet_is_one_warning():

@@ -9,9 +9,10 @@ from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.text.numbers import any_number, currency_in, read_hours
 from rolling_stock.intake.text.vocabulary import all_concepts_in, concepts_in
 
-_OF_A_PART = {None, "portion", "labour", "wages", "waiting", "component"}
+_OF_A_PART = {None, "portion", "labour", "wages", "waiting", "component", "repairer"}
 _WORK = re.compile(r"(?i)роб[іо]т|работ|\bwork")
-_HOURS_IN = {"days": 24, "hours": 1, "minutes": 1 / 60}
+_MATERIALS = re.compile(r"(?i)матер[іи]ал|material|запчаст|\b(?:parts|spares)\b")
+_SIZES = {"days": 24, "hours": 1, "minutes": 1 / 60, "cents": 0.01}
 
 
 def weighed(table: Table, name: str) -> Table:
@@ -31,9 +32,10 @@ def weighed(table: Table, name: str) -> Table:
     if not totals:
         return _with(table, name, parts[:1], parts[1:])
     if len(totals) > 1 and len({unit_of(table.headers[at]) for at in totals}) == len(totals):
-        # Days and hours are one figure twice, or else the whole days and the hours left over.
+        # Days and hours are one figure twice, or else the whole days and the hours left over. So are kopecks.
         totals.sort(key=lambda at: "hours" not in concepts_in(table.headers[at]))
-        is_twice = name != "downtime_hours" or _are_equal(table, totals[:2])
+        has_cents = any("cents" in concepts_in(table.headers[at]) for at in totals)
+        is_twice = not (name == "downtime_hours" or has_cents) or _are_equal(table, totals[:2])
         return _with(table, name, totals[:1], [] if is_twice else totals[1:])
     total, others = totals[0], [at for at in columns if at not in totals]
     if len(others) > 1 and not any("portion" in concepts_in(table.headers[at]) for at in others):
@@ -44,7 +46,7 @@ def weighed(table: Table, name: str) -> Table:
 
 
 def unit_of(header: str) -> tuple[str, ...]:
-    units = concepts_in(header) & {*_HOURS_IN, "miles", "thousand", "million"}
+    units = concepts_in(header) & {*_SIZES, "miles", "thousand", "million"}
     return tuple(sorted(filter(None, [*units, currency_in(header)])))
 
 
@@ -73,6 +75,8 @@ def _value(cell: str) -> float:
 
 
 def _adds_up(table: Table, total: int, columns: Sequence[int]) -> bool:
+    if _MATERIALS.search(table.headers[total]):
+        return False  # Where the other parts are charged as shares of it, they may well come to as much.
     rows = [[_value(row[at]) for at in columns] for row in table.first_rows if _value(row[total])]
     whole = [math.isclose(2 * row[columns.index(total)], sum(row), rel_tol=0.01) for row in rows]
     return 2 * sum(whole) > len(rows) and any(sum(map(bool, row)) > 2 for row in rows)
@@ -80,9 +84,7 @@ def _adds_up(table: Table, total: int, columns: Sequence[int]) -> bool:
 
 def _are_equal(table: Table, columns: Sequence[int]) -> bool:
     """Within the rounding of the larger unit. Hours that are left over never reach a day."""
-    sizes = [
-        next((_HOURS_IN[one] for one in unit_of(table.headers[at]) if one in _HOURS_IN), 1) for at in columns
-    ]
+    sizes = [next((_SIZES[one] for one in unit_of(table.headers[at]) if one in _SIZES), 1) for at in columns]
     rows = [
         [_value(row[at]) * size for at, size in zip(columns, sizes, strict=True)] for row in table.first_rows
     ]

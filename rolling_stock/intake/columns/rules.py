@@ -157,7 +157,7 @@ LOG = Form(
         Rule("odometer_km", "run", "km miles thousand vehicle from start service built"),
         Rule("cost", "cost|sum|price", f"{_OF_MONEY} in"),
         Rule("cost", "cost|wages", f"{_OF_MONEY} labour component portion order in ?"),
-        Rule("cost", "money", f"{_OF_MONEY} labour component portion ?", are_numbers),
+        Rule("cost", "money", f"{_OF_MONEY} labour component portion repairer ?", are_numbers),
         Rule("quantity", "count", "component"),
         Rule("currency", "currency"),
         Rule("year", "year"),

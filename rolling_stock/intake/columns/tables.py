@@ -207,8 +207,7 @@ class TableChooser:
             self.stage.notes.append(tr("{place} holds something else, and was skipped.", place=table.place))
 
     def _tell_labels(self, table: Table) -> None:
-        if table.unclear_heading and self.form.section is not None:
-            row, text = table.unclear_heading
+        for row, text in table.unclear_headings if self.form.section is not None else ():
             finding = tr(
                 'the heading "{text}" was not understood, so the rows under it count like those above it.',
                 text=text[:60],

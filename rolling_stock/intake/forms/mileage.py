@@ -31,6 +31,7 @@ MEASURES = ("km", "odometer_km", "engine_hours")
 MILEAGE_VALUES = ("series", "unit", "section", "start", "finish", "km", "engine_hours")
 # One rise in two is chance, so this many in a row are not.
 _TELLING_STEPS = 10
+_OF_WHICH = r"(?i)(^|\|)[ –—-]*([ву] ?т\. ?ч|[ву] тому? числ|[зи]з? них|of which)"
 _MEANINGS: dict[str, Text] = {
     "periods": tr("what was run in each period"),
     "running": tr("a running total since the year began"),
@@ -71,6 +72,7 @@ def read_mileage(stage: Stage, tables: Sequence[Table], layout: Layout, known: K
     )
     of_engine = _meaning(cells, spans, "engine_hours", 24)
     table = stage.table(_checked(spans, layout, of_km, of_engine))
+    _leave_out_parts(cells, table)
     check_totals(cells, table, {"km": "km"}, ("series", "unit", "finish"))
     check_runs(cells, _legs(table, "km", of_km), measure)
     if cells.has("engine_hours"):
@@ -209,6 +211,21 @@ def _checked(spans: str, layout: Layout, of_km: str, of_engine: str) -> str:
                     OR engine_hours > epoch(until - engine_since) / 3600 THEN 'bad-run'
             END AS fault
         FROM {spans}"""
+
+
+def _leave_out_parts(cells: Cells, table: str) -> None:
+    """Rows of one period add up, but one that says "of which" is already in the other."""
+    parts = f"""(
+        SELECT sheet, row, regexp_matches(array_to_string(original, '|'), {literal(_OF_WHICH)}) AS is_part
+        FROM (FROM {table} WHERE fault IS NULL) AS one JOIN {cells} AS cells USING (sheet, row)
+        QUALIFY is_part AND NOT bool_and(is_part) OVER (PARTITION BY one.series, one.unit, one.finish))"""
+    if found := cells.find("true", source=parts):
+        finding = tr('rows that say "of which" seem to be a part of another row of their unit.')
+        readings = {"leave-out": tr("Leave them out"), "read": tr("Read them")}
+        if cells.stage.ask("of which", found.place, finding, readings, "leave-out") == "leave-out":
+            cells.stage.connection.execute(
+                f"UPDATE {table} SET fault = 'filtered' WHERE (sheet, row) IN (SELECT (sheet, row) FROM {parts})"
+            )
 
 
 def _legs(table: str, column: str, meaning: str) -> str:

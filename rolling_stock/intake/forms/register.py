@@ -1,5 +1,6 @@
 """A fleet register's tables to clean entries."""
 
+import re
 from collections.abc import Sequence
 
 from rolling_stock.intake.columns.cells import Cells, has_error, plain_text, select_cells
@@ -10,6 +11,7 @@ from rolling_stock.intake.identity.units import identify_units, unit_fault
 from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.dates import read_month
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN
 from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import parse_moments
@@ -17,12 +19,17 @@ from rolling_stock.intake.values.swapped_dates import mend_swapped
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
 
-_WRITTEN_OFF = r"(?i)списан|виключен|исключен|продан|withdrawn|retired|scrapped|written off|sold"
+_WRITTEN_OFF = (
+    r"(?i)списан|виключен|исключен|продан|ут[иі]л[іи]з|(?:по|роз|раз)р[іе]зан|на \S*брухт|(?:в|на) металл?олом"
+    r"|знищен|уничтожен|вибув|выбыл|withdrawn|retired|scrapped|for scrap|written off|sold|(?:cut|broken) up"
+    r"|disposed|destroyed|condemned|decommissioned"
+)
 _OUT_OF_USE = (
     rf"{_WRITTEN_OFF}|запас|резерв|консерв|зберіган|хранен|оренд|аренд|передан|відставл|отставл|не ?експл|не ?экспл"
     r"|stor(?:ed|age)|reserve|leased|out of (?:use|service)|inactive"
 )
-_A_DATE = r"[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4}|[0-9]{4}-[0-9]{2}-[0-9]{2}|([0-9]{2}[.])?(19|20)[0-9]{2}"
+_A_DAY = re.compile(r"\d\d?[./]\d\d?[./]\d{2,4}|\d{4}-\d\d-\d\d")
+_A_YEAR = re.compile(r"(?:(\d\d? )?([^\W\d]+) |\d\d[./])?((?:19|20)\d\d)")
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*[A-Za-zÀ-ӿ]{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")
 
@@ -84,9 +91,31 @@ def _with_states(cells: Cells) -> Cells:
     if not cells.has("state", "remark"):
         return cells
     state = f"if(regexp_matches(remark, {literal(_WRITTEN_OFF)}), remark, state)"
-    written = f"nullif(regexp_extract({state}, '{_A_DATE}'), '')"
-    day = f"if(regexp_matches({state}, {literal(_WRITTEN_OFF)}), {written}, NULL)"
-    return cells.rewritten({"state": state, "withdrawn": f"coalesce(withdrawn, {day})"})
+    dated = ((text, _date_in(text)) for text in cells.distinct(state) if re.search(_WRITTEN_OFF, text))
+    days = cells.stage.lookup(dated, text="VARCHAR", day="VARCHAR")
+    # Free words may as well be of a part: "destroyed by fire in 2022, cab renewed".
+    by_remark = f"withdrawn IS NULL AND remark IN (SELECT text FROM {days} WHERE day IS NOT NULL)"
+    if found := cells.find(f"wanted AND {by_remark}", "unit", "remark"):
+        finding = tr(
+            'the remark "{remark}" seems to withdraw unit {unit}. Units like it: {count:,d}.',
+            remark=found.first[1][:60],
+            unit=found.first[0],
+            count=found.count,
+        )
+        readings = {"withdrawn": tr("They are withdrawn from that date"), "read": tr("They are in service")}
+        if cells.stage.ask("withdrawn by a remark", found.place, finding, readings, "withdrawn") == "read":
+            state = f"if({by_remark}, NULL, {state})"
+    cells = cells.rewritten({"state": state})
+    return cells.rewritten(
+        {"withdrawn": "coalesce(withdrawn, days.day)"}, f"LEFT JOIN {days} AS days ON days.text = state"
+    )
+
+
+def _date_in(text: str) -> str | None:
+    if day := _A_DAY.search(text):
+        return day[0]
+    year = _A_YEAR.search(text)
+    return year and (year[3] if year[2] and not read_month(year[2]) else year[0])
 
 
 def _out_of_use(cells: Cells) -> str:

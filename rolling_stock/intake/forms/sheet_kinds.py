@@ -18,6 +18,7 @@ from rolling_stock.intake.shape.headers import has_headers
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.grid import Grid, head
 from rolling_stock.intake.staging.stage import Stage
+from rolling_stock.intake.text.labels import is_kind
 from rolling_stock.intake.text.vocabulary import concepts_in
 
 READERS: dict[Role, Callable[[Stage, Sequence[Table], Layout, Known], Reading]] = {
@@ -78,13 +79,19 @@ def _role(stage: Stage, table: Table, mapping: MappingFile, catalog: Catalog) ->
             return role
     layouts = {role: mapping.layout(role, stage.file) for role in READERS}
     log = with_fields(table, LOG, layouts["log"], catalog)
-    if _OF_REPAIRS & log.columns.keys() or all(gives(log, layouts["log"], name) for name in LOG.required):
+    of_repairs = _OF_REPAIRS & log.columns.keys()
+    # A mileage sheet has kinds of work too, such as shunting, but none of repair.
+    if "kind" in of_repairs and not any(is_kind(one, catalog) for one in log.samples[log.columns["kind"]]):
+        of_repairs.remove("kind")
+    if of_repairs or all(gives(log, layouts["log"], name) for name in LOG.required):
         return "log"
     mileage = with_fields(table, MILEAGE, layouts["mileage"], catalog)
     is_dated = gives(mileage, layouts["mileage"], "period") or mileage.says("month")
     is_measured = mileage.columns.keys() & MEASURES and ("end" not in log.columns or "km" in mileage.columns)
     if gives(mileage, layouts["mileage"], "unit") and is_dated and is_measured:
         return "mileage"
+    if "kind" in log.columns:
+        return "log"
     fleet = with_fields(table, FLEET, layouts["fleet"], catalog)
     named = concepts_in(f"{fleet.header('in_service')} {fleet.header('built')}") & {"service", "built"}
     is_titled = "in_service" in fleet.columns and "fleet" in concepts_in(f"{table.title} {table.grid.sheet}")

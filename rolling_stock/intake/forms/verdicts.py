@@ -103,7 +103,9 @@ def _faulty_rows(stage: Stage, parsed: Parsed, sound: int) -> str:
     is_further_line = "false"
     if "cost" in parsed.cells.form.fields:
         is_further_line = """regexp_matches(concat(cells.cost, cells.downtime_hours), '^[0-9]')
-            AND coalesce(cells.fault, cells.note) IS NOT NULL"""
+            AND (coalesce(cells.fault, cells.note) IS NOT NULL
+                OR coalesce(original[1], cells.unit, cells.kind, cells.start) IS NULL
+                AND regexp_matches(array_to_string(original, ' '), '\\pL{3}'))"""
     # A row with every required cell is a record, though none can be read, if its unit looks like one.
     complete = " AND ".join(f'cells."{field}" IS NOT NULL' for field in parsed.cells.form.required)
     complete += (

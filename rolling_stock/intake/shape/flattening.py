@@ -23,6 +23,7 @@ from rolling_stock.language.text import tr
 
 # A file's name is often that of a month, or of a copy, and says too little of the rest.
 _FROM_A_FILES_NAME = ("year", "month", "status")
+_MOST_HEADINGS_ASKED = 10
 
 
 @dataclass
@@ -116,7 +117,8 @@ class Flattener:
             list(islice((cells for number, cells in block.rows.items() if number not in apart), SAMPLE_ROWS)),
             _known_by(levels),
             title=" ".join(lines),
-            unclear_heading=next((one for one in headings.unclear if one[1] not in lines), None),
+            unclear_headings=[one for one in headings.unclear if one[1] not in lines][:_MOST_HEADINGS_ASKED],
+            footnotes=[text for cells in block.rows.values() if (text := _lone_words(cells))],
             has_other_rows=bool(apart),
             is_first=block is first,
             said=self._said([grid.sheet or "", *lines], has_sheet=True),
@@ -152,6 +154,11 @@ class Flattener:
                 labels.pop("kind", None)
             said |= labels
         return said
+
+
+def _lone_words(cells: Sequence[str]) -> str:
+    texts = set(cells) - {""}
+    return texts.pop() if len(texts) == 1 and not is_record(cells) else ""
 
 
 def _known_by(levels: Sequence[Sequence[str]]) -> list[str]:

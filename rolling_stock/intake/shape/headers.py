@@ -24,6 +24,8 @@ _WEAK = {
     *("plan", "actual", "total", "running", "portion", "date", "time", "from", "to", "in", "month", "year"),
     *("hours", "days", "minutes", "km", "thousand", "money", "waiting"),
 }
+# As in £'000, whose digits are no figure.
+_SIZE = r"\D*1?000\D*"
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,9 @@ class HeaderFinder:
 
     def _is_level(self, cell: str) -> bool:
         """Whether a cell can be a part of a path."""
-        has_figures = re.search(r"\d", YEAR.sub("", cell))
+        has_figures = re.search(r"\d", YEAR.sub("", cell)) and not (
+            is_header(cell) and re.fullmatch(_SIZE, cell)
+        )
         is_named = is_header(cell) or read_month(cell) or fold(cell) in self.named or YEAR.fullmatch(cell)
         return bool(kind_in(cell, self.catalog) or (is_named and not has_figures))
 

@@ -42,8 +42,10 @@ class Table:
     file_says: Labels = field(default_factory=dict)
     headed: Collection[str] = ()
     """The labels that heading rows give. `body` has each as `said_unit` and so on."""
-    unclear_heading: tuple[int, str] | None = None
-    """The first that says nothing known."""
+    unclear_headings: Sequence[tuple[int, str]] = ()
+    """The first few that say nothing known, by their rows."""
+    footnotes: Sequence[str] = ()
+    """Words that stand alone in a row under the header."""
     marked: Collection[int] = ()
     """The columns in which some cell is an error."""
     spent: Collection[int] = ()

@@ -130,7 +130,11 @@ _WORDINGS = {
         tr("Unreadable cost"), tr('the cost "{cost}" is not a number, and was left out. Correct it.')
     ),
     "negative-cost": _Wording(
-        tr("Negative cost"), tr("the cost {cost} is negative, and counts as a credit. Check its sign.")
+        tr("Negative cost"),
+        tr(
+            "the cost {cost} is negative, and counts as a credit. Check its sign. If it reverses a repair, "
+            "delete both rows."
+        ),
     ),
     "bad-odometer": _Wording(
         tr("Unreadable odometer"),

@@ -65,7 +65,7 @@ _HEADER_WORDS = {
     "price": "ціна цена розцінк* расценк* price",
     "sum": "сума сумма summa amount sum",
     "million": "млн million* mln",
-    "money": "грн гривень гривнях руб євро евро долар* доллар* дол uah usd eur euro* pln",
+    "money": "грн гривень гривнях руб євро евро долар* доллар* дол uah usd eur euro* pln gbp rub",
     "tax": "пдв ндс vat tax",
     "currency": "валют* currency",
     "labour": "трудоміст* трудомiст* трудоемк* трудовитрат* трудозатрат* labour labor",
@@ -124,7 +124,8 @@ _UNKNOWN_WORDS = (
 # Python and DuckDB read these alike.
 TOTAL_PATTERN = (
     r"(?i)^[\s\d.*_:—–-]*(разом|всього|усього|підсум|загалом|итог|всего|sum\b"
-    r"|((grand|fleet|depot|month|monthly|series|class|overall) |sub-?)?total|по \S+ (всього|разом|всего|итого))"
+    r"|((grand|fleet|depot|month|monthly|series|class|overall) |sub-?)?total|по \S+ (всього|разом|всего|итого)"
+    r"|перенос (на|з|с) |(carried|brought) forward)"
 )
 FOOTER_PATTERN = (
     rf"{TOTAL_PATTERN}|^[^A-Za-zЀ-ӿ]*(начальник|майстер|мастер|інженер|инженер|склав|склала|составил|виконав|"
@@ -164,7 +165,7 @@ _PHRASES = [
         (r"ремонтн\w+ (?:підприємство|предприятие|завод)", "виконавець"),
         (r"на вилучення|на видалення", "deleted"),
         (r"\bпо (?=факт|план|граф|норм|смет)", ""),
-        (r"['’]000s?\b|\b000s\b|\bk(?=(?:uah|usd|eur)\b)|[×x] ?1000\b", "thousand"),
+        (r"(?<=['’$€£₴])000s?\b|\b000s\b|\bk(?=(?:uah|usd|eur)\b)|[×x] ?1000\b", "thousand"),
         (r"зар(?:\.|\w+) ?плат\w*|оплат\w+ (?:праці|труда)", "wages"),
         (r"\b(?:кол-во|к-сть|к-ть|к-во)\b", "count"),
         (
@@ -175,7 +176,8 @@ _PHRASES = [
         # Old databases cut "начало" and "конец" down to a letter.
         (r"(?<=data|дата|date)_[nн]$", "start"),
         (r"(?<=data|дата|date)_[kк]$", "end"),
-        (r"[$€]", "usd"),
+        (r"[$€£₴]", "usd"),
+        (r"\b(?:дд|dd|mm)[./-](?:мм|mm|dd)[./-](?:р{2,4}|г{2,4}|y{2,4})\b", "date"),
         (r"(?:\b(?:з|із|с|без|with|without|ex\w*\.?) )(?:урахуванням |учетом )?(?:пдв|ндс|vat|tax)\b", "vat"),
     )
 ]

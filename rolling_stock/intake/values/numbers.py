@@ -8,7 +8,7 @@ from rolling_stock.intake.columns.cells import Cells
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.doubts import Doubt, settings
 from rolling_stock.intake.text.numbers import read_hours, read_number
-from rolling_stock.intake.text.vocabulary import concepts_in, is_blank, is_open_end, is_unknown
+from rolling_stock.intake.text.vocabulary import OF_A_RUN, concepts_in, is_blank, is_open_end, is_unknown
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
 
@@ -61,12 +61,33 @@ class NumberReader:
                 named |= concepts_in(table.title)
             if field == "cost" and "money" not in named and "money" in concepts_in(table.title):
                 named |= concepts_in(table.title) - {"miles"}
+            named |= self._noted_size(table, field, named)
             times = next((size for name, size in _SIZES.items() if name in named), 1) * self._asked_size(
                 table, field
             )
             return f"{times * (_KM_IN_A_MILE if 'miles' in named else 1)}::DOUBLE"
 
         return self.column(field, self.cells.per_table(scale))
+
+    def _noted_size(self, table: Table, field: str, named: frozenset[str | None]) -> frozenset[str | None]:
+        """A footnote may give the unit. One with a figure, as "every 200 thousand km", tells something else."""
+        is_money = field.startswith("cost")
+        if not table.header(field) or not (is_money or "km" in field):
+            return frozenset()
+        sizes = {"thousand", "million"} if is_money else {"thousand", "miles"}
+        of_another = OF_A_RUN if is_money else {"money", "cost", "sum"}
+        for note in table.footnotes:
+            said = concepts_in(note)
+            if (said & sizes) - named and not (said & of_another or re.search("[1-9]", note)):
+                finding = tr(
+                    'the note "{note}" may give the unit of "{header}".',
+                    note=note[:60],
+                    header=table.header(field),
+                )
+                readings = {"note": tr("As the note says"), "header": tr("As the header says")}
+                if self.cells.stage.ask(f"note on {field}", table.place, finding, readings, "note") == "note":
+                    return said & sizes
+        return frozenset()
 
     def _asked_size(self, table: Table, field: str) -> float:
         """A header names its unit after a comma or in brackets."""
