@@ -57,7 +57,7 @@ def test(options: "list[str]") -> None:
 
 def bench(names: "list[str]") -> None:
     # The peers hold pandas back, which must not change what the tests run on.
-    run(python_with("bench", ".venv-bench"), ROOT / "benchmarks" / "run.py", *names)
+    run(python_with("bench,test", ".venv-bench"), ROOT / "benchmarks" / "run.py", *names)
 
 
 def lint(_: "list[str]") -> None:
