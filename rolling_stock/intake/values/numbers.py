@@ -72,7 +72,7 @@ class NumberReader:
     def _noted_size(self, table: Table, field: str, named: frozenset[str | None]) -> frozenset[str | None]:
         """A footnote may give the unit. One with a figure, as "every 200 thousand km", tells something else."""
         is_money = field.startswith("cost")
-        if not table.header(field) or not (is_money or "km" in field):
+        if not table.header(field) or not (is_money or "km" in field or field == "opening"):
             return frozenset()
         sizes = {"thousand", "million"} if is_money else {"thousand", "miles"}
         of_another = OF_A_RUN if is_money else {"money", "cost", "sum"}
