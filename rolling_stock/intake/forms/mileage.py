@@ -22,7 +22,7 @@ from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, concepts_in
 from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import Moments, parse_moments
 from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
-from rolling_stock.intake.values.statuses import is_plan_row
+from rolling_stock.intake.values.statuses import LEAVE_OUT_OR_READ, is_plan_row
 from rolling_stock.intake.values.years import ask_for_year, with_whole_dates
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import Text, tr
@@ -221,8 +221,7 @@ def _leave_out_parts(cells: Cells, table: str) -> None:
         QUALIFY is_part AND NOT bool_and(is_part) OVER (PARTITION BY one.series, one.unit, one.finish))"""
     if found := cells.find("true", source=parts):
         finding = tr('rows that say "of which" seem to be a part of another row of their unit.')
-        readings = {"leave-out": tr("Leave them out"), "read": tr("Read them")}
-        if cells.stage.ask("of which", found.place, finding, readings, "leave-out") == "leave-out":
+        if cells.stage.ask("of which", found.place, finding, LEAVE_OUT_OR_READ, "leave-out") == "leave-out":
             cells.stage.connection.execute(
                 f"UPDATE {table} SET fault = 'filtered' WHERE (sheet, row) IN (SELECT (sheet, row) FROM {parts})"
             )

@@ -29,7 +29,7 @@ _OUT_OF_USE = (
     r"|stor(?:ed|age)|reserve|leased|out of (?:use|service)|inactive"
 )
 _A_DAY = re.compile(r"\d\d?[./]\d\d?[./]\d{2,4}|\d{4}-\d\d-\d\d")
-_A_YEAR = re.compile(r"(?:(\d\d? )?([^\W\d]+) |\d\d[./])?((?:19|20)\d\d)")
+_A_YEAR = re.compile(r"(?:(?:\d\d? )?(?P<word>[^\W\d]+) |\d\d[./])?(?P<year>(?:19|20)\d\d)")
 _NO_UNIT = FOOTER_PATTERN + r"|^\D*[A-Za-zÀ-ӿ]{5}\D*$"
 REGISTER_VALUES = ("series", "unit", "in_service", "withdrawn", "built", "depot", "strategy", "last_repairs")
 
@@ -105,17 +105,15 @@ def _with_states(cells: Cells) -> Cells:
         readings = {"withdrawn": tr("They are withdrawn from that date"), "read": tr("They are in service")}
         if cells.stage.ask("withdrawn by a remark", found.place, finding, readings, "withdrawn") == "read":
             state = f"if({by_remark}, NULL, {state})"
-    cells = cells.rewritten({"state": state})
-    return cells.rewritten(
-        {"withdrawn": "coalesce(withdrawn, days.day)"}, f"LEFT JOIN {days} AS days ON days.text = state"
-    )
+    day = f"(SELECT day FROM {days} WHERE text = {state})"
+    return cells.rewritten({"state": state, "withdrawn": f"coalesce(withdrawn, {day})"})
 
 
 def _date_in(text: str) -> str | None:
     if day := _A_DAY.search(text):
         return day[0]
-    year = _A_YEAR.search(text)
-    return year and (year[3] if year[2] and not read_month(year[2]) else year[0])
+    found = _A_YEAR.search(text)
+    return found and (found["year"] if found["word"] and not read_month(found["word"]) else found[0])
 
 
 def _out_of_use(cells: Cells) -> str:

@@ -13,7 +13,7 @@ from rolling_stock.language.text import Message, tr
 
 _MOST_SPELLINGS = 10_000
 _ASKED_SINGLY = 25
-_READINGS = {"leave-out": tr("Leave them out"), "read": tr("Read them")}
+LEAVE_OUT_OR_READ = {"leave-out": tr("Leave them out"), "read": tr("Read them")}
 # A note that says only the first words, or has the last in it, withdraws its row, perhaps.
 _WITHDRAWN = (
     r"(?i)\W*((запис\pL* |наряд )?(скасован|анульован|відмінен|отмен[её]н|аннулирован|видален|удал[её]н)\pL*"
@@ -80,7 +80,9 @@ def _short_notes(cells: Cells) -> list[str]:
 
 def _leaves_out(cells: Cells, name: str, condition: str, finding: Message, taken: str) -> bool:
     found = cells.find(f"wanted AND {condition}")
-    return bool(found and cells.stage.ask(name, found.place, finding, _READINGS, taken) == "leave-out")
+    return bool(
+        found and cells.stage.ask(name, found.place, finding, LEAVE_OUT_OR_READ, taken) == "leave-out"
+    )
 
 
 def _stated(cells: Cells) -> str:
