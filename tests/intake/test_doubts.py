@@ -1,6 +1,7 @@
 """Each doubt where it should appear and where it should not, and each of its answers."""
 
 import io
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -97,6 +98,14 @@ CASES = {
         beside("Трудомісткість, люд.-год", [5, 6]),
     ),
     "unit of": (beside("Вартість, у.о.", [100]), beside("Вартість, тис. грн", [100])),
+    "what Excel makes of": tuple(
+        beside("Простій", ["4:30", "7:15", "3:00", "9:30", "6:00", *last], end=False)
+        for last in (["288:00", "120:00"], ["30:30", "48:00"])
+    ),
+    "go on from the repair above": (
+        [*beside("Вартість;Запчастини", ["10;форсунка"] * 3), ";;;;;;7;болт", ";;;;;;7;гайка"],
+        [*beside("Вартість;Запчастини", ["10;форсунка"] * 3), "Разом;;;;;;30;"],
+    ),
     "may give the unit": (
         [*beside("Вартість", [5, 6]), "", "Суми подано в тис. грн"],
         [*beside("Вартість", [5, 6]), "", "Ремонти понад 50 тис. грн погоджено"],
@@ -176,9 +185,49 @@ def test_a_row_of_units_belongs_to_the_header(units):
     assert (read["cost"], [str(one) for one in read["finish"]]) == ([1500], ["2025-03-15 08:00:00"])
 
 
-def test_a_further_line_with_a_cost_is_set_aside_and_a_sum_carried_forward_is_not():
+def test_hours_that_excel_took_for_days_are_given_back():
+    lines = beside("Простій", ["4:30", "7:15", "3:00", "9:30", "6:00", "288:00:00"], end=False)
+    for answer, hours in (("shown", 288), ("typed", 12)):
+        last = understand(write("log.csv", *lines), f'answers."whole days 288" = "{answer}"').kept[-1]
+        assert last["finish"] - last["start"] == timedelta(hours=hours)
+
+
+def test_further_lines_go_to_their_own_repair_and_agree_with_the_total():
+    head, *rows = beside("Вартість;Примітка", ["10;форсунка", "20;", ";"])
+    lines = [
+        head,
+        rows[0],
+        ";;;;;;7;болт",
+        ";;;;;;7;гайка",
+        *rows[1:],
+        ";;;;;;2,5;фільтр",
+        "Разом;;;;;;46,5;",
+    ]
+    read = understand(write("log.csv", *lines))
+    assert (read["cost"], read["note"]) == ([24, 20, 2.5], ["форсунка; болт; гайка", None, "фільтр"])
+    assert read.problems == [] and len(read.warnings.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        [";;;;;;7;в т.ч. запчастини"],
+        [";;;;;;7 EUR;прокладка"],
+        [";;;;;;7;прокладка", ";;;;;;3;болт"],
+        ["", ";;;;;;7;податок"],
+        [";;ТО-3;;;;7;мастило"],
+        [";;;;;компресор;7;прокладка"],
+        [row(end="01.03.2025 12:00") + ";5;", ";;;;;;7;прокладка"],
+        [row("1101 і 1102") + ";6;", ";;;;;;7;прокладка"],
+    ],
+)
+def test_a_further_line_that_cannot_be_added_is_set_aside(more):
+    read = understand(write("log.csv", *beside("Вартість;Запчастини", ["10;форсунка"] * 4), *more))
+    assert read.problems[-1] == (5 + len(more), "no-unit") and set(read["cost"]) <= {10, 3}
+
+
+def test_a_sum_carried_forward_is_no_further_line():
     lines = beside("Вартість;Запчастини", ["10;форсунка", "20;фільтр"])
-    assert understand(write("log.csv", *lines, ";;;;;;7;прокладка")).problems == [(4, "no-unit")]
     read = understand(write("log.csv", *lines, "Перенос на наступну сторінку;;;;;;30", lines[1]))
     assert (read.problems, read.warnings) == ([], "")
 

@@ -9,6 +9,7 @@ _TIMES_THE_USUAL = 10
 _FEWEST_DAYS = {"planned": 14, "unplanned": 60}
 _DAYS_WITH_NO_USUAL = 180
 _MOST_ASKED = 25
+_FEWEST_OTHERS = 5
 
 
 def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str) -> None:
@@ -40,6 +41,39 @@ def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str
         cells.stage.connection.execute(
             f"UPDATE {parsed} SET finish = start + to_seconds(round(hours * 3600)) WHERE {differs}"
         )
+
+
+def check_downtimes_of_whole_days(cells: Cells, parsed: str) -> None:
+    """Excel takes a bare 12 in a cell of hours and minutes for days, and shows 288:00."""
+    is_clock = "regexp_full_match(downtime_hours, '[0-9]+:00(:00)?')"
+    if cells.has("end", "end_time") or not cells.has("downtime_hours"):
+        return
+    if not cells.stage.value(f"SELECT true FROM {cells} WHERE {is_clock} LIMIT 1"):
+        return
+    slips = cells.stage.table(f"""
+        WITH stays AS (
+            SELECT sheet, row, one.kind, hours, hours % 24 = 0 AND {is_clock} AS is_whole
+            FROM {parsed} AS one JOIN {cells} AS cells USING (sheet, row) WHERE one.fault IS NULL AND hours > 0),
+        others AS (
+            SELECT kind, max(hours) AS longest FROM stays WHERE NOT is_whole
+            GROUP BY kind HAVING count(*) >= {_FEWEST_OTHERS})
+        SELECT sheet, row, hours FROM stays JOIN others USING (kind)
+        WHERE is_whole AND hours > 2 * longest AND hours / 24 <= 2 * longest""")
+    if not (found := cells.find("true", "hours", source=slips)):
+        return
+    finding = tr(
+        "the downtime {hours:.0f}:00 is by far the longest of its kind, and is what Excel makes of a bare {typed:.0f} "
+        "in a cell of hours and minutes. Rows like it: {count:,d}.",
+        hours=found.first[0],
+        typed=found.first[0] / 24,
+        count=found.count,
+    )
+    readings = {"shown": tr("As the cell shows"), "typed": tr("Hours were meant, not days")}
+    name = "whole days" + f" {found.first[0]:.0f}" * (found.count < 3)
+    if cells.stage.ask(name, found.place, finding, readings, "shown", rows=found.rows) == "typed":
+        cells.stage.connection.execute(f"""
+            UPDATE {parsed} SET hours = hours / 24, finish = start + to_hours((hours / 24)::BIGINT)
+            WHERE (sheet, row) IN (SELECT (sheet, row) FROM {slips})""")
 
 
 def check_ends_without_days(cells: Cells, parsed: str) -> None:

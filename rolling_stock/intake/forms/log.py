@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rolling_stock.intake.checks.dates import check_dates
 from rolling_stock.intake.checks.ends import (
+    check_downtimes_of_whole_days,
     check_ends_against_downtimes,
     check_ends_without_days,
     check_open_ends,
@@ -17,6 +18,7 @@ from rolling_stock.intake.columns.rules import LOG
 from rolling_stock.intake.forms.log_checks import checked, close_open_rows
 from rolling_stock.intake.forms.verdicts import Parsed, Reading, judge
 from rolling_stock.intake.identity.components import find_components
+from rolling_stock.intake.identity.further_lines import join_further_lines
 from rolling_stock.intake.identity.known import Known
 from rolling_stock.intake.identity.leading_zeros import doubt_leading_zeros
 from rolling_stock.intake.identity.like_spellings import with_names_mended
@@ -67,6 +69,8 @@ def read_log(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known
     find_components(stage, table, layout, known.catalog)
     if units.has_respellings:
         doubt_leading_zeros(stage, table)
+    join_further_lines(cells, table)
+    check_downtimes_of_whole_days(cells, table)
     check_totals(
         cells, table, {"downtime_hours": "hours", "cost": "cost"}, ("kind", "kind_class", "series", "unit")
     )

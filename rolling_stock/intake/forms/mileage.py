@@ -18,7 +18,7 @@ from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.staging.stage import Stage
 from rolling_stock.intake.text.dates import read_month
-from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, concepts_in
+from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, OF_WHICH_PATTERN, concepts_in
 from rolling_stock.intake.values.blanks import with_blanks_filled
 from rolling_stock.intake.values.dates import Moments, parse_moments
 from rolling_stock.intake.values.numbers import NumberColumn, NumberReader
@@ -31,7 +31,6 @@ MEASURES = ("km", "odometer_km", "engine_hours")
 MILEAGE_VALUES = ("series", "unit", "section", "start", "finish", "km", "engine_hours")
 # One rise in two is chance, so this many in a row are not.
 _TELLING_STEPS = 10
-_OF_WHICH = r"(?i)(^|\|)[ –—-]*([ву] ?т\. ?ч|[ву] тому? числ|[зи]з? них|of which)"
 _MEANINGS: dict[str, Text] = {
     "periods": tr("what was run in each period"),
     "running": tr("a running total since the year began"),
@@ -216,7 +215,7 @@ def _checked(spans: str, layout: Layout, of_km: str, of_engine: str) -> str:
 def _leave_out_parts(cells: Cells, table: str) -> None:
     """Rows of one period add up, but one that says "of which" is already in the other."""
     parts = f"""(
-        SELECT sheet, row, regexp_matches(array_to_string(original, '|'), {literal(_OF_WHICH)}) AS is_part
+        SELECT sheet, row, regexp_matches(array_to_string(original, '|'), {literal(OF_WHICH_PATTERN)}) AS is_part
         FROM (FROM {table} WHERE fault IS NULL) AS one JOIN {cells} AS cells USING (sheet, row)
         QUALIFY is_part AND NOT bool_and(is_part) OVER (PARTITION BY one.series, one.unit, one.finish))"""
     if found := cells.find("true", source=parts):

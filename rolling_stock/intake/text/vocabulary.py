@@ -127,6 +127,8 @@ TOTAL_PATTERN = (
     r"|((grand|fleet|depot|month|monthly|series|class|overall) |sub-?)?total|по \S+ (всього|разом|всего|итого)"
     r"|перенос (на|з|с) |(carried|brought) forward)"
 )
+# In a row whose cells are joined by bars.
+OF_WHICH_PATTERN = r"(?i)(^|\|)[ –—-]*([ву] ?т\. ?ч|[ву] тому? числ|[зи]з? них|of which)"
 FOOTER_PATTERN = (
     rf"{TOTAL_PATTERN}|^[^A-Za-zЀ-ӿ]*(начальник|майстер|мастер|інженер|инженер|склав|склала|составил|виконав|"
     r"исполнит|перевір|провер|підпис|подпис|signed|signature|prepared|approved|checked)|___"
