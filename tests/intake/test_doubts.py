@@ -192,6 +192,57 @@ def test_hours_that_excel_took_for_days_are_given_back():
         assert last["finish"] - last["start"] == timedelta(hours=hours)
 
 
+@pytest.mark.parametrize(
+    ("last", "hours"),
+    [
+        (["240:00", "432:00"], [10, 18]),
+        (["288:00", "156:00"], [12, 6.5]),
+        (["197:30", "288:00"], [197.5, 12]),
+        (["197:30", "250:15", "288:00"], [197.5, 250.25, 288]),
+    ],
+)
+def test_slips_of_whole_days_do_not_hide_each_other_and_long_stays_are_left(last, hours):
+    path = write("log.csv", *beside("Простій", ["4:30", "7:15", "3:00", "9:30", *last], end=False))
+    names = ("whole days 240", "whole days 288")
+    read = understand(path, "\n".join(f'answers."{name}" = "typed"' for name in names))
+    assert [(one["finish"] - one["start"]) / timedelta(hours=1) for one in read.kept[4:]] == hours
+
+
+@pytest.mark.parametrize(
+    ("costs", "repeats_the_unit", "total"),
+    [
+        ([10, 7, 3], True, 10),
+        ([7, 3, 10], True, 10),
+        ([10, 7, 3], False, 10),
+        (["", 7, 3, 10], False, 10),
+        (["", 7, 3, 10, 110], False, 10),
+        ([10, 7, 4], True, None),
+        ([10, 10], True, None),
+        ([10, 10], False, None),
+    ],
+)
+def test_a_total_among_a_repairs_rows_counts_once(costs, repeats_the_unit, total):
+    head, before, repair = beside("Вартість;Примітка", ["100;", ";"])
+    starts = [repair[:-1], *[repair[:-1] if repeats_the_unit else ";" * 6] * (len(costs) - 1)]
+    rows = [f"{start}{cost};деталь {at}" for at, (start, cost) in enumerate(zip(starts, costs, strict=True))]
+    path, every_cost = write("log.csv", head, before, *rows), sum(filter(None, costs))
+    read = understand(path)
+    assert sum(filter(None, read["cost"])) == 100 + (total or every_cost)
+    assert ("their total" in read.warnings, read.problems) == (bool(total), [])
+    assert sum(understand(path, 'answers."totals of lines" = "own"')["cost"]) == 100 + every_cost
+
+
+def test_a_repair_keeps_its_total_when_its_lines_are_set_aside():
+    lines = [*beside("Вартість;Примітка", ["20;", "30;", "10;"]), ";;;;;;7;прокладка", ";;;;;;3;болт"]
+    read = understand(write("log.csv", *lines), 'answers."further lines" = "set-aside"')
+    assert (read["cost"], read.problems) == ([20, 30, 10], [(5, "no-unit"), (6, "no-unit")])
+
+
+def test_a_job_that_begins_like_a_total_is_a_job():
+    lines = [*beside("Вартість;Примітка", ["10;", "20;"]), ";;;;;;7;Разомкнення контактора"]
+    assert understand(write("log.csv", *lines))["cost"] == [10, 27]
+
+
 def test_further_lines_go_to_their_own_repair_and_agree_with_the_total():
     head, *rows = beside("Вартість;Примітка", ["10;форсунка", "20;", ";"])
     lines = [
@@ -213,7 +264,6 @@ def test_further_lines_go_to_their_own_repair_and_agree_with_the_total():
     [
         [";;;;;;7;в т.ч. запчастини"],
         [";;;;;;7 EUR;прокладка"],
-        [";;;;;;7;прокладка", ";;;;;;3;болт"],
         ["", ";;;;;;7;податок"],
         [";;ТО-3;;;;7;мастило"],
         [";;;;;компресор;7;прокладка"],

@@ -9,7 +9,9 @@ _TIMES_THE_USUAL = 10
 _FEWEST_DAYS = {"planned": 14, "unplanned": 60}
 _DAYS_WITH_NO_USUAL = 180
 _MOST_ASKED = 25
-_FEWEST_OTHERS = 5
+_FEWEST_OTHERS = 3
+# A true stay of one or two days is common, so it takes more to doubt one.
+_COMMON_HOURS = 48
 
 
 def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str) -> None:
@@ -43,26 +45,42 @@ def check_ends_against_downtimes(cells: Cells, parsed: str, hours_in_a_unit: str
         )
 
 
-def check_downtimes_of_whole_days(cells: Cells, parsed: str) -> None:
+def check_downtimes_of_whole_days(cells: Cells, parsed: str, catalog: Catalog) -> None:
     """Excel takes a bare 12 in a cell of hours and minutes for days, and shows 288:00."""
     is_clock = "regexp_full_match(downtime_hours, '[0-9]+:00(:00)?')"
     if cells.has("end", "end_time") or not cells.has("downtime_hours"):
         return
     if not cells.stage.value(f"SELECT true FROM {cells} WHERE {is_clock} LIMIT 1"):
         return
+    norms = cells.stage.lookup(
+        (
+            (one.name, name, kind.downtime_hours)
+            for one in catalog.values()
+            for name, kind in one.kinds.items()
+        ),
+        kinds_of="VARCHAR",
+        kind="VARCHAR",
+        norm="DOUBLE",
+    )
     slips = cells.stage.table(f"""
         WITH stays AS (
-            SELECT sheet, row, one.kind, hours, hours % 24 = 0 AND {is_clock} AS is_whole
+            SELECT sheet, row, kinds_of, one.kind, hours,
+                hours % if(hours > {_COMMON_HOURS}, 12, 24) = 0 AND {is_clock} AS is_whole
             FROM {parsed} AS one JOIN {cells} AS cells USING (sheet, row) WHERE one.fault IS NULL AND hours > 0),
         others AS (
-            SELECT kind, max(hours) AS longest FROM stays WHERE NOT is_whole
-            GROUP BY kind HAVING count(*) >= {_FEWEST_OTHERS})
-        SELECT sheet, row, hours FROM stays JOIN others USING (kind)
-        WHERE is_whole AND hours > 2 * longest AND hours / 24 <= 2 * longest""")
+            SELECT kind, median(hours) AS usual FROM stays WHERE NOT is_whole
+            GROUP BY kind HAVING count(*) >= {_FEWEST_OTHERS}),
+        -- By chance, few of the stays that are at least half as long would be whole or half days.
+        long_stays AS (
+            FROM stays QUALIFY avg(is_whole::INTEGER) OVER (PARTITION BY kind ORDER BY log2(hours)
+                RANGE BETWEEN 1 PRECEDING AND UNBOUNDED FOLLOWING) >= if(hours > {_COMMON_HOURS}, 0.5, 1))
+        SELECT sheet, row, hours FROM long_stays LEFT JOIN others USING (kind) LEFT JOIN {norms} USING (kinds_of, kind)
+        -- From here on, the number as typed is the nearer to the usual stay.
+        WHERE is_whole AND hours > sqrt(24) * coalesce(usual, norm)""")
     if not (found := cells.find("true", "hours", source=slips)):
         return
     finding = tr(
-        "the downtime {hours:.0f}:00 is by far the longest of its kind, and is what Excel makes of a bare {typed:.0f} "
+        "the downtime {hours:.0f}:00 is far over the usual for its kind, and is what Excel makes of a bare {typed:g} "
         "in a cell of hours and minutes. Rows like it: {count:,d}.",
         hours=found.first[0],
         typed=found.first[0] / 24,
@@ -72,7 +90,7 @@ def check_downtimes_of_whole_days(cells: Cells, parsed: str) -> None:
     name = "whole days" + f" {found.first[0]:.0f}" * (found.count < 3)
     if cells.stage.ask(name, found.place, finding, readings, "shown", rows=found.rows) == "typed":
         cells.stage.connection.execute(f"""
-            UPDATE {parsed} SET hours = hours / 24, finish = start + to_hours((hours / 24)::BIGINT)
+            UPDATE {parsed} SET hours = hours / 24, finish = start + to_minutes((hours / 24 * 60)::BIGINT)
             WHERE (sheet, row) IN (SELECT (sheet, row) FROM {slips})""")
 
 

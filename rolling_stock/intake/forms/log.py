@@ -70,7 +70,7 @@ def read_log(stage: Stage, tables: Sequence[Table], layout: Layout, known: Known
     if units.has_respellings:
         doubt_leading_zeros(stage, table)
     join_further_lines(cells, table)
-    check_downtimes_of_whole_days(cells, table)
+    check_downtimes_of_whole_days(cells, table, known.catalog)
     check_totals(
         cells, table, {"downtime_hours": "hours", "cost": "cost"}, ("kind", "kind_class", "series", "unit")
     )

@@ -123,7 +123,7 @@ _UNKNOWN_WORDS = (
 
 # Python and DuckDB read these alike.
 TOTAL_PATTERN = (
-    r"(?i)^[\s\d.*_:—–-]*(разом|всього|усього|підсум|загалом|итог|всего|sum\b"
+    r"(?i)^[\s\d.*_:—–-]*(разом([^а-яіїє]|$)|всього|усього|підсум|загалом|итог|всего|sum\b"
     r"|((grand|fleet|depot|month|monthly|series|class|overall) |sub-?)?total|по \S+ (всього|разом|всего|итого)"
     r"|перенос (на|з|с) |(carried|brought) forward)"
 )
