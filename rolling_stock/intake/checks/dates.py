@@ -2,15 +2,13 @@
 
 from itertools import pairwise
 
-from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.columns.cells import MOST_TYPED_ROWS, Cells
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.language.text import tr
 
 # A month's sheet may close a few days late, or open a few days early.
 _SPARE = "INTERVAL 3 DAY"
 _LONGEST_SILENCE_MONTHS = 7
-# A longer log is no clerk's typing, and sorting it would cost more than the check is worth.
-MOST_TYPED_ROWS = 100_000
 _FEWEST_ROWS, _STRAY_SHARE = 5, 0.02
 
 

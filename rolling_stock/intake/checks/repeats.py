@@ -2,8 +2,7 @@
 
 from itertools import pairwise
 
-from rolling_stock.intake.checks.dates import MOST_TYPED_ROWS
-from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.columns.cells import MOST_TYPED_ROWS, Cells
 from rolling_stock.intake.shape.table import Table
 from rolling_stock.intake.text.numbers import any_number
 from rolling_stock.intake.text.vocabulary import concepts_in

@@ -22,6 +22,8 @@ _FORMULA = r"'*[=+\-@\t\r\n]"
 _QUANTITIES = (*DATES, *NUMBERS, "start_time", "repair_start_time", "end_time")
 _DAYS_FROM_1900_TO_1904 = 1462
 _MOST_ROWS_OF_A_DOUBT = 2000
+# A longer log is no clerk's typing, and sorting it would cost more than a check is worth.
+MOST_TYPED_ROWS = 100_000
 
 
 @dataclass(frozen=True)

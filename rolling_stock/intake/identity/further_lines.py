@@ -1,7 +1,6 @@
 """A repair whose cost takes several rows: a line for each part or job, and perhaps their total."""
 
-from rolling_stock.intake.checks.dates import MOST_TYPED_ROWS
-from rolling_stock.intake.columns.cells import Cells
+from rolling_stock.intake.columns.cells import MOST_TYPED_ROWS, Cells
 from rolling_stock.intake.text.vocabulary import FOOTER_PATTERN, OF_WHICH_PATTERN
 from rolling_stock.language.sql_text import literal
 from rolling_stock.language.text import tr
