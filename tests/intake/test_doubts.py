@@ -208,6 +208,12 @@ def test_slips_of_whole_days_do_not_hide_each_other_and_long_stays_are_left(last
     assert [(one["finish"] - one["start"]) / timedelta(hours=1) for one in read.kept[4:]] == hours
 
 
+@pytest.mark.parametrize(("kind", "is_doubted"), [("ТО-2", True), ("ТР-3", False)])
+def test_whole_days_of_a_rare_kind_are_held_against_its_norm(kind, is_doubted):
+    lines = [*beside("Простій", ["4:30", "7:15"], end=False), f"ЧМЕ3;1101;{kind};20.03.2025 08:00;96:00"]
+    assert ("a bare 4 " in understand(write("log.csv", *lines)).warnings) == is_doubted
+
+
 @pytest.mark.parametrize(
     ("costs", "repeats_the_unit", "total"),
     [

@@ -8,17 +8,24 @@ from rolling_stock.language.text import tr
 # A line with any of these says more than a cost, which adding it would lose.
 _OF_ITS_OWN = ("unit", "start", "start_time", "end", "downtime_hours", "component", "fault", "id")
 _IS_PRICED = "one.fault IN ('no-unit', 'missing-unit') AND one.cost IS NOT NULL"
+_VISIT = "hash(one.series, one.unit, one.kind, one.start, one.work_order)"
 
 
 def join_further_lines(cells: Cells, parsed: str) -> None:
     """A total among the rows counts once, and the repair takes the costs and notes of lines with no unit."""
-    may_have_lines = f"SELECT count(*) <= {MOST_TYPED_ROWS} OR bool_or({_IS_PRICED}) FROM {parsed} AS one"
-    if cells.has("cost") and cells.stage.value(may_have_lines):
+    if cells.has("cost") and _may_have_lines_or_totals(cells, parsed):
         rows = _rows_of_repairs(cells, parsed)
         adds_lines = _ask_about_lines(cells, rows)
         _drop_totals(cells, parsed, rows if adds_lines else f"(FROM {rows} WHERE NOT is_line)")
         if adds_lines:
             _add_lines(cells, parsed, rows)
+
+
+def _may_have_lines_or_totals(cells: Cells, parsed: str) -> bool:
+    """Spares a plain log the search. With no lines, a total and its parts are at least three rows of one visit."""
+    [(size, has_lines)] = cells.stage.rows(f"SELECT count(*), bool_or({_IS_PRICED}) FROM {parsed} AS one")
+    three_rows = f"SELECT true FROM {parsed} AS one WHERE cost > 0 GROUP BY {_VISIT} HAVING count(*) > 2"
+    return bool(has_lines or (size <= MOST_TYPED_ROWS and cells.stage.value(f"{three_rows} LIMIT 1")))
 
 
 def _rows_of_repairs(cells: Cells, parsed: str) -> str:
@@ -28,7 +35,7 @@ def _rows_of_repairs(cells: Cells, parsed: str) -> str:
     return cells.stage.table(f"""
         WITH marked AS (
             SELECT sheet, row, one.cost, cells.kind, array_to_string(original, '|') AS as_typed,
-                hash(one.series, one.unit, one.kind, one.start, one.work_order) AS visit,
+                {_VISIT} AS visit,
                 coalesce(one.fault, cost_doubt) IS NULL AND cancelled IS NOT TRUE AND share = 1 AS takes_lines,
                 regexp_replace(concat(cells.cost, currency), '[^\\pL\\p{{Sc}}]', '', 'g') AS money,
                 ({_IS_PRICED} AND trim(concat({own})) = '' AND regexp_matches(as_typed, '\\pL{{3}}')
@@ -49,6 +56,7 @@ def _drop_totals(cells: Cells, parsed: str, rows: str) -> None:
         WITH in_repairs AS (
             SELECT *, row_number() OVER so_far AS place, count(*) OVER whole AS size,
                 if(place = 1, abs(sum(cost) OVER whole - 2 * cost), abs(sum(cost) OVER so_far - 2 * cost)) < 0.005
+                    -- Of two equal costs, only the first may be the total.
                     AND place <> 2 AS sums_repair
             FROM {rows} WHERE cost > 0
             WINDOW whole AS (PARTITION BY sheet, repair), so_far AS (PARTITION BY sheet, repair ORDER BY row)),
