@@ -2,6 +2,7 @@
 
 Sheets are given by name, and one whose name begins with a dot is hidden. In a cell, "#N/A" is an error, "=" a
 formula with no saved value, '=""' one that gave an empty text, "~a" is struck out, and "~a~b" has b beside a struck a.
+A merged area is its top and bottom row, then its left and right column.
 """
 
 import struct
@@ -62,11 +63,12 @@ def xlsx(sheets):
     return zipped("log.xlsx", parts)
 
 
-def xls(sheets):
+def xls(sheets, merged=()):
     book, struck = xlwt.Workbook(), xlwt.easyxf("font: struck_out on")
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         sheet.visibility = int(name[0] == ".")
+        sheet.merged_ranges.extend(merged)
         for row, column, text in cells_of(rows):
             plain, *marked = text.split("~")
             if text == "#N/A":
@@ -156,7 +158,7 @@ def xml(sheets):
     return Path("log.xml")
 
 
-def xlsb(sheets):
+def xlsb(sheets, merged=()):
     def record(kind, data=b""):
         assert len(data) < 128
         return bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(data)]) + data
@@ -170,6 +172,8 @@ def xlsb(sheets):
             record(3, where[1] + b"*") if text == "#N/A" else record(6, where[1] + wide(text.lstrip("~")))
         )
 
+    areas = b"".join(record(176, struct.pack("<4I", *area)) for area in merged)
+    merges = record(177, struct.pack("<I", len(merged))) + areas + record(178) if merged else b""
     parts, book, links = {}, b"", ""
     for number, (name, rows) in enumerate(sheets.items()):
         book += record(156, struct.pack("<II", name[0] == ".", number + 1) + wide(f"r{number}") + wide(name))
@@ -178,7 +182,7 @@ def xlsb(sheets):
         cells = b"".join(cell(*one) for one in cells_of(rows))
         size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
         parts[f"xl/worksheets/{number}.bin"] = (
-            record(129) + size + record(145) + cells + record(146) + record(130)
+            record(129) + size + record(145) + cells + record(146) + merges + record(130)
         )
     fonts = b"".join(record(43, struct.pack("<HH", 220, flags)) for flags in (0, 8))
     styles = b"".join(record(47, struct.pack("<HHH10x", 0, 0, font)) for font in (0, 1))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
 
 from rolling_stock.intake.files import own_output
 from rolling_stock.intake.files.extras import Extras, ProtectedError
@@ -30,14 +30,18 @@ def read_workbook(stage: Stage, path: Path) -> Iterator[tuple[str, Rows, Extras]
         in_order = dict(enumerate(found.values())) if len(found) == len(book.sheets_metadata) else {}
         for number, about in enumerate(book.sheets_metadata):
             if about.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name)
+                # Two libraries may decode an old sheet's name differently, but count the sheets alike.
+                extras = found.get(about.name) or in_order.get(number) or Extras()
+                try:
+                    sheet = book.get_sheet_by_name(about.name, load_merged_cells=True)
+                    merged = sheet.merged_cell_ranges
+                except MergedCellsNotSupported:  # An ODS, whose merged cells the inspection found.
+                    sheet = book.get_sheet_by_name(about.name, load_merged_cells=False)
+                    merged = extras.merged
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_extent(place(stage.file, about.name), last_row + 1, last_column + 1)
                 rows: Rows = sheet.to_python(skip_empty_area=False)
                 own_output.check_sheet(stage.file, about.name, rows)
-                # Two libraries may decode an old sheet's name differently, but count the sheets alike.
-                extras = found.get(about.name) or in_order.get(number) or Extras()
-                merged = sheet.merged_cell_ranges or extras.merged
                 hidden = about.visible != SheetVisibleEnum.Visible
                 yield about.name, rows, replace(extras, merged=merged, hidden=hidden)
 

@@ -1,4 +1,4 @@
-"""A look inside an XLSB: its true size, errors, merged and struck-out cells. Records are as in [MS-XLSB]."""
+"""A look inside an XLSB: its true size, errors and struck-out cells. Records are as in [MS-XLSB]."""
 
 from collections.abc import Iterator
 from struct import unpack_from
@@ -21,7 +21,6 @@ _ROW, _SHARED_CELL, _STRING, _FONT, _STYLE, _PROPERTIES, _SHEET, _CELL_STYLES = 
     156,
     617,
 )
-_MERGED = 176
 _FILLED_CELLS = range(2, 12)
 _ERROR_CELLS = (3, 11)
 
@@ -47,9 +46,6 @@ def _inspect_sheet(stage: Stage, name: str, part: bytes, lengths: list[int], str
     for kind, data in _records(part):
         if kind == _ROW:
             [row] = unpack_from("<I", data)
-        elif kind == _MERGED:
-            top, bottom, left, right = unpack_from("<4I", data)
-            extras.merged.append(((top, left), (bottom, right)))
         elif kind in _FILLED_CELLS:
             column, style = unpack_from("<II", data)
             rows, columns = max(rows, row + 1), max(columns, column + 1)

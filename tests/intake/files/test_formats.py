@@ -13,6 +13,7 @@ from rolling_stock.intake.mapping import Layout
 from rolling_stock.intake.staging import limits
 from rolling_stock.language.errors import InputError
 from support.logs import HEADER, at, column, faults, load, registry, said, workbook, write
+from support.marked_files import xls, xlsb
 from support.table_files import as_html, as_ods, as_parquet, as_text, as_xls, as_xlsx, ods_cell
 
 ROW = "1,M62,unplanned,2025-03-13 08:00,2025-03-13 09:00"
@@ -125,7 +126,16 @@ def merged_ods():
     return as_ods([*rows, ["", "", "", "b"]], cell)
 
 
-@pytest.mark.parametrize("make", [merged_xlsx, merged_html, merged_xml, merged_ods])
+def merged_xls(save=xls):
+    rows = [["unit", "kind", "start", "component", "cost"], ["5", "НР", "2025-03-13", "a", "9"]]
+    return save({"log": [*rows, ["", "", "", "b"]]}, merged=[(1, 2, left, left) for left in (0, 1, 2, 4)])
+
+
+def merged_xlsb():
+    return merged_xls(xlsb)
+
+
+@pytest.mark.parametrize("make", [merged_xlsx, merged_xls, merged_xlsb, merged_html, merged_xml, merged_ods])
 def test_merged_cells_speak_for_each_row_but_a_cost_counts_once(make):
     load(make())
     assert column("unit, component, cost") == [("5", "a", 9), ("5", "b", None)]
